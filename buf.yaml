@@ -1,0 +1,11 @@
+version: v2
+modules:
+  - path: proto
+  - path: coordinator/internal/proto
+lint:
+  use:
+    - STANDARD
+    - COMMENTS
+breaking:
+  use:
+    - FILE
