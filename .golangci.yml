@@ -1,0 +1,61 @@
+version: "2"
+run:
+  build-tags: [docker, chromium, slurm, qemu, faults, coverage]
+linters:
+  default: standard
+  enable:
+    - copyloopvar
+    - depguard
+    - errorlint
+    - gocognit
+    - gocritic
+    - intrange
+    - misspell
+    - modernize
+    - nilerr
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+  settings:
+    gocognit:
+      min-complexity: 30
+    misspell:
+      ignore-rules: [cancelled, cancelling]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    # The layers of docs/architecture.md.
+    depguard:
+      rules:
+        stats:
+          files: ["**/stats/**"]
+          deny:
+            - {pkg: github.com/tailsim/tailsim/simcore, desc: stats stands alone}
+            - {pkg: github.com/tailsim/tailsim/analytic, desc: stats stands alone}
+        simcore:
+          files: ["**/simcore/**", "!$test"]
+          deny:
+            - {pkg: github.com/tailsim/tailsim/analytic, desc: an exact value never feeds the estimate that it checks}
+        analytic:
+          files: ["**/analytic/**", "!$test"]
+          deny:
+            - {pkg: github.com/tailsim/tailsim/simcore$, desc: solvers share only the model with the kernels that they check}
+        libraries:
+          files: ["**/stats/**", "**/simcore/**", "**/analytic/**"]
+          deny:
+            - {pkg: google.golang.org, desc: the libraries know nothing of gRPC or protobuf}
+            - {pkg: github.com/tailsim/tailsim/proto, desc: the libraries know nothing of gRPC or protobuf}
+            - {pkg: github.com/tailsim/tailsim/internal, desc: the libraries do not depend on the program}
+            - {pkg: github.com/tailsim/tailsim/coordinator, desc: the libraries do not depend on the program}
+            - {pkg: github.com/tailsim/tailsim/worker, desc: the libraries do not depend on the program}
+        worker:
+          files: ["**/worker/**", "!$test"]
+          deny:
+            - {pkg: github.com/tailsim/tailsim/analytic, desc: workers only simulate}
+            - {pkg: github.com/tailsim/tailsim/coordinator, desc: workers know the coordinator by its API alone}
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt, goimports]

@@ -1,0 +1,51 @@
+// Package dist holds the laws of gaps and service times: value types that describe a distribution
+// exactly, far tail included, and draw from it with the same bits on every CPU.
+package dist
+
+import "github.com/tailsim/tailsim/simcore/stream"
+
+// Distribution is the law of a time that is never negative. Every method but Validate
+// requires that Validate returns nil.
+type Distribution interface {
+	// Validate returns a *ParameterError for the first parameter that is out of range.
+	Validate() error
+	// Mean is E[X], or +Inf.
+	Mean() float64
+	// Moment is E[X^k] for k >= 1, or +Inf.
+	Moment(k int) float64
+	// TailIndex is the order from which moments are infinite, or +Inf if none is.
+	TailIndex() float64
+	// Survival is P(X > x), with relative accuracy however small it is.
+	Survival(x float64) float64
+	// CDF is P(X <= x), with relative accuracy however small it is.
+	CDF(x float64) float64
+	// Quantile is the smallest x with CDF(x) >= p.
+	Quantile(p float64) float64
+	// Scaled is the law of factor * X.
+	Scaled(factor float64) Distribution
+	// Sampler returns a source of variates for one goroutine.
+	Sampler() Sampler
+	// String names the family and its parameters.
+	String() string
+
+	// family closes the interface, so that it can grow without breaking anyone.
+	family() string
+}
+
+// Sampler draws variates a block at a time.
+type Sampler interface {
+	// Fill sets dst, whose length is a multiple of stream.Width, to independent variates. It does not allocate.
+	// A variate too large for a float64 is +Inf.
+	Fill(s *stream.Stream, dst []float64)
+}
+
+// ParameterError reports a parameter that is out of range.
+type ParameterError struct {
+	// Field is the parameter's path in a study file, such as "shape" or "rates[2]".
+	Field string
+	// Problem says what is wrong and what to do.
+	Problem string
+}
+
+// Error returns the field and the problem.
+func (e *ParameterError) Error() string { return e.Field + ": " + e.Problem }

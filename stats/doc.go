@@ -1,0 +1,3 @@
+// Package stats holds summaries that merge by addition, and the intervals and tests that are
+// computed from independent blocks of them.
+package stats
