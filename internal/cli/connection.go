@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"net"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+const (
+	defaultPort   = "7070"
+	defaultServer = "127.0.0.1:" + defaultPort
+)
+
+// connection holds the flags that say how to reach the coordinators.
+type connection struct {
+	server string
+}
+
+// addFlags gives cmd the connection flags and their variables. An empty fallback makes --server optional.
+func (c *connection) addFlags(cmd *cobra.Command, fallback string) {
+	cmd.Flags().StringVar(&c.server, "server", fallback, "coordinators, as `HOST:PORT,...`")
+	_ = cmd.RegisterFlagCompletionFunc("server", cobra.NoFileCompletions) // The flag exists.
+	fromEnvironment(cmd.Flags(), "server")
+}
+
+// servers returns the coordinators' addresses, each with a port.
+func (c *connection) servers() ([]string, error) {
+	var addresses []string
+	for given := range strings.SplitSeq(c.server, ",") {
+		address := strings.TrimSpace(given)
+		if address != "" && (!strings.Contains(address, ":") || strings.HasSuffix(address, "]")) {
+			address += ":" + defaultPort
+		}
+		_, port, _ := net.SplitHostPort(address)
+		if _, err := strconv.ParseUint(port, 10, 16); err != nil || strings.Contains(address, "/") {
+			return nil, usagef("--server: %q is not an address; write HOST:PORT, such as %s", given, defaultServer)
+		}
+		addresses = append(addresses, address)
+	}
+	return addresses, nil
+}
