@@ -3,7 +3,10 @@
 // pure functions of their Job, with the same bits on every CPU.
 package simcore
 
-import "github.com/tailsim/tailsim/simcore/model"
+import (
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+)
 
 // Job is a set of independent replications of one queue. Each starts empty, discards Warmup arrivals, and then
 // measures Batches batches of BatchSize arrivals, discarding BatchGap arrivals between them.
@@ -23,3 +26,6 @@ type Result struct {
 	// Tallies has one entry per batch: all of the first replication's, then the next one's.
 	Tallies []Tally
 }
+
+// Tally holds sums over one batch.
+type Tally = tally.Tally

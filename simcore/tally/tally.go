@@ -1,4 +1,5 @@
-package simcore
+// Package tally holds what the kernels measure. Package simcore gives its one type as simcore.Tally.
+package tally
 
 import "github.com/tailsim/tailsim/stats"
 
