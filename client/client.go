@@ -1,0 +1,97 @@
+// Package client talks to tailsim coordinators from Go. It adds to the generated gRPC client what every caller
+// needs: failover between addresses, retries that never submit a study twice, and a watch that resumes.
+package client
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"math"
+	"net"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/resolver"
+	"google.golang.org/grpc/resolver/manual"
+
+	"github.com/tailsim/tailsim/internal/invalid"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// Client is a connection to whichever of its coordinators answers. It is safe for concurrent use.
+//
+// A call that finds no coordinator is retried, for 2 seconds if none has ever answered and for 30 otherwise, and then
+// fails with UNAVAILABLE. SubmitStudy and SizeStudy are retried only if they carry a request id.
+type Client struct {
+	pb.StudyServiceClient
+	conn    *grpc.ClientConn
+	servers string
+	reached atomic.Bool
+}
+
+// Dial returns a client of the coordinators at the given HOST:PORT addresses, which are tried in order. It connects
+// on first use. The options override the defaults, among which is a connection without TLS.
+func Dial(servers []string, options ...grpc.DialOption) (*Client, error) {
+	addresses, err := parse(servers)
+	if err != nil {
+		return nil, err
+	}
+	// Host names reach the dialer as they are, so each attempt looks them up afresh.
+	list := manual.NewBuilderWithScheme("tailsim")
+	list.InitialState(resolver.State{Addresses: addresses})
+	c := &Client{servers: strings.Join(servers, ", ")}
+	defaults := []grpc.DialOption{
+		grpc.WithResolvers(list),
+		grpc.WithTransportCredentials(insecure.NewCredentials()),
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 10 * time.Second, Timeout: 10 * time.Second}),
+		grpc.WithConnectParams(grpc.ConnectParams{
+			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},
+			MinConnectTimeout: 5 * time.Second,
+		}),
+		grpc.WithChainUnaryInterceptor(c.retry),
+	}
+	if c.conn, err = grpc.NewClient("tailsim:///coordinators", append(defaults, options...)...); err != nil {
+		return nil, fmt.Errorf("connecting to %s: %w", c.servers, err)
+	}
+	c.StudyServiceClient = pb.NewStudyServiceClient(c.conn)
+	return c, nil
+}
+
+func parse(servers []string) ([]resolver.Address, error) {
+	if len(servers) == 0 {
+		return nil, invalid.Fieldf("server", "no address given; use HOST:PORT, such as 127.0.0.1:7070")
+	}
+	addresses := make([]resolver.Address, len(servers))
+	for i, server := range servers {
+		server = strings.TrimSpace(server)
+		_, port, err := net.SplitHostPort(server)
+		if err == nil {
+			_, err = strconv.ParseUint(port, 10, 16)
+		}
+		if err != nil {
+			return nil, invalid.Fieldf("server", "%q is not an address; use HOST:PORT, such as 127.0.0.1:7070", server)
+		}
+		addresses[i] = resolver.Address{Addr: server, ServerName: server}
+	}
+	return addresses, nil
+}
+
+// Conn returns the connection, for the coordinator's other services.
+func (c *Client) Conn() grpc.ClientConnInterface { return c.conn }
+
+// Close ends the connection and all calls on it. Studies go on.
+func (c *Client) Close() error { return c.conn.Close() }
+
+// Submit starts a study exactly once, however often the call has to be retried, and returns without waiting for it.
+// To be safe across restarts of the caller too, use SubmitStudy with a request id of your own.
+func (c *Client) Submit(ctx context.Context, spec *pb.StudySpec) (*pb.Study, error) {
+	response, err := c.SubmitStudy(ctx, &pb.SubmitStudyRequest{Spec: spec, RequestId: rand.Text()})
+	return response.GetStudy(), err
+}

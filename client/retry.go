@@ -1,0 +1,64 @@
+package client
+
+import (
+	"context"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/peer"
+	"google.golang.org/grpc/status"
+)
+
+const (
+	retryPause = 100 * time.Millisecond
+	// A wrong address should fail soon, while a restart or an election is worth waiting for.
+	firstPatience = 2 * time.Second
+	laterPatience = 30 * time.Second
+)
+
+// retry is the interceptor of all unary calls.
+func (c *Client) retry(ctx context.Context, method string, request, reply any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
+	keyed, creates := request.(interface{ GetRequestId() string })
+	repeatable := !creates || keyed.GetRequestId() != ""
+	var outage time.Time
+	for {
+		var remote peer.Peer
+		err := invoke(ctx, method, request, reply, conn, append([]grpc.CallOption{grpc.Peer(&remote)}, options...)...)
+		if remote.Addr != nil {
+			c.reached.Store(true)
+		}
+		if status.Code(err) != codes.Unavailable {
+			return err
+		}
+		if outage.IsZero() {
+			outage = time.Now()
+		}
+		if !repeatable || time.Since(outage) > c.patience() {
+			return c.unreachable(err)
+		}
+		if err := pause(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *Client) patience() time.Duration {
+	if c.reached.Load() {
+		return laterPatience
+	}
+	return firstPatience
+}
+
+func (c *Client) unreachable(err error) error {
+	return status.Errorf(codes.Unavailable, "no coordinator is serving at %s: %s", c.servers, status.Convert(err).Message())
+}
+
+func pause(ctx context.Context) error {
+	select {
+	case <-time.After(retryPause):
+		return nil
+	case <-ctx.Done():
+		return status.FromContextError(ctx.Err()).Err()
+	}
+}

@@ -1,0 +1,20 @@
+// Package version tells which tailsim this is.
+package version
+
+import "runtime/debug"
+
+const module = "github.com/tailsim/tailsim"
+
+// String returns the module version that the Go toolchain recorded in the binary, or "devel" if there is none.
+func String() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "devel"
+	}
+	for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
+		if m.Path == module && m.Version != "" && m.Version != "(devel)" {
+			return m.Version
+		}
+	}
+	return "devel"
+}
