@@ -1,0 +1,159 @@
+package analytic
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// birthDeathSolver covers M/M/n/K with any population, and the queues that share its distribution
+// whatever their laws: Erlang's and Engset's loss systems, M/G/inf, processor sharing and
+// preemptive LIFO (Kelly, "Reversibility and Stochastic Networks", chapter 3).
+var birthDeathSolver = solver{
+	name:    "birth-death",
+	needs:   "Poisson arrivals or a finite population, and exponential laws unless nobody waits or the discipline is processor sharing or preemptive LIFO",
+	applies: isBirthDeath,
+	offers:  offersMeans | offersOccupancy,
+	solve: func(ctx context.Context, p problem) (Solution, error) {
+		f, err := newBirthDeath(p).solve(ctx)
+		if err != nil {
+			return Solution{}, err
+		}
+		return p.complete(f), nil
+	},
+}
+
+// maxBirthDeathStates keeps each pass over the states within a few hundredths of a second.
+const maxBirthDeathStates = 1 << 24
+
+func isBirthDeath(p problem) bool {
+	if p.Markovian != nil || p.BatchSizes != nil || len(p.WorkloadBands) > 0 ||
+		math.IsInf(p.Arrival.Mean(), 1) || math.IsInf(p.Service.Mean(), 1) {
+		return false
+	}
+	if isExponential(p.Arrival) {
+		return isExponential(p.Service) || p.symmetric()
+	}
+	return p.Population > 0 && !p.BlockSource && p.symmetric()
+}
+
+// symmetric reports whether the queue is symmetric in Kelly's sense, and so insensitive to its laws.
+func (p problem) symmetric() bool {
+	switch {
+	case p.mostPresent() <= p.activeServers():
+		return true
+	case p.Discipline == model.ProcessorSharing:
+		return p.SharingLimit == 0 || p.SharingLimit >= p.mostPresent()
+	default:
+		return p.Discipline == model.PreemptiveLIFO && p.Servers == 1
+	}
+}
+
+// birthDeath is the chain of the number in the system.
+type birthDeath struct {
+	problem
+	// arrivalRate is that of one source and serviceRate that of one server.
+	arrivalRate, serviceRate float64
+	servers                  int
+}
+
+func newBirthDeath(p problem) birthDeath {
+	return birthDeath{problem: p, arrivalRate: 1 / p.Arrival.Mean(), serviceRate: 1 / p.Service.Mean(), servers: p.activeServers()}
+}
+
+// birth is the rate of arrivals, admitted or not, with n customers present.
+func (c birthDeath) birth(n int) float64 {
+	switch {
+	case c.BlockSource && n >= c.Capacity:
+		return 0
+	case c.Population > 0:
+		return float64(c.Population-n) * c.arrivalRate
+	default:
+		return c.arrivalRate
+	}
+}
+
+func (c birthDeath) death(n int) float64 { return float64(min(n, c.servers)) * c.serviceRate }
+
+// ratio is P(n+1)/P(n), which never rises with n.
+func (c birthDeath) ratio(n int) float64 { return c.birth(n) / c.death(n+1) }
+
+// weights returns numbers in proportion to P(0) to P(last), without those that underflow at the
+// end. They start from 1 at the mode, so none overflows.
+func (c birthDeath) weights(ctx context.Context, last int) ([]float64, error) {
+	tooLarge := fmt.Errorf("too large: the number in the system ranges over more than %d values; use a smaller capacity or load", maxBirthDeathStates)
+	mode := sort.Search(last, func(n int) bool { return c.ratio(n) < 1 })
+	if mode >= maxBirthDeathStates {
+		return nil, tooLarge
+	}
+	w := make([]float64, mode+1)
+	w[mode] = 1
+	for n := mode; n > 0 && w[n] > negligible; n-- {
+		w[n-1] = w[n] / c.ratio(n-1)
+	}
+	for n := mode; n < last && w[n] > negligible; n++ {
+		if n >= maxBirthDeathStates {
+			return nil, tooLarge
+		}
+		if n%(1<<16) == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		w = append(w, w[n]*c.ratio(n))
+	}
+	return w, ctx.Err()
+}
+
+func (c birthDeath) solve(ctx context.Context) (findings, error) {
+	if c.mostPresent() == model.Unlimited && c.servers != model.Unlimited {
+		return c.solveUnbounded(ctx)
+	}
+	overTime, err := c.weights(ctx, c.mostPresent())
+	if err != nil {
+		return findings{}, err
+	}
+	normalise(overTime)
+	onArrival := make([]float64, len(overTime))
+	for n, chance := range overTime {
+		onArrival[n] = chance * (c.birth(n) / c.birth(0))
+	}
+	relative := birthDeathError(len(overTime))
+	offered := within(c.birth(0)*normalise(onArrival), relative)
+	return findings{overTime: overTime, onArrival: onArrival, offered: offered, relativeError: relative}, ctx.Err()
+}
+
+// birthDeathError allows for a few roundings in each step of the product.
+func birthDeathError(steps int) float64 { return 8 * epsilon * float64(steps+2) }
+
+// solveUnbounded sums the geometric tail beyond the servers in closed form: Erlang's C formula.
+func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
+	load := c.ratio(c.servers)
+	if load >= 1 {
+		return findings{}, errOverloaded
+	}
+	chances, err := c.weights(ctx, c.servers)
+	if err != nil {
+		return findings{}, err
+	}
+	beyond := func() float64 { return chances[len(chances)-1] * load / (1 - load) }
+	floats.Scale(1/(floats.SumCompensated(chances)+beyond()), chances)
+	relative := func(n int) float64 { return birthDeathError(n) + 8*epsilon/(1-load) }
+	f := findings{exact: map[model.Metric]Value{}, offered: rounded(c.arrivalRate)}
+	if len(chances) <= c.servers { // waiting is so rare that it underflows
+		f.overTime, f.onArrival, f.relativeError = chances, chances, relative(len(chances))
+		return f, nil
+	}
+	f.exact[model.MeanQueue] = within(beyond()/(1-load), 2*relative(c.servers))
+	if level := c.OverflowLevel; level > c.servers {
+		f.exact[model.OverflowProbability] = probability(beyond()*math.Pow(load, float64(level-c.servers-1)), relative(level))
+	}
+	for c.measures.Occupancy && len(chances) < maxListed && beyond() > epsilon {
+		chances = append(chances, chances[len(chances)-1]*load)
+	}
+	f.overTime, f.onArrival, f.cutOff, f.relativeError = chances, chances, beyond(), relative(len(chances))
+	return f, nil
+}

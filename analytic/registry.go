@@ -1,0 +1,6 @@
+package analytic
+
+// registry lists the solvers, best first. A new solver is one file and one line here.
+var registry = []solver{
+	birthDeathSolver,
+}

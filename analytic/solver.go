@@ -1,0 +1,222 @@
+package analytic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// problem is a valid queue and what is asked of it.
+type problem struct {
+	model.Queue
+	measures model.Measures
+}
+
+// solver is one method of solution.
+type solver struct {
+	name string
+	// needs completes the sentence "it needs ..." for a user whose queue it does not fit.
+	needs string
+	// applies is a quick test of the kind of queue, whatever its size.
+	applies func(problem) bool
+	// offers lists the outputs for which the solver is tried while they are asked for and missing.
+	offers outputs
+	// solve may leave the Solver fields empty. After an error, the next solver is tried.
+	solve func(context.Context, problem) (Solution, error)
+}
+
+// outputs is a set of kinds of result.
+type outputs uint
+
+const (
+	// offersMeans stands for the exact mean wait and what comes with it.
+	offersMeans outputs = 1 << iota
+	// offersOccupancy stands for the number in the system, and the overflow probability.
+	offersOccupancy
+	offersDelays
+	offersProcesses
+	// offersEstimates stands for bounds and approximations so cheap that they are always given.
+	offersEstimates
+)
+
+// Limits on one solve, which a solver checks with checkSize before it starts.
+const (
+	maxBytes = 1 << 30
+	// maxOperations is the number of multiply-adds that one core does in about ten seconds.
+	maxOperations = 2e10
+	// maxListed is the most entries given of an unbounded queue's occupancy.
+	maxListed = 1 << 16
+)
+
+var errOverloaded = errors.New("the load is 1 or more, so the queue grows without end; lower the load or set a capacity")
+
+// checkSize refuses a solve that would hold too many float64 numbers or do too many multiply-adds.
+// size describes the model, as in "80 levels of 160 phases".
+func checkSize(size string, numbers, operations float64) error {
+	const remedy = "use a smaller capacity, fewer servers or fewer phases"
+	if bytes := 8 * numbers; bytes > maxBytes {
+		return fmt.Errorf("too large: %s would take %.3g GiB, and the limit is %d GiB; %s", size, bytes/(1<<30), maxBytes>>30, remedy)
+	}
+	if operations > maxOperations {
+		return fmt.Errorf("too large: %s would take %.2g operations, and the limit is %.2g; %s", size, operations, maxOperations, remedy)
+	}
+	return nil
+}
+
+// choose returns the solvers to try.
+func choose(p problem, name string) ([]solver, error) {
+	if name == "" {
+		return slices.DeleteFunc(slices.Clone(registry), func(s solver) bool { return !s.applies(p) }), nil
+	}
+	i := slices.IndexFunc(registry, func(s solver) bool { return strings.EqualFold(s.name, name) })
+	if i < 0 {
+		return nil, fmt.Errorf("there is no solver %q; use one of %s", name, strings.Join(Solvers(), ", "))
+	}
+	if s := registry[i]; !s.applies(p) {
+		return nil, fmt.Errorf("solver %s does not apply to this queue: it needs %s; name no solver to get the best that applies", s.name, s.needs)
+	}
+	return registry[i : i+1], nil
+}
+
+// combine runs the candidates in turn, each only if it offers something that is still missing.
+func combine(ctx context.Context, p problem, candidates []solver) Solution {
+	all := Solution{
+		Exact:          map[model.Metric]Value{},
+		Bounds:         map[model.Metric]Bound{},
+		Approximations: map[model.Metric][]Value{},
+	}
+	var failures []string
+	for _, s := range candidates {
+		if len(candidates) > 1 && s.offers&p.missing(all) == 0 {
+			continue
+		}
+		part, err := s.run(ctx, p)
+		if err != nil {
+			failures = append(failures, s.name+": "+err.Error())
+			continue
+		}
+		all.add(part, s.name)
+	}
+	if !p.measures.Occupancy {
+		all.OverTime, all.OnArrival = nil, nil
+	}
+	if len(all.Exact) == 0 {
+		all.Unsolved = whyUnsolved(p, failures)
+	}
+	return all
+}
+
+// run turns a panic, such as a numerical library's, or a result that is not a number into a failure of this solver alone.
+func (s solver) run(ctx context.Context, p problem) (part Solution, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			part, err = Solution{}, fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	if s.offers != offersEstimates && ctx.Err() != nil {
+		return Solution{}, context.Cause(ctx)
+	}
+	if part, err = s.solve(ctx, p); err != nil {
+		if ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		return Solution{}, err
+	}
+	for _, metric := range slices.Sorted(maps.Keys(part.Exact)) {
+		if v := part.Exact[metric]; math.IsNaN(v.Value) || math.IsNaN(v.Error) {
+			return Solution{}, fmt.Errorf("%s is beyond the range of floating point; use less extreme parameters", metric)
+		}
+	}
+	return part, nil
+}
+
+// add takes from part whatever s lacks, and the tighter of two bounds.
+func (s *Solution) add(part Solution, name string) {
+	for metric, v := range part.Exact {
+		if _, known := s.Exact[metric]; !known {
+			v.Solver = name
+			s.Exact[metric] = v
+		}
+	}
+	for metric, b := range part.Bounds {
+		if old, known := s.Bounds[metric]; !known || b.Upper-b.Lower < old.Upper-old.Lower {
+			b.Solver = name
+			s.Bounds[metric] = b
+		}
+	}
+	for metric, values := range part.Approximations {
+		for _, v := range values {
+			v.Solver = name
+			s.Approximations[metric] = append(s.Approximations[metric], v)
+		}
+	}
+	if s.OverTime == nil {
+		s.OverTime = part.OverTime
+	}
+	if s.OnArrival == nil {
+		s.OnArrival = part.OnArrival
+	}
+}
+
+// missing returns the outputs that are asked for and that s lacks.
+func (p problem) missing(s Solution) outputs {
+	lacks := func(metrics ...model.Metric) bool {
+		return slices.ContainsFunc(metrics, func(m model.Metric) bool { _, known := s.Exact[m]; return !known })
+	}
+	missing := offersEstimates
+	if lacks(model.MeanWait) {
+		missing |= offersMeans
+	}
+	if p.measures.Occupancy && s.OnArrival == nil || p.OverflowLevel > 0 && lacks(model.OverflowProbability) {
+		missing |= offersOccupancy
+	}
+	if lacks(p.delayMetrics()...) {
+		missing |= offersDelays
+	}
+	if p.measures.Processes && lacks(model.CVInterdeparture, model.CVIdlePeriod, model.CVBusyPeriod) {
+		missing |= offersProcesses
+	}
+	return missing
+}
+
+// delayMetrics lists the quantiles and tail probabilities that are asked for.
+func (p problem) delayMetrics() []model.Metric {
+	if !p.measures.Delays {
+		return nil
+	}
+	var metrics []model.Metric
+	for _, level := range p.measures.Quantiles {
+		metrics = append(metrics, model.WaitQuantile(level), model.SojournQuantile(level))
+	}
+	for _, t := range p.measures.TailTimes {
+		metrics = append(metrics, model.WaitAbove(t), model.SojournAbove(t))
+	}
+	return metrics
+}
+
+// whyUnsolved gives the solvers' own reasons or, if none was tried, the nearest model that has a solver.
+func whyUnsolved(p problem, failures []string) string {
+	const phaseType = "phase-type (exponential, Erlang, hyperexponential, Coxian or truncated power tail)"
+	var remedy string
+	switch {
+	case len(failures) > 0:
+		return strings.Join(failures, "; ")
+	case len(p.WorkloadBands) > 0:
+		remedy = "workload bands are solved for one server, unbounded room and exponential service"
+	case p.Population > 0:
+		remedy = "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared"
+	case !p.servesToCompletion():
+		remedy = "sharing and preemption are solved for exponential service, or for Poisson arrivals with unlimited sharing or one preemptive server"
+	case !p.Renewal():
+		remedy = "correlated gaps, batches and a blocked source are solved when the laws are " + phaseType
+	default:
+		remedy = "a queue is solved when its service is exponential, or both its laws are " + phaseType
+	}
+	return "no exact solver covers this model: " + remedy
+}

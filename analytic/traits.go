@@ -1,0 +1,51 @@
+package analytic
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// exponentialRate returns the rate of a law that is exponential, under whatever name.
+func exponentialRate(law dist.Distribution) (rate float64, ok bool) {
+	if law == nil {
+		return 0, false
+	}
+	rate = 1 / law.Mean()
+	for _, x := range []float64{0.25, 1, 4, 16} {
+		if !(math.Abs(law.Survival(x/rate)*math.Exp(x)-1) < 1e-12) {
+			return 0, false
+		}
+	}
+	return rate, true
+}
+
+func isExponential(law dist.Distribution) bool {
+	_, ok := exponentialRate(law)
+	return ok
+}
+
+// servesToCompletion reports whether a service, once begun, runs at full rate to its end. Such
+// disciplines do not look at service times, so they share the law of the number in the system,
+// and with it the loss, the chance of waiting and every mean.
+func (p problem) servesToCompletion() bool {
+	return p.Discipline == model.FIFO || p.Discipline == model.LIFO || p.Discipline == model.RandomOrder ||
+		p.mostPresent() <= p.activeServers()
+}
+
+// activeServers is the most servers that can be busy together.
+func (p problem) activeServers() int {
+	if p.Discipline == model.ProcessorSharing && p.SharingLimit > 0 {
+		return min(p.Servers, p.SharingLimit)
+	}
+	return p.Servers
+}
+
+// mostPresent is the most customers that the system can hold, or model.Unlimited.
+func (p problem) mostPresent() int {
+	if p.Population > 0 {
+		return min(p.Capacity, p.Population)
+	}
+	return p.Capacity
+}
