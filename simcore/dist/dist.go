@@ -2,7 +2,12 @@
 // exactly, far tail included, and draw from it with the same bits on every CPU.
 package dist
 
-import "github.com/tailsim/tailsim/simcore/stream"
+import (
+	"math"
+	"slices"
+
+	"github.com/tailsim/tailsim/simcore/stream"
+)
 
 // Distribution is the law of a time that is never negative. Every method but Validate
 // requires that Validate returns nil.
@@ -28,14 +33,17 @@ type Distribution interface {
 	// String names the family and its parameters.
 	String() string
 
-	// family closes the interface, so that it can grow without breaking anyone.
+	// family is the name in Kendall notation. It closes the interface, so that it can grow without breaking anyone.
 	family() string
+	// inverseSurvival is the smallest x with Survival(x) <= q.
+	inverseSurvival(q float64) float64
 }
 
 // Sampler draws variates a block at a time.
 type Sampler interface {
 	// Fill sets dst, whose length is a multiple of stream.Width, to independent variates. It does not allocate.
-	// A variate too large for a float64 is +Inf.
+	// A variate too large for a float64 is +Inf. A sampler keeps nothing between calls, and the variates
+	// do not depend on how a run of them is cut into blocks.
 	Fill(s *stream.Stream, dst []float64)
 }
 
@@ -49,3 +57,35 @@ type ParameterError struct {
 
 // Error returns the field and the problem.
 func (e *ParameterError) Error() string { return e.Field + ": " + e.Problem }
+
+// Symbol returns the law's name in Kendall notation, such as M, D, E3 or Pareto.
+func Symbol(d Distribution) string { return d.family() }
+
+// InverseSurvival returns the smallest x with Survival(x) <= q. Unlike Quantile(1-q), it is accurate for tiny q.
+func InverseSurvival(d Distribution, q float64) float64 { return d.inverseSurvival(q) }
+
+// AsPhaseType returns the law as a phase-type law, if it is exactly one of at most MaxPhases phases.
+func AsPhaseType(d Distribution) (PhaseType, bool) {
+	if law, ok := d.(interface{ phaseType() (PhaseType, bool) }); ok {
+		return law.phaseType()
+	}
+	return PhaseType{}, false
+}
+
+// Atoms returns the values that have a positive probability, in rising order, with those probabilities.
+// Every law here either has no atoms or has nothing else.
+func Atoms(d Distribution) (values, masses []float64) {
+	if law, ok := d.(interface{ atoms() (_, _ []float64) }); ok {
+		return law.atoms()
+	}
+	return nil, nil
+}
+
+// Kinks returns, in rising order, the positive times at which the survival function jumps or is not smooth.
+func Kinks(d Distribution) []float64 {
+	points, _ := Atoms(d)
+	if points == nil {
+		points = []float64{d.Quantile(0), d.inverseSurvival(0)}
+	}
+	return slices.DeleteFunc(points, func(x float64) bool { return x == 0 || math.IsInf(x, 1) })
+}

@@ -1,0 +1,104 @@
+package dist
+
+import "math"
+
+// lightTail is the tail index of a law whose moments are all finite.
+var lightTail = math.Inf(1)
+
+// shiftedMoment is E[(shift + Y)^k] by the binomial theorem, given the moments of Y >= 0.
+func shiftedMoment(shift float64, k int, moment func(int) float64) float64 {
+	if top := moment(k); shift == 0 || math.IsInf(top, 1) {
+		return top
+	}
+	sum, binomial := math.Pow(shift, float64(k)), 1.0
+	for j := 1; j <= k; j++ {
+		binomial *= float64(k-j+1) / float64(j)
+		sum += binomial * math.Pow(shift, float64(k-j)) * moment(j)
+	}
+	return sum
+}
+
+// product is factor(1) * ... * factor(k).
+func product(k int, factor func(j float64) float64) float64 {
+	result := 1.0
+	for j := 1; j <= k; j++ {
+		result *= factor(float64(j))
+	}
+	return result
+}
+
+func mapped(xs []float64, f func(float64) float64) []float64 {
+	ys := make([]float64, len(xs))
+	for i, x := range xs {
+		ys[i] = f(x)
+	}
+	return ys
+}
+
+func times(xs []float64, factor float64) []float64 {
+	return mapped(xs, func(x float64) float64 { return x * factor })
+}
+
+func over(xs []float64, divisor float64) []float64 {
+	return mapped(xs, func(x float64) float64 { return x / divisor })
+}
+
+func reciprocal(x float64) float64 { return 1 / x }
+
+func clamp01(x float64) float64 { return min(max(x, 0), 1) }
+
+// invert finds the x with CDF(x) = p and Survival(x) = q, for a continuous law whose support starts at
+// zero and p + q = 1. It works from the smaller of the two, which is the one known accurately.
+func invert(d Distribution, p, q float64) float64 {
+	switch {
+	case p <= 0:
+		return 0
+	case q <= 0:
+		return math.Inf(1)
+	case p < q:
+		return risingRoot(func(x float64) float64 { return math.Log(d.CDF(x) / p) }, d.Mean())
+	default:
+		return risingRoot(func(x float64) float64 { return math.Log(q / d.Survival(x)) }, d.Mean())
+	}
+}
+
+// risingRoot finds the positive root of a rising function by the Illinois method in log x.
+func risingRoot(g func(float64) float64, guess float64) float64 {
+	const smallestNormal = 0x1p-1022
+	low, high := guess, guess
+	gLow := g(guess)
+	gHigh := gLow
+	for step := 2.0; gLow > 0; step *= step {
+		if low == smallestNormal {
+			return 0
+		}
+		high, gHigh, low = low, gLow, max(low/step, smallestNormal)
+		gLow = g(low)
+	}
+	for step := 2.0; gHigh < 0 && high < math.MaxFloat64; step *= step {
+		low, gLow, high = high, gHigh, min(high*step, math.MaxFloat64)
+		gHigh = g(high)
+	}
+	var lastMovedLow bool
+	for round := 0; gLow < 0 && high-low > 0x1p-51*high; round++ {
+		share := gLow / (gLow - gHigh)
+		x := low * math.Pow(high/low, share)
+		if !(x > low && x < high) || round%8 == 7 {
+			x = math.Sqrt(low) * math.Sqrt(high)
+		}
+		value := g(x)
+		if math.Abs(value) < 0x1p-50 || x <= low || x >= high {
+			return x
+		}
+		movedLow := value < 0
+		if movedLow == lastMovedLow {
+			gLow, gHigh = gLow/2, gHigh/2
+		}
+		if lastMovedLow = movedLow; movedLow {
+			low, gLow = x, value
+		} else {
+			high, gHigh = x, value
+		}
+	}
+	return low
+}
