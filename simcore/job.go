@@ -4,6 +4,10 @@
 package simcore
 
 import (
+	"fmt"
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
@@ -19,6 +23,45 @@ type Job struct {
 	Batches                int
 	BatchSize, BatchGap    uint64
 	Measures               model.Measures
+}
+
+// Limits on a job. They bound the memory of its result, and keep its counts from overflowing.
+const (
+	maxTallies   = 1 << 20
+	maxArrivals  = 1 << 62
+	maxTailTimes = 1000
+)
+
+// Validate returns a *dist.ParameterError for the first fault in the queue, the design or the measures.
+func (j Job) Validate() error {
+	if err := j.Queue.Validate(); err != nil {
+		return err
+	}
+	arrivals := float64(j.Warmup) + float64(float64(j.Batches)*(float64(j.BatchSize)+float64(j.BatchGap)))
+	switch {
+	case j.Replications < 1 || j.Replications > maxTallies:
+		return jobError("replications", "%d is out of range; give from 1 to %d", j.Replications, maxTallies)
+	case j.FirstReplication > math.MaxUint64-uint64(j.Replications-1):
+		return jobError("first_replication", "%d leaves no numbers for %d replications; start lower", j.FirstReplication, j.Replications)
+	case j.Batches < 1 || j.Batches > maxTallies/j.Replications:
+		return jobError("batches", "%d is out of range; give at least 1, and at most %d over all replications", j.Batches, maxTallies)
+	case j.BatchSize < 1:
+		return jobError("batch_size", "a batch needs arrivals; give at least 1")
+	case arrivals > maxArrivals:
+		return jobError("batch_size", "%.3g arrivals in a replication are over the limit of 2^62; shorten the batches, their gaps or the warm-up", arrivals)
+	case len(j.Measures.TailTimes) > maxTailTimes:
+		return jobError("tail_times", "%d times are over the limit of %d; give fewer", len(j.Measures.TailTimes), maxTailTimes)
+	}
+	for i, t := range j.Measures.TailTimes {
+		if !(t >= 0 && t <= math.MaxFloat64) {
+			return jobError(fmt.Sprintf("tail_times[%d]", i), "%v is out of range; give a finite time of 0 or more", t)
+		}
+	}
+	return nil
+}
+
+func jobError(field, format string, args ...any) error {
+	return &dist.ParameterError{Field: field, Problem: fmt.Sprintf(format, args...)}
 }
 
 // Result is what a Job measured.

@@ -1,0 +1,46 @@
+package simcore
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/tailsim/tailsim/simcore/internal/event"
+)
+
+// ErrBacklog is wrapped by the error of a run in which too many customers were present at once: more than 2^24, or
+// 2^21 with processor sharing, preemption or more servers than that. Running the job again gives the same error.
+var ErrBacklog = event.ErrBacklog
+
+// RunEvents runs a job on the event-driven kernel, which simulates every valid queue. Its memory grows with the
+// customers present and not with the length of the run. Once ctx is done it returns an error that wraps ctx.Err().
+func RunEvents(ctx context.Context, job Job) (Result, error) {
+	if err := job.Validate(); err != nil {
+		return Result{}, err
+	}
+	kernel := event.New(job.Queue, job.Measures)
+	tallies := make([]Tally, job.Replications*job.Batches)
+	for i := range job.Replications {
+		replication := job.FirstReplication + uint64(i)
+		if err := replicate(ctx, &job, kernel.Start(job.Seed, replication), tallies[i*job.Batches:][:job.Batches]); err != nil {
+			return Result{}, fmt.Errorf("replication %d: %w", replication, err)
+		}
+	}
+	return Result{Tallies: tallies}, nil
+}
+
+func replicate(ctx context.Context, job *Job, run *event.Replication, batches []Tally) error {
+	discard := job.Warmup
+	for i := range batches {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := run.Run(ctx, discard, nil); err != nil {
+			return err
+		}
+		if err := run.Run(ctx, job.BatchSize, &batches[i]); err != nil {
+			return err
+		}
+		discard = job.BatchGap
+	}
+	return nil
+}

@@ -1,0 +1,141 @@
+package event
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+)
+
+const (
+	// maxWaiting is the most customers present where only those in service take more than one number to hold.
+	maxWaiting = 1 << 24
+	// maxStarted is the most where all of them may: with sharing, preemption or that many servers.
+	maxStarted = 1 << 21
+	// chunkArrivals are summed on their own before they join a batch. With two levels of
+	// sums, 2^35 terms lose no more digits than 2^19 would.
+	chunkArrivals = 1 << 17
+	// patience is the effort between looks at the context.
+	patience = 1 << 10
+)
+
+// ErrBacklog marks the end of a replication whose customers would have filled the memory.
+var ErrBacklog = errors.New("the backlog is too large to simulate")
+
+func backlogError(limit int) error {
+	return fmt.Errorf("%w: more than %d customers were present at once; set a smaller capacity, or lower the load", ErrBacklog, limit)
+}
+
+// Kernel is what the replications of one queue have in common. It never changes.
+type Kernel struct {
+	queue        model.Queue
+	wanted       model.Measures
+	scale        timeScale
+	chain        *chain
+	batchSizes   lottery
+	backlogLimit int
+	// plainFIFO says that runFIFO applies.
+	plainFIFO bool
+}
+
+// New prepares to simulate a valid queue.
+func New(q model.Queue, measures model.Measures) *Kernel {
+	k := &Kernel{queue: q, wanted: measures, scale: newTimeScale(&q), backlogLimit: maxWaiting}
+	if q.Markovian != nil {
+		k.chain = newChain(q.Markovian)
+	}
+	if q.BatchSizes != nil {
+		k.batchSizes = newLottery(q.BatchSizes)
+	}
+	if q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO || q.Servers > maxStarted {
+		k.backlogLimit = maxStarted
+	}
+	k.plainFIFO = q.Renewal() && q.Discipline == model.FIFO && k.scale.tie == 0 && !measures.Processes
+	return k
+}
+
+// Replication is one run of a queue, which starts empty.
+type Replication struct{ system system }
+
+// Start begins the replication with the given streams.
+func (k *Kernel) Start(seed, replication uint64) *Replication {
+	return k.start(newDraws(&k.queue, seed, replication))
+}
+
+func (k *Kernel) start(d draws) *Replication {
+	s := system{Kernel: k, draws: d, recorder: newRecorder(k)}
+	s.station = k.newStation()
+	s.source = k.newSource(s.station)
+	s.horizon = k.scale.horizon(0)
+	s.due = s.source.start(&s.draws)
+	return &Replication{s}
+}
+
+func (k *Kernel) newStation() station {
+	switch q := &k.queue; q.Discipline {
+	case model.ProcessorSharing:
+		return &sharing{servers: q.Servers, limit: cmp.Or(q.SharingLimit, model.Unlimited), ends: newTimers()}
+	case model.PreemptiveLIFO:
+		return &preemptive{ends: newTimers(), ranks: newTimers()}
+	default:
+		return &ordered{serving: newTimers()}
+	}
+}
+
+func (k *Kernel) newSource(fed station) source {
+	switch q := &k.queue; {
+	case q.Renewal():
+		return renewal{}
+	case q.BlockSource:
+		return blocked{}
+	case q.Population > 0:
+		return &population{size: q.Population, idle: newTimers()}
+	case len(q.WorkloadBands) > 0:
+		return &banded{brought: &fed.(*ordered).brought}
+	default:
+		return &bursty{chain: k.chain, sizes: k.batchSizes}
+	}
+}
+
+// Run goes on until just after the given number of further arrivals. It adds what it
+// measures to total, or discards it if that is nil.
+func (r *Replication) Run(ctx context.Context, arrivals uint64, total *tally.Tally) error {
+	s := &r.system
+	for arrivals > 0 {
+		chunk := min(arrivals, chunkArrivals)
+		if err := s.run(ctx, chunk); err != nil {
+			return err
+		}
+		s.flush(total)
+		arrivals -= chunk
+	}
+	return s.audit()
+}
+
+// run goes on until the unflushed sums hold the given number of arrivals.
+func (s *system) run(ctx context.Context, arrivals uint64) error {
+	for s.sums.Arrivals < arrivals && s.fault == nil {
+		if s.effort >= patience {
+			s.effort = 0
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+		}
+		s.step()
+	}
+	return s.fault
+}
+
+// audit compares the flushed counts with the customers that the station really holds.
+func (s *system) audit() error {
+	held, unreported := s.station.census()
+	b := s.books
+	if held != s.present || b.arrived != b.departed+b.lost+uint64(held) || b.arrived != b.served+b.lost+uint64(unreported) {
+		return fmt.Errorf("the kernel's books do not balance, which is a bug: %d arrived, %d departed, %d lost, %d present; %d waits recorded, %d to come",
+			b.arrived, b.departed, b.lost, held, b.served, unreported)
+	}
+	return nil
+}

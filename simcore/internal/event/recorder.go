@@ -1,0 +1,158 @@
+package event
+
+import (
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// recorder turns events into sums. Nothing in it bears on what happens next.
+type recorder struct {
+	// sums are those since the last flush.
+	sums     tally.Tally
+	measures model.Measures
+	// full and overflow are numbers in the system.
+	full, overflow int
+	// tie keeps a delay that equals a tail time but for rounding from counting as above it.
+	tie   float64
+	books books
+	// The stopwatches run from the last departure, the last loss, and the last change between empty and not.
+	departure, loss, change stopwatch
+	// waits, if not nil, collects every wait.
+	waits []float64
+}
+
+// books count a whole replication, warm-up included, up to the last flush.
+type books struct{ arrived, lost, served, departed uint64 }
+
+// stopwatch measures the times between events of one kind. The time up to the first is not one of them.
+type stopwatch struct {
+	reading float64
+	started bool
+}
+
+func (w *stopwatch) lap(laps *stats.Moments) {
+	if w.started {
+		laps.Add(w.reading)
+	}
+	*w = stopwatch{started: true}
+}
+
+func newRecorder(k *Kernel) recorder {
+	r := recorder{measures: k.wanted, full: k.queue.Capacity, overflow: k.queue.OverflowLevel, tie: k.scale.tie}
+	if r.overflow == 0 {
+		r.overflow = model.Unlimited
+	}
+	if r.measures.Delays {
+		r.sums.WaitsAbove = make([]uint64, len(r.measures.TailTimes))
+		r.sums.SojournsAbove = make([]uint64, len(r.measures.TailTimes))
+	}
+	return r
+}
+
+func (r *recorder) passed(duration float64, present int) {
+	if present == r.full {
+		r.sums.FullTime += duration
+	}
+	if r.measures.Occupancy {
+		r.sums.OccupancyTime[r.occupancyBin(present)] += duration
+	}
+	if r.measures.Processes {
+		r.departure.reading += duration
+		r.loss.reading += duration
+		r.change.reading += duration
+	}
+}
+
+// occupancyBin is the bin of a number in the system, for which it makes room.
+func (r *recorder) occupancyBin(present int) int {
+	bin := stats.CountBin(present)
+	for len(r.sums.OccupancyTime) <= bin {
+		r.sums.OccupancyTime = append(r.sums.OccupancyTime, 0)
+		r.sums.OccupancyArrivals = append(r.sums.OccupancyArrivals, 0)
+	}
+	return bin
+}
+
+func (r *recorder) arrived(found int) {
+	r.sums.Arrivals++
+	r.sums.Found += float64(found)
+	if found >= r.overflow {
+		r.sums.Overflowed++
+	}
+	if r.measures.Occupancy {
+		r.sums.OccupancyArrivals[r.occupancyBin(found)]++
+	}
+	if r.measures.Processes && found == 0 {
+		r.change.lap(&r.sums.Idle)
+	}
+}
+
+func (r *recorder) turnedAway() {
+	r.sums.Lost++
+	if r.measures.Processes {
+		r.loss.lap(&r.sums.Interloss)
+	}
+}
+
+func (r *recorder) served(wait, service float64) {
+	r.sums.Served++
+	r.sums.Service += service
+	r.sums.Wait += wait
+	if wait > 0 {
+		r.sums.Delayed++
+	}
+	if r.measures.Delays {
+		r.delays(wait, wait+service)
+	}
+	if r.waits != nil {
+		r.waits = append(r.waits, wait)
+	}
+}
+
+func (r *recorder) delays(wait, sojourn float64) {
+	r.sums.Waits.Add(wait)
+	r.sums.Sojourns.Add(sojourn)
+	for i, t := range r.measures.TailTimes {
+		r.sums.WaitsAbove[i] += count(wait > t+r.tie)
+		r.sums.SojournsAbove[i] += count(sojourn > t+r.tie)
+	}
+}
+
+func (r *recorder) departed(left int) {
+	r.books.departed++
+	if r.measures.Processes {
+		r.departure.lap(&r.sums.Interdeparture)
+		if left == 0 {
+			r.change.lap(&r.sums.Busy)
+		}
+	}
+}
+
+// flush moves the sums into total, or discards them if that is nil.
+func (r *recorder) flush(total *tally.Tally) {
+	sums := &r.sums
+	r.books.arrived += sums.Arrivals
+	r.books.lost += sums.Lost
+	r.books.served += sums.Served
+	if len(sums.OccupancyTime) > 0 {
+		sums.OccupancyTime[0] = 0
+	}
+	if total != nil {
+		total.Merge(sums)
+	}
+	clear(sums.WaitsAbove)
+	clear(sums.SojournsAbove)
+	*sums = tally.Tally{
+		OccupancyArrivals: sums.OccupancyArrivals[:0], OccupancyTime: sums.OccupancyTime[:0],
+		WaitsAbove: sums.WaitsAbove, SojournsAbove: sums.SojournsAbove,
+	}
+}
+
+// count is one if the condition holds. It compiles to no branch.
+func count(condition bool) uint64 {
+	if condition {
+		return 1
+	}
+	return 0
+}

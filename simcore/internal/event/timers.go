@@ -1,0 +1,106 @@
+package event
+
+import "math"
+
+// never is the time of an event that is not scheduled.
+var never = math.Inf(1)
+
+// timer is a slot with the bits of its time. Times are not negative, so their bits order as they do,
+// and integers can be selected without a branch.
+type timer struct {
+	bits uint64
+	slot int
+}
+
+// timers finds the earliest of a set of times in numbered slots. It is a tournament tree: an update
+// climbs a path of fixed length, so unlike a heap's it has no branch to mispredict.
+type timers struct {
+	// tree[1] is the root, and the second half holds the slots. Vacant slots are set to never.
+	tree   []timer
+	vacant []int
+}
+
+func newTimers() timers {
+	return timers{tree: []timer{{}, {bits: math.Float64bits(never)}}, vacant: []int{0}}
+}
+
+func (t *timers) slots() int { return len(t.tree) / 2 }
+
+func (t *timers) len() int { return t.slots() - len(t.vacant) }
+
+func (t *timers) earliest() (slot int, at float64) {
+	return t.tree[1].slot, math.Float64frombits(t.tree[1].bits)
+}
+
+func (t *timers) at(slot int) float64 { return math.Float64frombits(t.tree[t.slots()+slot].bits) }
+
+func (t *timers) set(slot int, at float64) { replay(t.tree, slot, at) }
+
+// replay sets a slot's time, plays its matches again, and returns the earliest time.
+func replay(tree []timer, slot int, at float64) float64 {
+	bits := math.Float64bits(at)
+	for i := len(tree)>>1 + slot; ; i >>= 1 {
+		tree[i] = timer{bits, slot}
+		if i == 1 {
+			return math.Float64frombits(bits)
+		}
+		rival := tree[i^1]
+		if rival.bits < bits {
+			slot = rival.slot
+		}
+		bits = min(bits, rival.bits)
+	}
+}
+
+// add takes a vacant slot. Slots come into use in rising order.
+func (t *timers) add(at float64) (slot int) {
+	if len(t.vacant) == 0 {
+		t.grow()
+	}
+	last := len(t.vacant) - 1
+	slot, t.vacant = t.vacant[last], t.vacant[:last]
+	t.set(slot, at)
+	return slot
+}
+
+func (t *timers) remove(slot int) {
+	t.set(slot, never)
+	t.vacant = append(t.vacant, slot)
+}
+
+// grow doubles the slots of a full tree, which becomes the left half of the new one.
+func (t *timers) grow() {
+	n := t.slots()
+	tree := make([]timer, 4*n)
+	for width := 1; width <= n; width *= 2 {
+		copy(tree[2*width:], t.tree[width:2*width])
+		for i := range width {
+			tree[3*width+i] = timer{math.Float64bits(never), n + i*(n/width)}
+		}
+	}
+	tree[1] = tree[2]
+	t.tree, t.vacant = tree, make([]int, n, 2*n)
+	for i := range t.vacant {
+		t.vacant[i] = 2*n - 1 - i
+	}
+}
+
+// shift makes every time earlier, which keeps their order, and returns the number of slots it went through.
+func (t *timers) shift(by float64) int {
+	if t.len() == 0 {
+		return 0
+	}
+	for i := range t.tree {
+		t.tree[i].bits = math.Float64bits(max(math.Float64frombits(t.tree[i].bits)-by, 0))
+	}
+	return t.slots()
+}
+
+// put stores what belongs to a slot in a table that grows with the slots in use.
+func put[T any](table []T, slot int, value T) []T {
+	if slot == len(table) {
+		return append(table, value)
+	}
+	table[slot] = value
+	return table
+}
