@@ -3,6 +3,7 @@ package vector
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -34,7 +35,7 @@ func CapError() error { return errUnknownCap }
 // Best returns the fastest instruction set of this CPU, whatever TAILSIM_CPU says.
 func Best() InstructionSet {
 	switch {
-	case !hasAssembly || !cpu.X86.HasAVX2:
+	case runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
 		return Generic
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
 		return AVX512
@@ -55,5 +56,3 @@ func capped(best InstructionSet, limit string) (InstructionSet, error) {
 	}
 	return min(best, InstructionSet(index)), nil
 }
-
-const hasAssembly = false

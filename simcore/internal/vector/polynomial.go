@@ -1,7 +1,8 @@
 package vector
 
 // The coefficients, lowest degree first, are Chebyshev interpolants computed to 60 digits.
-// They are variables because the assembly reads them too.
+// They are variables because the assembly reads them too. Even and odd terms are summed
+// apart, which halves the chain of dependent operations.
 
 // logSeries approximates (2 atanh(s)/s - 2)/z in z = s², for |s| <= 3 - 2√2.
 var logSeries = [7]float64{
@@ -29,22 +30,14 @@ var expSeries = [10]float64{
 }
 
 // sinSeries approximates sin(πt)/t in z = t², for |t| <= 1/2.
-var sinSeries = [8]float64{
-	3.1415926535897927,
-	-5.1677127800497855,
-	2.5501640398618677,
-	-0.599264528825224,
-	0.08214587881631043,
-	-0.0073703643265304155,
-	0.0004659870158043378,
-	-2.113362735205297e-05,
-}
-
-// mulAdd returns a*b + c with two roundings: the conversion forbids the compiler to fuse them.
-func mulAdd(a, b, c float64) float64 { return float64(a*b) + c }
-
-// cubic returns c0 + c1 x + c2 x² + c3 x³, given xx = x². Polynomials are evaluated in pairs
-// of terms (Estrin's scheme), which shortens the chain of dependent operations.
-func cubic(x, xx, c0, c1, c2, c3 float64) float64 {
-	return mulAdd(mulAdd(c3, x, c2), xx, mulAdd(c1, x, c0))
+var sinSeries = [9]float64{
+	3.141592653589793,
+	-5.167712780049969,
+	2.5501640398773007,
+	-0.5992645293189447,
+	0.0821458865731029,
+	-0.007370430505916944,
+	0.0004662998161898394,
+	-2.1903497074626018e-05,
+	7.697826768224191e-07,
 }

@@ -27,7 +27,9 @@ func (s *Strands) Set(strand int, x Xoshiro) {
 }
 
 // Uniform fills whole rows with uniform variates in (0, 1), element i from strand i mod Width.
-func (s *Strands) Uniform(dst []float64) {
+func (s *Strands) Uniform(dst []float64) { uniform(active, s, dst[:wholeRows(dst)]) }
+
+func uniformGo(s *Strands, dst []float64) {
 	for strand := range Width {
 		x := Xoshiro{s[0][strand], s[1][strand], s[2][strand], s[3][strand]}
 		for i := strand; i < len(dst); i += Width {
@@ -52,23 +54,20 @@ func unitInterval(n uint64) float64 {
 // ScaledLog replaces each u with scale*log(u). It is faster than [Log] because every u must be
 // positive, finite and not subnormal.
 func ScaledLog(us []float64, scale float64) {
-	for i, u := range us {
-		us[i] = logScaled(u, 0) * scale
-	}
+	n := wholeRows(us)
+	scaledLog(active, us[:n], scale)
+	scaledLogGo(us[n:], scale)
 }
 
 // AffineExpm1 replaces each x with scale*(e^x - 1) + offset.
 func AffineExpm1(xs []float64, scale, offset float64) {
-	for i, x := range xs {
-		xs[i] = mulAdd(expm1Normal(x), scale, offset)
-	}
+	n := wholeRows(xs)
+	affineExpm1(active, xs[:n], scale, offset)
+	affineExpm1Go(xs[n:], scale, offset)
 }
 
 // BoxMuller makes each row of dst standard normal from two rows of uniforms u and v, as
 // sqrt(-2 log u) sin(π(v - 1/2)).
 func BoxMuller(dst, uniforms []float64) {
-	for i := range dst {
-		at := 2*i - i%Width
-		dst[i] = math.Sqrt(logScaled(uniforms[at], 0)*-2) * sinPi(uniforms[at+Width]-0.5)
-	}
+	boxMuller(active, dst[:wholeRows(dst)], uniforms[:2*len(dst)])
 }

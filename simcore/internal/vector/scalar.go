@@ -48,8 +48,10 @@ func logScaled(x float64, shift int64) float64 {
 	z := s * s
 	zz := z * z
 	c := &logSeries
-	series := mulAdd(mulAdd(c[6], zz, mulAdd(c[5], z, c[4])), zz*zz, cubic(z, zz, c[0], c[1], c[2], c[3]))
-	return mulAdd(k, math.Ln2, f-float64(s*(f-float64(z*series))))
+	even := math.FMA(math.FMA(math.FMA(c[6], zz, c[4]), zz, c[2]), zz, c[0])
+	odd := math.FMA(math.FMA(c[5], zz, c[3]), zz, c[1])
+	inner := math.FMA(-z, math.FMA(odd, z, even), f)
+	return math.FMA(k, math.Ln2, math.FMA(-s, inner, f))
 }
 
 // ScalarLog1p returns log(1 + x), within 2 ulp and with the bits of [Log1p].
@@ -64,15 +66,14 @@ func ScalarLog1p(x float64) float64 {
 
 // expParts splits exp(x) into 2^k (1 + p). The low bits of biased hold k + bias.
 func expParts(x, bias float64) (biased uint64, p float64) {
-	rounded := mulAdd(x, math.Log2E, rounder+bias)
+	rounded := math.FMA(x, math.Log2E, rounder+bias)
 	k := rounded - (rounder + bias)
-	r := mulAdd(k, -ln2Low, mulAdd(k, -ln2High, x))
-	r2 := r * r
-	r4 := r2 * r2
+	r := math.FMA(k, -ln2Low, math.FMA(k, -ln2High, x))
+	rr := r * r
 	c := &expSeries
-	high := mulAdd(mulAdd(c[9], r, c[8]), r4, cubic(r, r2, c[4], c[5], c[6], c[7]))
-	series := mulAdd(high, r4, cubic(r, r2, c[0], c[1], c[2], c[3]))
-	return math.Float64bits(rounded), mulAdd(r2, series, r)
+	even := math.FMA(math.FMA(math.FMA(math.FMA(c[8], rr, c[6]), rr, c[4]), rr, c[2]), rr, c[0])
+	odd := math.FMA(math.FMA(math.FMA(math.FMA(c[9], rr, c[7]), rr, c[5]), rr, c[3]), rr, c[1])
+	return math.Float64bits(rounded), math.FMA(math.FMA(odd, r, even), rr, r)
 }
 
 // clamp limits x to [low, high] and lets NaN through.
@@ -108,7 +109,7 @@ func expm1Normal(x float64) float64 {
 	biased, p := expParts(clamp(x, expm1Saturates, expOverflow), exponentBias-1)
 	// Half of 2^k is finite even for k = 1024.
 	half := math.Float64frombits(biased << mantissaBits)
-	y := mulAdd(half, p, half-0.5)
+	y := math.FMA(half, p, half-0.5)
 	return y + y
 }
 
@@ -117,5 +118,7 @@ func sinPi(t float64) float64 {
 	z := t * t
 	zz := z * z
 	c := &sinSeries
-	return t * mulAdd(cubic(z, zz, c[4], c[5], c[6], c[7]), zz*zz, cubic(z, zz, c[0], c[1], c[2], c[3]))
+	even := math.FMA(math.FMA(math.FMA(math.FMA(c[8], zz, c[6]), zz, c[4]), zz, c[2]), zz, c[0])
+	odd := math.FMA(math.FMA(math.FMA(c[7], zz, c[5]), zz, c[3]), zz, c[1])
+	return t * math.FMA(odd, z, even)
 }

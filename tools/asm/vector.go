@@ -1,0 +1,106 @@
+package main
+
+import "github.com/tailsim/tailsim/tools/asm/simd"
+
+var (
+	deep    = simd.Depth{AVX2: 2, AVX512: 4}
+	shallow = simd.Depth{AVX2: 1, AVX512: 2}
+)
+
+var vectorPackage = simd.Package{
+	Name:  "vector",
+	Types: []string{"Strands"},
+	Kernels: []simd.Kernel{
+		{Name: "log", Params: "xs []float64", Depth: shallow, Body: elementwise(logAny)},
+		{Name: "log1p", Params: "xs []float64", Depth: shallow, Body: elementwise(log1p)},
+		{Name: "exp", Params: "xs []float64", Depth: deep, Body: elementwise(exp)},
+		{Name: "expm1", Params: "xs []float64", Depth: shallow, Body: elementwise(expm1)},
+		{Name: "affine", Params: "xs []float64, scale, offset float64", Depth: deep, Body: elementwise(affine)},
+		{Name: "add", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Add)},
+		{Name: "mul", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Mul)},
+		{Name: "pick", Params: "xs, bounds, values []float64", Depth: simd.Depth{AVX2: 4, AVX512: 4}, Body: elementwise(pick)},
+		{Name: "uniform", Params: "s *Strands, dst []float64", Depth: deep, Body: uniform},
+		{Name: "scaledLog", Params: "xs []float64, scale float64", Depth: deep, Body: elementwise(scaledLog)},
+		{Name: "affineExpm1", Params: "xs []float64, scale, offset float64", Depth: deep, Body: elementwise(affineExpm1)},
+		{Name: "boxMuller", Params: "dst, uniforms []float64", Depth: shallow, Body: boxMuller},
+	},
+}
+
+// elementwise makes a kernel that applies f to xs in place.
+func elementwise(f func(*simd.Builder, simd.Value) simd.Value) func(*simd.Builder) {
+	return func(b *simd.Builder) {
+		xs := b.Slice("xs")
+		b.Loop(xs, b.ValueBytes(), func() { b.Write(xs.Mem, f(b, b.Read(xs.Mem))) })
+	}
+}
+
+// pairwise makes a kernel that combines ys into xs.
+func pairwise(f func(b *simd.Builder, x, y simd.Value) simd.Value) func(*simd.Builder) {
+	return func(b *simd.Builder) {
+		ys := b.Slice("ys")
+		elementwise(func(b *simd.Builder, x simd.Value) simd.Value {
+			y := b.Read(ys.Mem)
+			b.Advance(ys, b.ValueBytes())
+			return f(b, x, y)
+		})(b)
+	}
+}
+
+func affine(b *simd.Builder, x simd.Value) simd.Value {
+	return b.Add(b.Mul(x, b.Float("scale")), b.Float("offset"))
+}
+
+func scaledLog(b *simd.Builder, x simd.Value) simd.Value {
+	return b.Mul(logNormal(b, x), b.Float("scale"))
+}
+
+func affineExpm1(b *simd.Builder, x simd.Value) simd.Value {
+	return b.FMA(expm1Normal(b, x), b.Float("scale"), b.Float("offset"))
+}
+
+func pick(b *simd.Builder, x simd.Value) simd.Value {
+	bounds, values := b.Slice("bounds"), b.Slice("values")
+	picked := b.Variable(b.Broadcast(values.Mem))
+	b.Loop(bounds, simd.WordBytes, func() {
+		b.Advance(values, simd.WordBytes)
+		b.Assign(picked, b.Select(b.LessEqual(b.Broadcast(bounds.Mem), x), b.Broadcast(values.Mem), picked))
+	})
+	return picked
+}
+
+func uniform(b *simd.Builder) {
+	strands, dst := b.Pointer("s"), b.Slice("dst")
+	b.Columns(func(column int) {
+		var s [4]simd.Value
+		for i := range s {
+			s[i] = b.Read(strands.Offset(i*simd.RowBytes + column))
+		}
+		out := b.From(dst, column)
+		b.Loop(out, simd.RowBytes, func() {
+			bits := b.AddInt(b.RotateLeft(b.AddInt(s[0], s[3]), 23), s[0])
+			b.Write(out.Mem, b.Min(b.Add(b.Fraction(bits), b.Const(0x1p-65)), b.Const(1-0x1p-53)))
+			shifted := b.ShiftLeft(s[1], 17)
+			b.XorInto(s[2], s[0])
+			b.XorInto(s[3], s[1])
+			b.XorInto(s[1], s[2])
+			b.XorInto(s[0], s[3])
+			b.XorInto(s[2], shifted)
+			b.Assign(s[3], b.RotateLeft(s[3], 45))
+		})
+		for i := range s {
+			b.Write(strands.Offset(i*simd.RowBytes+column), s[i])
+		}
+	})
+}
+
+func boxMuller(b *simd.Builder) {
+	dst, uniforms := b.Slice("dst"), b.Slice("uniforms")
+	b.Loop(dst, simd.RowBytes, func() {
+		b.Columns(func(column int) {
+			radius := b.Sqrt(b.Mul(logNormal(b, b.Read(uniforms.Offset(column))), b.Const(-2)))
+			angle := b.Sub(b.Read(uniforms.Offset(simd.RowBytes+column)), b.Const(0.5))
+			b.Write(dst.Offset(column), b.Mul(radius, sinPi(b, angle)))
+		})
+		b.Advance(uniforms, 2*simd.RowBytes)
+	})
+}
