@@ -1,0 +1,52 @@
+package analytic
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/analytic/internal/measure"
+	"github.com/tailsim/tailsim/simcore/dist"
+)
+
+// constantValue returns the value of a law that has only one.
+func constantValue(law dist.Distribution) (value float64, ok bool) {
+	if values, _ := dist.Atoms(law); len(values) == 1 && values[0] > 0 {
+		return values[0], true
+	}
+	return 0, false
+}
+
+// tabulate resolves the law of X/unit on [0, end).
+func tabulate(law dist.Distribution, unit, end float64) *measure.Table {
+	scaled := law.Scaled(1 / unit)
+	return measure.Tabulate(scaled, dist.Kinks(scaled), 1, end)
+}
+
+// meanExcess is E max(X - x, 0) for x > 0. Far enough out a power tail is integrated in closed form, since
+// with an index near 1 much of the mean lies beyond the range of floating point.
+func meanExcess(law dist.Distribution, x float64) float64 {
+	index := law.TailIndex()
+	if index <= 1 {
+		return math.Inf(1)
+	}
+	far, rest := math.Inf(1), 0.0
+	if index < 4 {
+		far = 1e18 * max(x, law.Mean())
+		rest = far * law.Survival(far) / (index - 1)
+	}
+	near, _ := dist.Expect(law, func(t float64) float64 { return max(min(t, far)-x, 0) }, x, far)
+	return near + rest
+}
+
+// lowestWhere returns the least float64 in (0, limit] at which holds is true, to within 2^slack rounding
+// steps. holds must be false below some point and true from it on.
+func lowestWhere(limit float64, slack int, holds func(float64) bool) float64 {
+	lo, hi := math.Float64bits(0x1p-1020), math.Float64bits(limit)
+	for hi > lo+1<<slack {
+		if mid := lo + (hi-lo)/2; holds(math.Float64frombits(mid)) {
+			hi = mid
+		} else {
+			lo = mid
+		}
+	}
+	return math.Float64frombits(hi)
+}

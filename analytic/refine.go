@@ -1,0 +1,61 @@
+package analytic
+
+import (
+	"errors"
+	"math"
+)
+
+// refinedEnough is the relative change between two meshes at which refinement stops.
+const refinedEnough = 2e-9
+
+// errFinest tells refine that the next mesh would cost more than it is worth.
+var errFinest = errors.New("no finer mesh is affordable")
+
+// refine solves on meshes 0, 1, ... until two agree, and adds the last change in each metric to its error. If
+// the meshes run out first, convergence may be irregular, so the change before the last counts too.
+func refine(meshes int, solve func(mesh int) (Solution, error)) (Solution, error) {
+	var history []Solution
+	for mesh := range meshes {
+		next, err := solve(mesh)
+		if errors.Is(err, errFinest) && mesh >= 2 {
+			break
+		}
+		if err != nil {
+			return Solution{}, err
+		}
+		if mesh > 0 && largestChange(history[mesh-1], next) <= refinedEnough {
+			next.widen(history[mesh-1], 2)
+			return next, nil
+		}
+		history = append(history, next)
+	}
+	last := len(history) - 1
+	best := history[last]
+	best.widen(history[last-1], 2)
+	if last >= 2 {
+		best.widen(history[last-2], 0.25)
+	}
+	return best, nil
+}
+
+func largestChange(coarse, fine Solution) float64 {
+	var largest float64
+	for metric, v := range fine.Exact {
+		if old := coarse.Exact[metric].Value; old != v.Value {
+			largest = max(largest, math.Abs(v.Value-old)/max(math.Abs(v.Value), 1e10*underflow))
+		}
+	}
+	return largest
+}
+
+// widen adds to each error a multiple of the distance to another solution, and drops what that one lacks.
+func (s Solution) widen(other Solution, factor float64) {
+	for metric, v := range s.Exact {
+		if w, known := other.Exact[metric]; !known {
+			delete(s.Exact, metric)
+		} else if w.Value != v.Value {
+			v.Error += factor * math.Abs(v.Value-w.Value)
+			s.Exact[metric] = v
+		}
+	}
+}

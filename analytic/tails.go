@@ -1,0 +1,62 @@
+package analytic
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// tail gives the chance that a delay exceeds t >= 0.
+type tail func(t float64) Value
+
+// wantsOrderedDelays reports whether delay distributions are asked for, and customers are served in order.
+func (p problem) wantsOrderedDelays() bool {
+	return p.measures.Delays && (p.Discipline == model.FIFO || p.mostPresent() <= p.activeServers())
+}
+
+// longestTailTime is the largest time at which a tail is asked for.
+func (p problem) longestTailTime() float64 {
+	var longest float64
+	if p.wantsOrderedDelays() {
+		for _, t := range p.measures.TailTimes {
+			longest = max(longest, t)
+		}
+	}
+	return longest
+}
+
+// setTails adds the quantiles and tail probabilities that are asked for.
+func (p problem) setTails(exact map[model.Metric]Value, wait, sojourn tail) {
+	if !p.wantsOrderedDelays() {
+		return
+	}
+	for _, t := range p.measures.TailTimes {
+		exact[model.WaitAbove(t)], exact[model.SojournAbove(t)] = wait(t), sojourn(t)
+	}
+	for _, level := range p.measures.Quantiles {
+		exact[model.WaitQuantile(level)], exact[model.SojournQuantile(level)] = wait.quantile(level), sojourn.quantile(level)
+	}
+}
+
+// quantile inverts the tail. Its error is how far the answer moves when the tail moves by its own error.
+func (f tail) quantile(level float64) Value {
+	invert := func(chance float64) float64 {
+		if f(0).Value <= chance {
+			return 0
+		}
+		return lowestWhere(math.MaxFloat64, 0, func(t float64) bool { return f(t).Value <= chance })
+	}
+	t := invert(1 - level)
+	slack := min(f(t).Error, (1-level)/2)
+	return propagated(t, invert(1-level-slack)-invert(1-level+slack))
+}
+
+// delayedBy is the tail of the delay plus a constant.
+func (f tail) delayedBy(constant float64) tail {
+	return func(t float64) Value {
+		if t < constant {
+			return Value{Value: 1}
+		}
+		return f(t - constant)
+	}
+}
