@@ -15,7 +15,7 @@ import (
 func main() {
 	root := flag.String("root", "../../simcore/internal", "folder that holds the packages")
 	flag.Parse()
-	for _, p := range []simd.Package{vectorPackage} {
+	for _, p := range []simd.Package{vectorPackage, lanesPackage} {
 		if err := p.Write(*root); err != nil {
 			log.Fatalf("%s: %v", p.Name, err)
 		}

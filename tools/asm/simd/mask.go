@@ -47,6 +47,9 @@ func (b *Builder) Select(m Mask, x, y Value) Value {
 
 // Keep returns x where m holds, and 0 elsewhere.
 func (b *Builder) Keep(m Mask, x Value) Value {
+	if m == nil {
+		return x
+	}
 	if b.avx512 {
 		return b.each(func(i int, dst reg.Register) { b.VMOVAPD_Z(x[i], m[i], dst) })
 	}
@@ -55,7 +58,7 @@ func (b *Builder) Keep(m Mask, x Value) Value {
 
 // Accumulate adds x to the sums in memory where m holds. No sum may be -0.
 func (b *Builder) Accumulate(sums operand.Mem, m Mask, x Value) {
-	if !b.avx512 {
+	if m == nil || !b.avx512 {
 		b.Write(sums, b.Add(b.Keep(m, x), b.Read(sums)))
 		return
 	}

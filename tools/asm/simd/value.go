@@ -3,6 +3,7 @@ package simd
 import (
 	"math"
 
+	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -10,7 +11,8 @@ import (
 // Value is a run of 64-bit elements held in a few registers. Operations make new values.
 type Value []reg.Register
 
-// Mask is the outcome of a comparison, element by element.
+// Mask is the outcome of a comparison, element by element. For Keep and Accumulate, nil
+// holds everywhere.
 type Mask []reg.Register
 
 // instruction emits an instruction. Operands are in Go's order: the destination is last.
@@ -59,8 +61,10 @@ func (b *Builder) Bits(n uint64) Value { return b.Broadcast(b.constants.address(
 func (b *Builder) Const(x float64) Value { return b.Bits(math.Float64bits(x)) }
 
 // Float returns a float64 parameter.
-func (b *Builder) Float(name string) Value {
-	param, err := b.Param(name).Resolve()
+func (b *Builder) Float(name string) Value { return b.broadcastParam(b.Param(name)) }
+
+func (b *Builder) broadcastParam(component gotypes.Component) Value {
+	param, err := component.Resolve()
 	if err != nil {
 		panic(err)
 	}

@@ -1,0 +1,140 @@
+package simcore
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/lanes"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/stream"
+	"github.com/tailsim/tailsim/stats"
+)
+
+var errNoLanes = errors.New("vector lanes cannot run this queue with these measures: use the event kernel")
+
+// RunLanes runs a job for which LanesApply, stream.Width replications at a time. Such a group
+// shares the streams of its first replication, one strand each, and costs the same however few of
+// its lanes are wanted. The result has the law of that of RunEvents, but from other variates.
+func RunLanes(ctx context.Context, job Job) (Result, error) {
+	if err := job.Validate(); err != nil {
+		return Result{}, err
+	}
+	if !LanesApply(job.Queue, job.Measures) {
+		return Result{}, errNoLanes
+	}
+	tallies := make([]Tally, job.Replications*job.Batches)
+	for first := 0; first < job.Replications; first += lanes.Width {
+		group := newLaneGroup(job, job.FirstReplication+uint64(first))
+		end := min(first+lanes.Width, job.Replications)
+		if err := runLaneGroup(ctx, job, group, tallies[first*job.Batches:end*job.Batches]); err != nil {
+			return Result{}, err
+		}
+	}
+	return Result{Tallies: tallies}, nil
+}
+
+// LanesApply reports whether RunLanes can run a valid queue with these measures, and faster than
+// RunEvents. The answer does not depend on the CPU.
+func LanesApply(queue model.Queue, measures model.Measures) bool {
+	if !queue.Renewal() || queue.Discipline != model.FIFO || measures.Delays || measures.Processes {
+		return false
+	}
+	if _, ok := constantService(queue); ok {
+		return !measures.Occupancy || queue.Capacity <= lanes.MaxOccupancy
+	}
+	return !measures.Occupancy && generalLanesApply(queue)
+}
+
+// constantService returns the service time of a GI/D/1/K queue, if it is far enough from the ends
+// of the float64 range to be multiplied by a capacity or a tolerance.
+func constantService(queue model.Queue) (float64, bool) {
+	law, ok := queue.Service.(dist.Deterministic)
+	return law.Value, ok && queue.Servers == 1 && law.Value > 1e-200 && law.Value < 1e200
+}
+
+func generalLanesApply(queue model.Queue) bool {
+	mean := queue.Service.Mean()
+	if queue.OverflowLevel != 0 || queue.Servers > lanes.MaxServers || !(mean > 1e-200 && mean < 1e200) {
+		return false
+	}
+	// Only the event kernel can tell a tie from a rounding error here.
+	if hasAtoms(queue.Arrival) && hasAtoms(queue.Service) {
+		return false
+	}
+	if !queue.Bounded() || queue.Capacity == queue.Servers {
+		return true
+	}
+	// A gap and a service that are both too short for the room's clock may be taken in the wrong order.
+	tick := mean * lanes.ClockResolution
+	return queue.Capacity-queue.Servers <= lanes.MaxWaitingRoom && queue.Arrival.CDF(tick)*queue.Service.CDF(tick) < 1e-9
+}
+
+// hasAtoms reports whether a fixed sample of a law repeats a positive, finite value.
+func hasAtoms(law dist.Distribution) bool {
+	sample := make([]float64, 16*stream.Width)
+	law.Sampler().Fill(stream.New(0, 0, stream.Services), sample)
+	sample = slices.DeleteFunc(sample, func(x float64) bool { return x == 0 || math.IsInf(x, 1) })
+	slices.Sort(sample)
+	return len(slices.Compact(sample)) < len(sample)
+}
+
+func newLaneGroup(job Job, replication uint64) *lanes.Group {
+	source := func(law dist.Distribution, purpose stream.Purpose) lanes.Source {
+		sampler, variates := law.Sampler(), stream.New(job.Seed, replication, purpose)
+		return func(block []float64) { sampler.Fill(variates, block) }
+	}
+	queue, capacity := job.Queue, 0
+	if queue.Bounded() {
+		capacity = queue.Capacity
+	}
+	gaps := source(queue.Arrival, stream.Arrivals)
+	if service, ok := constantService(queue); ok {
+		return lanes.NewConstant(lanes.Constant{
+			Service: service, Capacity: capacity, OverflowLevel: queue.OverflowLevel, Occupancy: job.Measures.Occupancy,
+		}, gaps)
+	}
+	return lanes.NewGeneral(lanes.General{Servers: queue.Servers, Capacity: capacity}, gaps, source(queue.Service, stream.Services))
+}
+
+// runLaneGroup fills the tallies of as many lanes as they have room for.
+func runLaneGroup(ctx context.Context, job Job, group *lanes.Group, tallies []Tally) error {
+	var totals [lanes.Width]lanes.Totals
+	discarded := job.Warmup
+	for batch := range job.Batches {
+		if err := group.Run(ctx, discarded, &totals); err != nil {
+			return err
+		}
+		if err := group.Run(ctx, job.BatchSize, &totals); err != nil {
+			return err
+		}
+		for lane := range len(tallies) / job.Batches {
+			tallies[lane*job.Batches+batch] = laneTally(job.BatchSize, &totals[lane])
+		}
+		discarded = job.BatchGap
+	}
+	return nil
+}
+
+func laneTally(arrivals uint64, totals *lanes.Totals) Tally {
+	return Tally{
+		Arrivals: arrivals, Lost: arrivals - totals.Admitted,
+		Served: totals.Admitted, Delayed: totals.Delayed, Overflowed: totals.Overflowed,
+		Wait: totals.Wait, Service: totals.Service, FullTime: totals.FullTime,
+		OccupancyArrivals: binnedByCount(totals.Found), OccupancyTime: binnedByCount(totals.Time),
+	}
+}
+
+// binnedByCount turns a table by count into one by stats.CountBin.
+func binnedByCount[T uint64 | float64](byCount []T) []T {
+	if len(byCount) == 0 {
+		return nil
+	}
+	bins := make([]T, stats.CountBin(len(byCount)-1)+1)
+	for count, x := range byCount {
+		bins[stats.CountBin(count)] += x
+	}
+	return bins
+}

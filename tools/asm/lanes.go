@@ -1,0 +1,154 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/tailsim/tailsim/tools/asm/simd"
+)
+
+// The state of a queue stays in memory, where the columns of a row hide each other's latency.
+var single = simd.Depth{AVX2: 1, AVX512: 1}
+
+const generalParams = "q *generalQueue, work, ring, gaps, services []float64"
+
+var lanesPackage = simd.Package{
+	Name:   "lanes",
+	Types:  []string{"constantQueue", "generalQueue"},
+	Import: "github.com/tailsim/tailsim/simcore/internal/vector",
+	Kernels: []simd.Kernel{
+		{Name: "advanceConstant", Params: "q *constantQueue, gaps []float64", Depth: single, Body: advanceConstant},
+		{Name: "countLevels", Params: "cells []uint64, found []float64, rate, top float64", Depth: deep, Body: countLevels},
+		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: general(customer.unbounded)},
+		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
+		{Name: "advanceRoom", Params: generalParams, Depth: deep, Body: general(customer.room)},
+	},
+}
+
+// column is some lanes of a queue, whose struct begins with its sums.
+type column struct {
+	*simd.Builder
+	queue operand.Mem
+}
+
+func (c column) field(name string) operand.Mem { return simd.Field(c.queue, name) }
+
+func (c column) sum(name string) operand.Mem { return c.field("sums_" + name) }
+
+// admit records the wait of customers, which is 0 for those not admitted.
+func (c column) admit(admitted simd.Mask, wait, zero, one simd.Value) {
+	c.Accumulate(c.sum("admitted"), admitted, one)
+	c.Accumulate(c.sum("delayed"), c.Less(zero, wait), one)
+	c.Accumulate(c.sum("wait"), nil, wait)
+}
+
+func advanceConstant(b *simd.Builder) {
+	q, gaps := b.Pointer("q"), b.Slice("gaps")
+	parameter := func(name string) simd.Value { return b.Broadcast(simd.Field(q, "constantQueue_"+name)) }
+	service, tolerance, room := parameter("service"), parameter("tolerance"), parameter("room")
+	admitUpTo, overflowAbove := parameter("admitUpTo"), parameter("overflowAbove")
+	zero, one := b.Const(0), b.Const(1)
+	b.Loop(gaps, simd.RowBytes, func() {
+		b.Columns(func(offset int) {
+			c := column{b, q.Offset(offset)}
+			found := b.Sub(b.Read(c.field("constantQueue_work")), b.Read(gaps.Offset(offset)))
+			admitted := b.LessEqual(found, admitUpTo)
+			wait := b.Keep(b.Less(tolerance, found), b.Min(found, room))
+			work := b.Add(wait, service)
+			b.Write(c.field("constantQueue_work"), b.Select(admitted, work, found))
+			b.Write(gaps.Offset(offset), found)
+			b.Accumulate(c.sum("overflowed"), b.Less(overflowAbove, found), one)
+			c.admit(admitted, b.Keep(admitted, wait), zero, one)
+			b.Accumulate(c.sum("fullTime"), admitted, b.Max(b.Sub(work, room), zero))
+		})
+	})
+}
+
+// The constants of simcore/internal/lanes/occupancy.go.
+const (
+	levelOffset  = 1 << 12
+	fractionBits = 40
+	levelShift   = levelOffset + 1 - 0x1p-32
+)
+
+func countLevels(b *simd.Builder) {
+	cells, found := b.Slice("cells"), b.Slice("found")
+	words := b.From(found, 0)
+	b.Loop(found, b.ValueBytes(), func() {
+		services := b.Mul(b.Max(b.Read(found.Mem), b.Const(0)), b.Float("rate"))
+		b.Write(found.Mem, b.And(b.Min(b.Add(services, b.Const(levelShift)), b.Float("top")), b.Bits(1<<53-1)))
+	})
+	b.Loop(words, simd.RowBytes, func() {
+		for offset := 0; offset < simd.RowBytes; offset += simd.WordBytes {
+			// A row is 2^8 bytes, so these two bytes of a word are the offset of its level's row.
+			row := b.GP64()
+			b.MOVWQZX(words.Offset(offset+fractionBits/8), row)
+			b.SHLQ(operand.U8(8), row)
+			b.ADDQ(b.Word(words.Offset(offset)), cells.Offset(offset-levelOffset*simd.RowBytes).Idx(row, 1))
+		}
+	})
+}
+
+// customer is an arrival at some lanes of a general queue.
+type customer struct {
+	column
+	work, ring         simd.Slice
+	offset             int
+	gap, service, wait simd.Value
+	zero               simd.Value
+}
+
+func general(arrive func(customer)) func(*simd.Builder) {
+	return func(b *simd.Builder) {
+		q, work, ring := b.Pointer("q"), b.Slice("work"), b.Slice("ring")
+		gaps, services := b.Slice("gaps"), b.Slice("services")
+		zero := b.Const(0)
+		b.Loop(gaps, simd.RowBytes, func() {
+			b.Columns(func(offset int) {
+				gap := b.Read(gaps.Offset(offset))
+				wait := b.Max(b.Sub(b.Read(work.Offset(offset)), gap), zero)
+				arrive(customer{column{b, q.Offset(offset)}, work, ring, offset, gap, b.Read(services.Offset(offset)), wait, zero})
+			})
+			b.Advance(services, simd.RowBytes)
+		})
+	}
+}
+
+// offer adds the service of those admitted to the first server, and restores the order.
+func (c customer) offer(admitted simd.Mask) {
+	service := c.Keep(admitted, c.service)
+	c.admit(admitted, c.Keep(admitted, c.wait), c.zero, c.Const(1))
+	c.Accumulate(c.sum("service"), nil, service)
+	carried := c.Add(c.wait, service)
+	server := c.From(c.work, c.offset+simd.RowBytes)
+	c.Loop(server, simd.RowBytes, func() {
+		other := c.Max(c.Sub(c.Read(server.Mem), c.gap), c.zero)
+		c.Write(server.Offset(-simd.RowBytes), c.Min(other, carried))
+		c.Assign(carried, c.Max(other, carried))
+	})
+	c.Write(server.Offset(-simd.RowBytes), carried)
+}
+
+func (c customer) unbounded() { c.offer(nil) }
+
+func (c customer) noRoom() {
+	c.offer(c.LessEqual(c.wait, c.zero))
+	c.Accumulate(c.sum("fullTime"), c.LessEqual(c.wait, c.zero), c.Read(c.work.Offset(c.offset)))
+}
+
+func (c customer) room() {
+	clock, oldest, next := c.field("generalQueue_clock"), c.field("generalQueue_oldest"), c.field("generalQueue_next")
+	now := c.Add(c.Min(c.Read(c.work.Offset(c.offset)), c.gap), c.Read(clock))
+	c.Write(clock, now)
+	admitted := c.LessEqual(c.Min(c.Sub(c.Read(oldest), now), c.wait), c.zero)
+
+	// Lanes that lose their customer store the entry that was there, and load it again.
+	c.Write(oldest, c.Select(admitted, c.Add(now, c.wait), c.Read(oldest)))
+	c.Scatter(c.ring.Mem, next, oldest)
+	at := c.AddInt(c.Read(next), c.Keep(admitted, c.Bits(simd.RowBytes/simd.WordBytes)))
+	at = c.Wrap(at, c.Length("ring"))
+	c.Write(next, at)
+	entry := c.Gather(c.ring.Mem, at)
+	c.Write(oldest, entry)
+	c.Accumulate(c.sum("fullTime"), admitted, c.Max(c.Sub(entry, now), c.zero))
+	c.offer(admitted)
+}

@@ -1,0 +1,55 @@
+package simd
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Word loads 64 bits into a general register.
+func (b *Builder) Word(at operand.Mem) reg.Register {
+	word := b.GP64()
+	b.MOVQ(at, word)
+	return word
+}
+
+// Length returns the length of a slice parameter in every element.
+func (b *Builder) Length(name string) Value { return b.broadcastParam(b.Param(name).Len()) }
+
+// Wrap returns index mod length, for index < 2*length < 2^32.
+func (b *Builder) Wrap(index, length Value) Value {
+	return b.binary(b.VPMINUD, index, b.binary(b.VPSUBD, index, length))
+}
+
+// Gather returns the words of a table at the indices.
+func (b *Builder) Gather(table operand.Mem, indices Value) Value {
+	return b.each(func(i int, dst reg.Register) {
+		at := table.Idx(indices[i], WordBytes)
+		b.VBROADCASTSD(b.constants.address(0), dst) // or the gather would wait for its old contents
+		if b.avx512 {
+			b.VGATHERQPD(at, b.allElements(), dst)
+		} else {
+			b.VGATHERQPD(b.allElements(), at, dst)
+		}
+		// The instruction faults if dst is the register of the indices, so those are kept alive.
+		b.VMOVAPD(indices[i], b.register())
+	})
+}
+
+// Scatter stores a value in a table at the indices, both taken from memory. It moves one word at a
+// time, because AVX2 has no such instruction and that of AVX-512 is no faster.
+func (b *Builder) Scatter(table, indices, value operand.Mem) {
+	for offset := 0; offset < b.ValueBytes(); offset += WordBytes {
+		b.MOVQ(b.Word(value.Offset(offset)), table.Idx(b.Word(indices.Offset(offset)), WordBytes))
+	}
+}
+
+func (b *Builder) allElements() reg.Register {
+	if b.avx512 {
+		all := b.K()
+		b.KXNORB(reg.K0, reg.K0, all)
+		return all
+	}
+	return b.Bits(math.MaxUint64)[0]
+}
