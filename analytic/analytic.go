@@ -58,6 +58,9 @@ const timeLimit = 20 * time.Second
 // says why. The error is that of an invalid queue, of a named solver that is unknown or does not
 // apply, or of ctx.
 func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error) {
+	if err := q.Validate(); err != nil {
+		return Solution{}, err
+	}
 	p := problem{Queue: q, measures: options.Measures}
 	candidates, err := choose(p, options.Solver)
 	if err != nil {

@@ -32,8 +32,7 @@ var birthDeathSolver = solver{
 const maxBirthDeathStates = 1 << 24
 
 func isBirthDeath(p problem) bool {
-	if p.Markovian != nil || p.BatchSizes != nil || len(p.WorkloadBands) > 0 ||
-		math.IsInf(p.Arrival.Mean(), 1) || math.IsInf(p.Service.Mean(), 1) {
+	if p.Markovian != nil || p.BatchSizes != nil || len(p.WorkloadBands) > 0 || math.IsInf(p.Arrival.Mean(), 1) {
 		return false
 	}
 	if isExponential(p.Arrival) {
@@ -67,16 +66,7 @@ func newBirthDeath(p problem) birthDeath {
 }
 
 // birth is the rate of arrivals, admitted or not, with n customers present.
-func (c birthDeath) birth(n int) float64 {
-	switch {
-	case c.BlockSource && n >= c.Capacity:
-		return 0
-	case c.Population > 0:
-		return float64(c.Population-n) * c.arrivalRate
-	default:
-		return c.arrivalRate
-	}
-}
+func (c birthDeath) birth(n int) float64 { return c.sources(n) * c.arrivalRate }
 
 func (c birthDeath) death(n int) float64 { return float64(min(n, c.servers)) * c.serviceRate }
 
@@ -132,9 +122,6 @@ func birthDeathError(steps int) float64 { return 8 * epsilon * float64(steps+2) 
 // solveUnbounded sums the geometric tail beyond the servers in closed form: Erlang's C formula.
 func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
 	load := c.ratio(c.servers)
-	if load >= 1 {
-		return findings{}, errOverloaded
-	}
 	chances, err := c.weights(ctx, c.servers)
 	if err != nil {
 		return findings{}, err
@@ -142,7 +129,7 @@ func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
 	beyond := func() float64 { return chances[len(chances)-1] * load / (1 - load) }
 	floats.Scale(1/(floats.SumCompensated(chances)+beyond()), chances)
 	relative := func(n int) float64 { return birthDeathError(n) + 8*epsilon/(1-load) }
-	f := findings{exact: map[model.Metric]Value{}, offered: rounded(c.arrivalRate)}
+	f := findings{exact: map[model.Metric]Value{}}
 	if len(chances) <= c.servers { // waiting is so rare that it underflows
 		f.overTime, f.onArrival, f.relativeError = chances, chances, relative(len(chances))
 		return f, nil

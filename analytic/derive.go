@@ -32,8 +32,8 @@ func (p problem) complete(f findings) Solution {
 	if f.exact == nil {
 		f.exact = map[model.Metric]Value{}
 	}
-	if f.offered.Value == 0 && p.Renewal() {
-		f.offered = within(1/p.Arrival.Mean(), 64*epsilon)
+	if rate, known := p.ArrivalRate(); known {
+		f.offered = within(rate, 64*epsilon)
 	}
 	if !p.CanLose() {
 		f.admitted = Value{Value: 1}

@@ -1,8 +1,6 @@
 package analytic
 
 import (
-	"math"
-
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -12,13 +10,11 @@ func exponentialRate(law dist.Distribution) (rate float64, ok bool) {
 	if law == nil {
 		return 0, false
 	}
-	rate = 1 / law.Mean()
-	for _, x := range []float64{0.25, 1, 4, 16} {
-		if !(math.Abs(law.Survival(x/rate)*math.Exp(x)-1) < 1e-12) {
-			return 0, false
-		}
+	ph, ok := dist.AsPhaseType(law)
+	if !ok || len(ph.Start) != 1 {
+		return 0, false
 	}
-	return rate, true
+	return -ph.Generator[0][0], true
 }
 
 func isExponential(law dist.Distribution) bool {

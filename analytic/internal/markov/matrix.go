@@ -39,6 +39,29 @@ func Identity(size int) Matrix {
 	return m
 }
 
+// Column copies a vector into a matrix of one column.
+func Column(entries []float64) Matrix {
+	return Matrix{rows: len(entries), columns: 1, entries: slices.Clone(entries)}
+}
+
+// Ones returns a column of ones.
+func Ones(rows int) Matrix { return Column(slices.Repeat([]float64{1}, rows)) }
+
+// Stack returns one matrix above another.
+func Stack(upper, lower Matrix) Matrix {
+	return Matrix{rows: upper.rows + lower.rows, columns: upper.columns, entries: slices.Concat(upper.entries, lower.entries)}
+}
+
+// Join returns two matrices side by side.
+func Join(left, right Matrix) Matrix {
+	m := NewMatrix(left.rows, left.columns+right.columns)
+	for i := range m.rows {
+		copy(m.Row(i), left.Row(i))
+		copy(m.Row(i)[left.columns:], right.Row(i))
+	}
+	return m
+}
+
 // Rows is the number of rows.
 func (m Matrix) Rows() int { return m.rows }
 

@@ -1,0 +1,150 @@
+package analytic
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/tailsim/tailsim/analytic/internal/markov"
+)
+
+// phaseChain describes the chain whose level is the number in the system, and whose phases are
+// pairs of an arrival phase and a state of the busy servers.
+type phaseChain struct {
+	problem
+	silent, arriving markov.Matrix
+	service          phases
+	// batch[k] is the chance of k customers at an arrival instant, and atLeast[k] that of k or more.
+	batch, atLeast []float64
+}
+
+func newPhaseChain(p problem) phaseChain {
+	c := phaseChain{problem: p, service: phasesOf(p.Service), batch: []float64{0, 1}}
+	c.silent, c.arriving = p.arrivalProcess()
+	if p.BatchSizes != nil {
+		c.batch = slices.Clone(p.BatchSizes)
+		for c.batch[len(c.batch)-1] == 0 {
+			c.batch = c.batch[:len(c.batch)-1]
+		}
+		normalise(c.batch)
+	}
+	c.atLeast = tailSums(c.batch)
+	return c
+}
+
+// tailSums returns the sum of the terms from each index on.
+func tailSums(terms []float64) []float64 {
+	sums := slices.Clone(terms)
+	for k := len(sums) - 2; k >= 0; k-- {
+		sums[k] += sums[k+1]
+	}
+	return sums
+}
+
+// reach is the most levels that one arrival instant can add.
+func (c phaseChain) reach() int { return min(len(c.batch)-1, c.mostPresent()) }
+
+// width is the number of phases in level n.
+func (c phaseChain) width(n int) float64 {
+	if c.embeds() {
+		return float64(c.silent.Rows() + c.service.count())
+	}
+	return float64(c.silent.Rows()) * crewSize(min(n, c.Servers), c.service.count())
+}
+
+// checkSize refuses a chain of levels 0 to top that is too large, given that its solver also does
+// some products of the widest blocks.
+func (c phaseChain) checkSize(top int, products float64) error {
+	// The overheads are what a block costs beyond its entries, in numbers and in operations.
+	const blockNumbers, blockOperations, rowOperations, workingBlocks = 16, 1000, 20, 16
+	reach, widest := float64(c.reach()), c.width(top)
+	productCost := func(m float64) float64 { return m*m*(m+rowOperations) + blockOperations }
+	numbers, operations := (workingBlocks+4*reach)*(widest*widest+blockNumbers), products*productCost(widest)
+	add := func(levels int, width, blocks float64) {
+		numbers += float64(levels) * (min(reach, 2) + blocks) * (width*width + blockNumbers)
+		operations += float64(levels) * (1 + reach + blocks) * productCost(width)
+	}
+	servers := min(c.Servers, top)
+	for n := 0; n <= servers && numbers <= maxBytes; n++ {
+		add(1, c.width(n), 3) // a crew is three more blocks
+	}
+	add(top-servers, widest, 0)
+	if c.embeds() {
+		pairs := float64(c.silent.Rows() * c.service.count())
+		numbers += pairs * (pairs + 4*widest)
+		operations += pairs * pairs * widest / 2
+	}
+	return checkSize(fmt.Sprintf("%d levels of %.6g phases", top+1, widest), numbers, operations)
+}
+
+// relativeError allows for a rounding in each phase of each of the levels that a result passes through.
+func (c phaseChain) relativeError(top int, levels float64) float64 {
+	return 2 * epsilon * (c.width(top) + float64(c.reach()) + 8) * (levels + 4)
+}
+
+// build returns the levels of the chain.
+func (c phaseChain) build(ctx context.Context) (markov.Chain, error) {
+	if c.embeds() {
+		return c.buildEmbedded(ctx)
+	}
+	crews, err := newCrews(ctx, c.service, min(c.Servers, c.mostPresent()))
+	if err != nil {
+		return nil, err
+	}
+	var repeating markov.Level
+	return func(n int) markov.Level {
+		if n <= c.Servers || n > c.Capacity-c.reach() || c.Population > 0 {
+			return c.level(ctx, crews, n)
+		}
+		if repeating.Up == nil {
+			repeating = c.level(ctx, crews, n)
+		}
+		return repeating
+	}, nil
+}
+
+// sources is the number of sources at work with n customers present. A blocked source has drawn the
+// phase in which its next gap starts, and stays in it until there is room.
+func (p problem) sources(n int) float64 {
+	switch {
+	case p.BlockSource && n >= p.Capacity:
+		return 0
+	case p.Population > 0:
+		return float64(p.Population - n)
+	default:
+		return 1
+	}
+}
+
+func (c phaseChain) level(ctx context.Context, crews []crew, n int) markov.Level {
+	busy, room, sources := min(n, c.Servers), c.mostPresent()-n, c.sources(n)
+	sameArrival, sameCrew := markov.Identity(c.silent.Rows()), markov.Identity(crews[busy].moves.Rows())
+	level := markov.Level{Local: markov.Kronecker(1, sameArrival, crews[busy].moves)}
+	level.Local.AddKronecker(sources, c.silent, sameCrew)
+	level.Arrivals = markov.Kronecker(sources, c.arriving, sameCrew).RowSums()
+
+	// admits is the chance that k customers get in.
+	admits := func(k int) float64 {
+		if k == room {
+			return c.atLeast[k]
+		}
+		return c.batch[k]
+	}
+	level.Local.AddKronecker(sources*admits(0), c.arriving, sameCrew)
+	started := sameCrew
+	for k := 1; k <= min(c.reach(), room) && ctx.Err() == nil; k++ {
+		if n+k <= c.Servers {
+			started = started.Times(ctx, crews[n+k-1].begin)
+		}
+		level.Up = append(level.Up, markov.Kronecker(sources*admits(k), c.arriving, started))
+	}
+
+	if n > 0 {
+		finish := crews[busy].finish
+		if n > busy {
+			finish = finish.Times(ctx, crews[busy-1].begin)
+		}
+		level.Down = markov.Kronecker(1, sameArrival, finish)
+	}
+	return level
+}
