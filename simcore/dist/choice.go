@@ -1,9 +1,6 @@
 package dist
 
 import (
-	"cmp"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/simcore/internal/vector"
@@ -22,14 +19,9 @@ func chooser(values, weights []float64) func(us []float64) {
 		}
 	}
 	// Rare values go first, where the uniforms are finest.
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(weights[i], weights[j]) })
 	total, sum := floats.SumCompensated(weights), 0.0
 	var bounds, sorted []float64
-	for _, i := range order {
+	for _, i := range risingOrder(weights) {
 		sum += weights[i]
 		bounds, sorted = append(bounds, sum/total), append(sorted, values[i])
 	}

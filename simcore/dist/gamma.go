@@ -124,3 +124,12 @@ func (g *gammaSource) logBoost(s *stream.Stream) []float64 {
 	s.Exponential(g.uniforms[:], -1/g.shape)
 	return g.uniforms[:]
 }
+
+// fillLogs sets a row to the logarithms of variates of the source's own shape.
+func (g *gammaSource) fillLogs(s *stream.Stream, out []float64) {
+	g.fill(s, out)
+	vector.Log(out)
+	if g.shape < 1 {
+		vector.Add(out, g.logBoost(s))
+	}
+}

@@ -1,6 +1,10 @@
 package dist
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // lightTail is the tail index of a law whose moments are all finite.
 var lightTail = math.Inf(1)
@@ -43,6 +47,16 @@ func over(xs []float64, divisor float64) []float64 {
 	return mapped(xs, func(x float64) float64 { return x / divisor })
 }
 
+// risingOrder returns the indices of xs from its least element to its greatest, ties in their own order.
+func risingOrder(xs []float64) []int {
+	order := make([]int, len(xs))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(xs[i], xs[j]), i-j) })
+	return order
+}
+
 func reciprocal(x float64) float64 { return 1 / x }
 
 func clamp01(x float64) float64 { return min(max(x, 0), 1) }
@@ -50,15 +64,19 @@ func clamp01(x float64) float64 { return min(max(x, 0), 1) }
 // invert finds the x with CDF(x) = p and Survival(x) = q, for a continuous law whose support starts at
 // zero and p + q = 1. It works from the smaller of the two, which is the one known accurately.
 func invert(d Distribution, p, q float64) float64 {
+	return invertTails(d.CDF, d.Survival, d.Mean(), p, q)
+}
+
+func invertTails(cdf, survival func(float64) float64, guess, p, q float64) float64 {
 	switch {
 	case p <= 0:
 		return 0
 	case q <= 0:
 		return math.Inf(1)
 	case p < q:
-		return risingRoot(func(x float64) float64 { return math.Log(d.CDF(x) / p) }, d.Mean())
+		return risingRoot(func(x float64) float64 { return math.Log(cdf(x) / p) }, guess)
 	default:
-		return risingRoot(func(x float64) float64 { return math.Log(q / d.Survival(x)) }, d.Mean())
+		return risingRoot(func(x float64) float64 { return math.Log(q / survival(x)) }, guess)
 	}
 }
 

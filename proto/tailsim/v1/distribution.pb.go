@@ -21,6 +21,63 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A way to fit a phase-type law.
+type FitMethod int32
+
+const (
+	// Chosen from what is given.
+	FitMethod_FIT_METHOD_UNSPECIFIED FitMethod = 0
+	// Match the mean and the variance.
+	FitMethod_FIT_METHOD_TWO_MOMENTS FitMethod = 1
+	// Match three moments, after Bobbio, Horvath and Telek.
+	FitMethod_FIT_METHOD_THREE_MOMENTS FitMethod = 2
+	// Match the survival function on every time scale with a hyperexponential law, after Feldmann and Whitt.
+	FitMethod_FIT_METHOD_LONG_TAIL FitMethod = 3
+)
+
+// Enum value maps for FitMethod.
+var (
+	FitMethod_name = map[int32]string{
+		0: "FIT_METHOD_UNSPECIFIED",
+		1: "FIT_METHOD_TWO_MOMENTS",
+		2: "FIT_METHOD_THREE_MOMENTS",
+		3: "FIT_METHOD_LONG_TAIL",
+	}
+	FitMethod_value = map[string]int32{
+		"FIT_METHOD_UNSPECIFIED":   0,
+		"FIT_METHOD_TWO_MOMENTS":   1,
+		"FIT_METHOD_THREE_MOMENTS": 2,
+		"FIT_METHOD_LONG_TAIL":     3,
+	}
+)
+
+func (x FitMethod) Enum() *FitMethod {
+	p := new(FitMethod)
+	*p = x
+	return p
+}
+
+func (x FitMethod) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (FitMethod) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_v1_distribution_proto_enumTypes[0].Descriptor()
+}
+
+func (FitMethod) Type() protoreflect.EnumType {
+	return &file_tailsim_v1_distribution_proto_enumTypes[0]
+}
+
+func (x FitMethod) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use FitMethod.Descriptor instead.
+func (FitMethod) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{0}
+}
+
 // The law of a time: a gap between arrivals, or a service. Times are in any one unit of the user's choice.
 type Distribution struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -31,6 +88,27 @@ type Distribution struct {
 	//	*Distribution_Exponential
 	//	*Distribution_Deterministic
 	//	*Distribution_Lomax
+	//	*Distribution_Pareto
+	//	*Distribution_GeneralizedPareto
+	//	*Distribution_BoundedPareto
+	//	*Distribution_HalfCauchy
+	//	*Distribution_InverseLog
+	//	*Distribution_Weibull
+	//	*Distribution_Gamma
+	//	*Distribution_Lognormal
+	//	*Distribution_Uniform
+	//	*Distribution_Beta
+	//	*Distribution_Erlang
+	//	*Distribution_Hyperexponential
+	//	*Distribution_Coxian
+	//	*Distribution_PhaseType
+	//	*Distribution_TruncatedPowerTail
+	//	*Distribution_Discrete
+	//	*Distribution_Empirical
+	//	*Distribution_Markovian
+	//	*Distribution_Mmpp
+	//	*Distribution_Ipp
+	//	*Distribution_PhaseFit
 	Family        isDistribution_Family `protobuf_oneof:"family"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -100,6 +178,195 @@ func (x *Distribution) GetLomax() *Lomax {
 	return nil
 }
 
+func (x *Distribution) GetPareto() *Pareto {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Pareto); ok {
+			return x.Pareto
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetGeneralizedPareto() *GeneralizedPareto {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_GeneralizedPareto); ok {
+			return x.GeneralizedPareto
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetBoundedPareto() *BoundedPareto {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_BoundedPareto); ok {
+			return x.BoundedPareto
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetHalfCauchy() *HalfCauchy {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_HalfCauchy); ok {
+			return x.HalfCauchy
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetInverseLog() *InverseLog {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_InverseLog); ok {
+			return x.InverseLog
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetWeibull() *Weibull {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Weibull); ok {
+			return x.Weibull
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetGamma() *Gamma {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Gamma); ok {
+			return x.Gamma
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetLognormal() *Lognormal {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Lognormal); ok {
+			return x.Lognormal
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetUniform() *Uniform {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Uniform); ok {
+			return x.Uniform
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetBeta() *Beta {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Beta); ok {
+			return x.Beta
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetErlang() *Erlang {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Erlang); ok {
+			return x.Erlang
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetHyperexponential() *Hyperexponential {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Hyperexponential); ok {
+			return x.Hyperexponential
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetCoxian() *Coxian {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Coxian); ok {
+			return x.Coxian
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetPhaseType() *PhaseType {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_PhaseType); ok {
+			return x.PhaseType
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetTruncatedPowerTail() *TruncatedPowerTail {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_TruncatedPowerTail); ok {
+			return x.TruncatedPowerTail
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetDiscrete() *Discrete {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Discrete); ok {
+			return x.Discrete
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetEmpirical() *Empirical {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Empirical); ok {
+			return x.Empirical
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetMarkovian() *Markovian {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Markovian); ok {
+			return x.Markovian
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetMmpp() *Mmpp {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Mmpp); ok {
+			return x.Mmpp
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetIpp() *Ipp {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_Ipp); ok {
+			return x.Ipp
+		}
+	}
+	return nil
+}
+
+func (x *Distribution) GetPhaseFit() *PhaseFit {
+	if x != nil {
+		if x, ok := x.Family.(*Distribution_PhaseFit); ok {
+			return x.PhaseFit
+		}
+	}
+	return nil
+}
+
 type isDistribution_Family interface {
 	isDistribution_Family()
 }
@@ -119,11 +386,158 @@ type Distribution_Lomax struct {
 	Lomax *Lomax `protobuf:"bytes,3,opt,name=lomax,proto3,oneof"`
 }
 
+type Distribution_Pareto struct {
+	// Power tail that starts at its scale: Pareto type I.
+	Pareto *Pareto `protobuf:"bytes,4,opt,name=pareto,proto3,oneof"`
+}
+
+type Distribution_GeneralizedPareto struct {
+	// Power tail that starts anywhere.
+	GeneralizedPareto *GeneralizedPareto `protobuf:"bytes,5,opt,name=generalized_pareto,json=generalizedPareto,proto3,oneof"`
+}
+
+type Distribution_BoundedPareto struct {
+	// Power tail with a greatest value.
+	BoundedPareto *BoundedPareto `protobuf:"bytes,6,opt,name=bounded_pareto,json=boundedPareto,proto3,oneof"`
+}
+
+type Distribution_HalfCauchy struct {
+	// Power tail of index 1. No mean.
+	HalfCauchy *HalfCauchy `protobuf:"bytes,7,opt,name=half_cauchy,json=halfCauchy,proto3,oneof"`
+}
+
+type Distribution_InverseLog struct {
+	// Heavier than any power tail. No mean.
+	InverseLog *InverseLog `protobuf:"bytes,8,opt,name=inverse_log,json=inverseLog,proto3,oneof"`
+}
+
+type Distribution_Weibull struct {
+	// Stretched exponential; long-tailed for a shape below 1.
+	Weibull *Weibull `protobuf:"bytes,9,opt,name=weibull,proto3,oneof"`
+}
+
+type Distribution_Gamma struct {
+	// Erlang with any positive shape.
+	Gamma *Gamma `protobuf:"bytes,10,opt,name=gamma,proto3,oneof"`
+}
+
+type Distribution_Lognormal struct {
+	// Long-tailed, with every moment finite.
+	Lognormal *Lognormal `protobuf:"bytes,11,opt,name=lognormal,proto3,oneof"`
+}
+
+type Distribution_Uniform struct {
+	// Even over a range; U in Kendall notation.
+	Uniform *Uniform `protobuf:"bytes,12,opt,name=uniform,proto3,oneof"`
+}
+
+type Distribution_Beta struct {
+	// Any one-peaked or U-shaped law over a range.
+	Beta *Beta `protobuf:"bytes,13,opt,name=beta,proto3,oneof"`
+}
+
+type Distribution_Erlang struct {
+	// Equal exponential phases in series; Ek in Kendall notation.
+	Erlang *Erlang `protobuf:"bytes,14,opt,name=erlang,proto3,oneof"`
+}
+
+type Distribution_Hyperexponential struct {
+	// Exponential phases in parallel; Hk in Kendall notation.
+	Hyperexponential *Hyperexponential `protobuf:"bytes,15,opt,name=hyperexponential,proto3,oneof"`
+}
+
+type Distribution_Coxian struct {
+	// Exponential phases in series, with a way out after each.
+	Coxian *Coxian `protobuf:"bytes,16,opt,name=coxian,proto3,oneof"`
+}
+
+type Distribution_PhaseType struct {
+	// Any network of exponential phases; Ph in Kendall notation.
+	PhaseType *PhaseType `protobuf:"bytes,17,opt,name=phase_type,json=phaseType,proto3,oneof"`
+}
+
+type Distribution_TruncatedPowerTail struct {
+	// A hyperexponential law that follows a power tail up to a cut-off.
+	TruncatedPowerTail *TruncatedPowerTail `protobuf:"bytes,18,opt,name=truncated_power_tail,json=truncatedPowerTail,proto3,oneof"`
+}
+
+type Distribution_Discrete struct {
+	// Listed values, such as a mix of packet sizes.
+	Discrete *Discrete `protobuf:"bytes,19,opt,name=discrete,proto3,oneof"`
+}
+
+type Distribution_Empirical struct {
+	// Measured data.
+	Empirical *Empirical `protobuf:"bytes,20,opt,name=empirical,proto3,oneof"`
+}
+
+type Distribution_Markovian struct {
+	// Correlated gaps: a Markovian arrival process (MAP). Only as a queue's arrival.
+	Markovian *Markovian `protobuf:"bytes,21,opt,name=markovian,proto3,oneof"`
+}
+
+type Distribution_Mmpp struct {
+	// Correlated gaps: a Markov-modulated Poisson process. Only as a queue's arrival.
+	Mmpp *Mmpp `protobuf:"bytes,22,opt,name=mmpp,proto3,oneof"`
+}
+
+type Distribution_Ipp struct {
+	// Bursts: an interrupted Poisson process. Only as a queue's arrival.
+	Ipp *Ipp `protobuf:"bytes,23,opt,name=ipp,proto3,oneof"`
+}
+
+type Distribution_PhaseFit struct {
+	// A phase-type law fitted to moments or to another law, which exact solvers can then use.
+	PhaseFit *PhaseFit `protobuf:"bytes,24,opt,name=phase_fit,json=phaseFit,proto3,oneof"`
+}
+
 func (*Distribution_Exponential) isDistribution_Family() {}
 
 func (*Distribution_Deterministic) isDistribution_Family() {}
 
 func (*Distribution_Lomax) isDistribution_Family() {}
+
+func (*Distribution_Pareto) isDistribution_Family() {}
+
+func (*Distribution_GeneralizedPareto) isDistribution_Family() {}
+
+func (*Distribution_BoundedPareto) isDistribution_Family() {}
+
+func (*Distribution_HalfCauchy) isDistribution_Family() {}
+
+func (*Distribution_InverseLog) isDistribution_Family() {}
+
+func (*Distribution_Weibull) isDistribution_Family() {}
+
+func (*Distribution_Gamma) isDistribution_Family() {}
+
+func (*Distribution_Lognormal) isDistribution_Family() {}
+
+func (*Distribution_Uniform) isDistribution_Family() {}
+
+func (*Distribution_Beta) isDistribution_Family() {}
+
+func (*Distribution_Erlang) isDistribution_Family() {}
+
+func (*Distribution_Hyperexponential) isDistribution_Family() {}
+
+func (*Distribution_Coxian) isDistribution_Family() {}
+
+func (*Distribution_PhaseType) isDistribution_Family() {}
+
+func (*Distribution_TruncatedPowerTail) isDistribution_Family() {}
+
+func (*Distribution_Discrete) isDistribution_Family() {}
+
+func (*Distribution_Empirical) isDistribution_Family() {}
+
+func (*Distribution_Markovian) isDistribution_Family() {}
+
+func (*Distribution_Mmpp) isDistribution_Family() {}
+
+func (*Distribution_Ipp) isDistribution_Family() {}
+
+func (*Distribution_PhaseFit) isDistribution_Family() {}
 
 // Survival function exp(-x/mean). Give mean or rate.
 type Exponential struct {
@@ -184,7 +598,9 @@ func (x *Exponential) GetRate() float64 {
 type Deterministic struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// In time units. Default 1.
-	Value         *float64 `protobuf:"fixed64,1,opt,name=value,proto3,oneof" json:"value,omitempty"`
+	Value *float64 `protobuf:"fixed64,1,opt,name=value,proto3,oneof" json:"value,omitempty"`
+	// In time units, in place of value.
+	Mean          *float64 `protobuf:"fixed64,2,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -226,10 +642,17 @@ func (x *Deterministic) GetValue() float64 {
 	return 0
 }
 
+func (x *Deterministic) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
 // Survival function (1 + x/scale)^-shape. Give shape with scale or mean, or mean and variance.
 type Lomax struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Tail index, above 0. The mean is finite above 1, the variance above 2.
+	// Tail index, from 0.01. The mean is finite above 1, the variance above 2.
 	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
 	// In time units. Default 1.
 	Scale *float64 `protobuf:"fixed64,2,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
@@ -299,25 +722,1471 @@ func (x *Lomax) GetVariance() float64 {
 	return 0
 }
 
+// Survival function (scale/x)^shape, from x = scale on.
+type Pareto struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Tail index, from 0.01. The mean is finite above 1, the variance above 2. Required.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// Least time, in time units. Default 1.
+	Scale *float64 `protobuf:"fixed64,2,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	// In time units, in place of scale.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Pareto) Reset() {
+	*x = Pareto{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Pareto) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Pareto) ProtoMessage() {}
+
+func (x *Pareto) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Pareto.ProtoReflect.Descriptor instead.
+func (*Pareto) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Pareto) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *Pareto) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+func (x *Pareto) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Survival function (1 + (x - location)/scale)^-shape. Extreme value theory has xi = 1/shape and sigma = scale/shape.
+type GeneralizedPareto struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Tail index, from 0.01. The mean is finite above 1, the variance above 2. Required.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// In time units. Default 1.
+	Scale *float64 `protobuf:"fixed64,2,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	// Least time, in time units. Default 0.
+	Location float64 `protobuf:"fixed64,3,opt,name=location,proto3" json:"location,omitempty"`
+	// In time units, in place of scale; location stays as given.
+	Mean          *float64 `protobuf:"fixed64,4,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GeneralizedPareto) Reset() {
+	*x = GeneralizedPareto{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GeneralizedPareto) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GeneralizedPareto) ProtoMessage() {}
+
+func (x *GeneralizedPareto) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GeneralizedPareto.ProtoReflect.Descriptor instead.
+func (*GeneralizedPareto) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *GeneralizedPareto) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *GeneralizedPareto) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+func (x *GeneralizedPareto) GetLocation() float64 {
+	if x != nil {
+		return x.Location
+	}
+	return 0
+}
+
+func (x *GeneralizedPareto) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Density proportional to x^(-shape-1) between min and max.
+type BoundedPareto struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Exponent of the tail, from 0.01. Required.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// Least time, in time units. Default 1.
+	Min *float64 `protobuf:"fixed64,2,opt,name=min,proto3,oneof" json:"min,omitempty"`
+	// Greatest time, in time units. Required.
+	Max *float64 `protobuf:"fixed64,3,opt,name=max,proto3,oneof" json:"max,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,4,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BoundedPareto) Reset() {
+	*x = BoundedPareto{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BoundedPareto) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BoundedPareto) ProtoMessage() {}
+
+func (x *BoundedPareto) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BoundedPareto.ProtoReflect.Descriptor instead.
+func (*BoundedPareto) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *BoundedPareto) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *BoundedPareto) GetMin() float64 {
+	if x != nil && x.Min != nil {
+		return *x.Min
+	}
+	return 0
+}
+
+func (x *BoundedPareto) GetMax() float64 {
+	if x != nil && x.Max != nil {
+		return *x.Max
+	}
+	return 0
+}
+
+func (x *BoundedPareto) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Survival function (2/pi) acot(x/scale).
+type HalfCauchy struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The median, in time units. Default 1.
+	Scale         *float64 `protobuf:"fixed64,1,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HalfCauchy) Reset() {
+	*x = HalfCauchy{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HalfCauchy) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HalfCauchy) ProtoMessage() {}
+
+func (x *HalfCauchy) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HalfCauchy.ProtoReflect.Descriptor instead.
+func (*HalfCauchy) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *HalfCauchy) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+// Survival function 1/ln(e + x/scale).
+type InverseLog struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In time units. Default 1.
+	Scale         *float64 `protobuf:"fixed64,1,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InverseLog) Reset() {
+	*x = InverseLog{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InverseLog) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InverseLog) ProtoMessage() {}
+
+func (x *InverseLog) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InverseLog.ProtoReflect.Descriptor instead.
+func (*InverseLog) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *InverseLog) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+// Survival function exp(-(x/scale)^shape).
+type Weibull struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A pure number, from 0.02. Required.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// In time units. Default 1.
+	Scale *float64 `protobuf:"fixed64,2,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	// In time units, in place of scale.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Weibull) Reset() {
+	*x = Weibull{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Weibull) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Weibull) ProtoMessage() {}
+
+func (x *Weibull) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Weibull.ProtoReflect.Descriptor instead.
+func (*Weibull) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Weibull) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *Weibull) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+func (x *Weibull) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Density proportional to x^(shape-1) exp(-x/scale). Give shape with scale or mean, or mean and variance.
+type Gamma struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A pure number, from 0.01.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// In time units. Default 1.
+	Scale *float64 `protobuf:"fixed64,2,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	// In time units, in place of scale.
+	Mean *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// In squared time units, with mean and in place of shape.
+	Variance      *float64 `protobuf:"fixed64,4,opt,name=variance,proto3,oneof" json:"variance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Gamma) Reset() {
+	*x = Gamma{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Gamma) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Gamma) ProtoMessage() {}
+
+func (x *Gamma) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Gamma.ProtoReflect.Descriptor instead.
+func (*Gamma) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Gamma) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *Gamma) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+func (x *Gamma) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+func (x *Gamma) GetVariance() float64 {
+	if x != nil && x.Variance != nil {
+		return *x.Variance
+	}
+	return 0
+}
+
+// The law of exp(mu + sigma Z) for a standard normal Z. Give sigma with mu or mean, or mean and variance.
+type Lognormal struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Mean of the logarithm of the time. Default 0.
+	Mu *float64 `protobuf:"fixed64,1,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
+	// Standard deviation of the logarithm of the time, up to 10.
+	Sigma *float64 `protobuf:"fixed64,2,opt,name=sigma,proto3,oneof" json:"sigma,omitempty"`
+	// In time units, in place of mu.
+	Mean *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// In squared time units, with mean and in place of sigma.
+	Variance      *float64 `protobuf:"fixed64,4,opt,name=variance,proto3,oneof" json:"variance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lognormal) Reset() {
+	*x = Lognormal{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lognormal) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lognormal) ProtoMessage() {}
+
+func (x *Lognormal) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lognormal.ProtoReflect.Descriptor instead.
+func (*Lognormal) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *Lognormal) GetMu() float64 {
+	if x != nil && x.Mu != nil {
+		return *x.Mu
+	}
+	return 0
+}
+
+func (x *Lognormal) GetSigma() float64 {
+	if x != nil && x.Sigma != nil {
+		return *x.Sigma
+	}
+	return 0
+}
+
+func (x *Lognormal) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+func (x *Lognormal) GetVariance() float64 {
+	if x != nil && x.Variance != nil {
+		return *x.Variance
+	}
+	return 0
+}
+
+// Constant density between min and max.
+type Uniform struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Least time, in time units. Default 0.
+	Min float64 `protobuf:"fixed64,1,opt,name=min,proto3" json:"min,omitempty"`
+	// Greatest time, in time units. Default 1.
+	Max *float64 `protobuf:"fixed64,2,opt,name=max,proto3,oneof" json:"max,omitempty"`
+	// In time units, in place of max.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Uniform) Reset() {
+	*x = Uniform{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Uniform) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Uniform) ProtoMessage() {}
+
+func (x *Uniform) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Uniform.ProtoReflect.Descriptor instead.
+func (*Uniform) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Uniform) GetMin() float64 {
+	if x != nil {
+		return x.Min
+	}
+	return 0
+}
+
+func (x *Uniform) GetMax() float64 {
+	if x != nil && x.Max != nil {
+		return *x.Max
+	}
+	return 0
+}
+
+func (x *Uniform) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Density proportional to (x - min)^(alpha-1) (max - x)^(beta-1).
+type Beta struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A pure number, from 0.01 to 10000. Required.
+	Alpha *float64 `protobuf:"fixed64,1,opt,name=alpha,proto3,oneof" json:"alpha,omitempty"`
+	// A pure number, from 0.01 to 10000. Required.
+	Beta *float64 `protobuf:"fixed64,2,opt,name=beta,proto3,oneof" json:"beta,omitempty"`
+	// Least time, in time units. Default 0.
+	Min float64 `protobuf:"fixed64,3,opt,name=min,proto3" json:"min,omitempty"`
+	// Greatest time, in time units. Default 1.
+	Max *float64 `protobuf:"fixed64,4,opt,name=max,proto3,oneof" json:"max,omitempty"`
+	// In time units, in place of max.
+	Mean          *float64 `protobuf:"fixed64,5,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Beta) Reset() {
+	*x = Beta{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Beta) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Beta) ProtoMessage() {}
+
+func (x *Beta) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Beta.ProtoReflect.Descriptor instead.
+func (*Beta) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Beta) GetAlpha() float64 {
+	if x != nil && x.Alpha != nil {
+		return *x.Alpha
+	}
+	return 0
+}
+
+func (x *Beta) GetBeta() float64 {
+	if x != nil && x.Beta != nil {
+		return *x.Beta
+	}
+	return 0
+}
+
+func (x *Beta) GetMin() float64 {
+	if x != nil {
+		return x.Min
+	}
+	return 0
+}
+
+func (x *Beta) GetMax() float64 {
+	if x != nil && x.Max != nil {
+		return *x.Max
+	}
+	return 0
+}
+
+func (x *Beta) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// The sum of equal exponential phases.
+type Erlang struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Number of phases. Required.
+	Phases *uint32 `protobuf:"varint,1,opt,name=phases,proto3,oneof" json:"phases,omitempty"`
+	// Of the whole time, in time units, in place of rate.
+	Mean *float64 `protobuf:"fixed64,2,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// Of each phase, per time unit. Default 1.
+	Rate          *float64 `protobuf:"fixed64,3,opt,name=rate,proto3,oneof" json:"rate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Erlang) Reset() {
+	*x = Erlang{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Erlang) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Erlang) ProtoMessage() {}
+
+func (x *Erlang) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Erlang.ProtoReflect.Descriptor instead.
+func (*Erlang) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Erlang) GetPhases() uint32 {
+	if x != nil && x.Phases != nil {
+		return *x.Phases
+	}
+	return 0
+}
+
+func (x *Erlang) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+func (x *Erlang) GetRate() float64 {
+	if x != nil && x.Rate != nil {
+		return *x.Rate
+	}
+	return 0
+}
+
+// A mixture of exponential laws.
+type Hyperexponential struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Chance of each phase, summing to 1. Default: all equal.
+	Probabilities []float64 `protobuf:"fixed64,1,rep,packed,name=probabilities,proto3" json:"probabilities,omitempty"`
+	// Of each phase, per time unit. Required.
+	Rates []float64 `protobuf:"fixed64,2,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Hyperexponential) Reset() {
+	*x = Hyperexponential{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Hyperexponential) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Hyperexponential) ProtoMessage() {}
+
+func (x *Hyperexponential) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Hyperexponential.ProtoReflect.Descriptor instead.
+func (*Hyperexponential) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Hyperexponential) GetProbabilities() []float64 {
+	if x != nil {
+		return x.Probabilities
+	}
+	return nil
+}
+
+func (x *Hyperexponential) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
+func (x *Hyperexponential) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Exponential phases in series, starting in the first.
+type Coxian struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Chance of going on after each phase but the last. Required with more than one phase.
+	Probabilities []float64 `protobuf:"fixed64,1,rep,packed,name=probabilities,proto3" json:"probabilities,omitempty"`
+	// Of each phase, per time unit. Required.
+	Rates []float64 `protobuf:"fixed64,2,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Coxian) Reset() {
+	*x = Coxian{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Coxian) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Coxian) ProtoMessage() {}
+
+func (x *Coxian) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Coxian.ProtoReflect.Descriptor instead.
+func (*Coxian) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Coxian) GetProbabilities() []float64 {
+	if x != nil {
+		return x.Probabilities
+	}
+	return nil
+}
+
+func (x *Coxian) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
+func (x *Coxian) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// The time until a Markov chain leaves its phases. Sums that are off by up to 0.2% are taken as rounding and put right.
+type PhaseType struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Chance of starting in each phase, summing to 1. Required.
+	Start []float64 `protobuf:"fixed64,1,rep,packed,name=start,proto3" json:"start,omitempty"`
+	// The sub-generator by rows: rates to other phases, and on the diagonal minus the total rate out. Required.
+	Generator []*RateRow `protobuf:"bytes,2,rep,name=generator,proto3" json:"generator,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PhaseType) Reset() {
+	*x = PhaseType{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PhaseType) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PhaseType) ProtoMessage() {}
+
+func (x *PhaseType) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PhaseType.ProtoReflect.Descriptor instead.
+func (*PhaseType) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *PhaseType) GetStart() []float64 {
+	if x != nil {
+		return x.Start
+	}
+	return nil
+}
+
+func (x *PhaseType) GetGenerator() []*RateRow {
+	if x != nil {
+		return x.Generator
+	}
+	return nil
+}
+
+func (x *PhaseType) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Lipsky's law: phase n, from 0, has a chance proportional to theta^n and the mean scale * theta^(-n/shape).
+type TruncatedPowerTail struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Index of the power tail that it follows, from 0.01. Required.
+	Shape *float64 `protobuf:"fixed64,1,opt,name=shape,proto3,oneof" json:"shape,omitempty"`
+	// Ratio of the chances of successive phases, between 0 and 1. Default 0.5.
+	Theta *float64 `protobuf:"fixed64,2,opt,name=theta,proto3,oneof" json:"theta,omitempty"`
+	// Number of phases, which sets the cut-off. Required.
+	Phases *uint32 `protobuf:"varint,3,opt,name=phases,proto3,oneof" json:"phases,omitempty"`
+	// In time units. Default 1.
+	Mean *float64 `protobuf:"fixed64,4,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// Mean of the first phase, in time units, in place of mean.
+	Scale         *float64 `protobuf:"fixed64,5,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TruncatedPowerTail) Reset() {
+	*x = TruncatedPowerTail{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TruncatedPowerTail) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TruncatedPowerTail) ProtoMessage() {}
+
+func (x *TruncatedPowerTail) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TruncatedPowerTail.ProtoReflect.Descriptor instead.
+func (*TruncatedPowerTail) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *TruncatedPowerTail) GetShape() float64 {
+	if x != nil && x.Shape != nil {
+		return *x.Shape
+	}
+	return 0
+}
+
+func (x *TruncatedPowerTail) GetTheta() float64 {
+	if x != nil && x.Theta != nil {
+		return *x.Theta
+	}
+	return 0
+}
+
+func (x *TruncatedPowerTail) GetPhases() uint32 {
+	if x != nil && x.Phases != nil {
+		return *x.Phases
+	}
+	return 0
+}
+
+func (x *TruncatedPowerTail) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+func (x *TruncatedPowerTail) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+// Listed values with their probabilities.
+type Discrete struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In time units. Required.
+	Values []float64 `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// One for each value, summing to 1. Default: all equal.
+	Probabilities []float64 `protobuf:"fixed64,2,rep,packed,name=probabilities,proto3" json:"probabilities,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,3,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Discrete) Reset() {
+	*x = Discrete{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Discrete) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Discrete) ProtoMessage() {}
+
+func (x *Discrete) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Discrete.ProtoReflect.Descriptor instead.
+func (*Discrete) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *Discrete) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *Discrete) GetProbabilities() []float64 {
+	if x != nil {
+		return x.Probabilities
+	}
+	return nil
+}
+
+func (x *Discrete) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// Measured times, drawn independently and with equal chances.
+type Empirical struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In time units. Required.
+	Samples []float64 `protobuf:"fixed64,1,rep,packed,name=samples,proto3" json:"samples,omitempty"`
+	// In time units; every time is rescaled to give it. Default: no rescaling.
+	Mean          *float64 `protobuf:"fixed64,2,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Empirical) Reset() {
+	*x = Empirical{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Empirical) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Empirical) ProtoMessage() {}
+
+func (x *Empirical) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Empirical.ProtoReflect.Descriptor instead.
+func (*Empirical) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *Empirical) GetSamples() []float64 {
+	if x != nil {
+		return x.Samples
+	}
+	return nil
+}
+
+func (x *Empirical) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+// A Markov chain of phases, some of whose transitions bring an arrival. Each row of silent plus arriving sums to 0.
+type Markovian struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// D0 by rows: rates of phase changes with no arrival, and on the diagonal minus the total rate of events. Required.
+	Silent []*RateRow `protobuf:"bytes,1,rep,name=silent,proto3" json:"silent,omitempty"`
+	// D1 by rows: rates of arrivals, by the phase that follows. Required.
+	Arriving      []*RateRow `protobuf:"bytes,2,rep,name=arriving,proto3" json:"arriving,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Markovian) Reset() {
+	*x = Markovian{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Markovian) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Markovian) ProtoMessage() {}
+
+func (x *Markovian) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Markovian.ProtoReflect.Descriptor instead.
+func (*Markovian) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *Markovian) GetSilent() []*RateRow {
+	if x != nil {
+		return x.Silent
+	}
+	return nil
+}
+
+func (x *Markovian) GetArriving() []*RateRow {
+	if x != nil {
+		return x.Arriving
+	}
+	return nil
+}
+
+// Poisson arrivals whose rate depends on the phase of a Markov chain.
+type Mmpp struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Arrivals per time unit in each phase. Required.
+	Rates []float64 `protobuf:"fixed64,1,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	// Rates of switching between phases, by rows. The diagonal is 0, or minus the rest of its row. Required.
+	Generator     []*RateRow `protobuf:"bytes,2,rep,name=generator,proto3" json:"generator,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Mmpp) Reset() {
+	*x = Mmpp{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Mmpp) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Mmpp) ProtoMessage() {}
+
+func (x *Mmpp) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Mmpp.ProtoReflect.Descriptor instead.
+func (*Mmpp) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *Mmpp) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
+func (x *Mmpp) GetGenerator() []*RateRow {
+	if x != nil {
+		return x.Generator
+	}
+	return nil
+}
+
+// Poisson arrivals that are switched on and off for exponential periods.
+type Ipp struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Arrivals per time unit while on. Default 1.
+	Rate *float64 `protobuf:"fixed64,1,opt,name=rate,proto3,oneof" json:"rate,omitempty"`
+	// Mean length of an on period, in time units. Required.
+	MeanOn *float64 `protobuf:"fixed64,2,opt,name=mean_on,json=meanOn,proto3,oneof" json:"mean_on,omitempty"`
+	// Mean length of an off period, in time units. Required.
+	MeanOff       *float64 `protobuf:"fixed64,3,opt,name=mean_off,json=meanOff,proto3,oneof" json:"mean_off,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Ipp) Reset() {
+	*x = Ipp{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Ipp) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Ipp) ProtoMessage() {}
+
+func (x *Ipp) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Ipp.ProtoReflect.Descriptor instead.
+func (*Ipp) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *Ipp) GetRate() float64 {
+	if x != nil && x.Rate != nil {
+		return *x.Rate
+	}
+	return 0
+}
+
+func (x *Ipp) GetMeanOn() float64 {
+	if x != nil && x.MeanOn != nil {
+		return *x.MeanOn
+	}
+	return 0
+}
+
+func (x *Ipp) GetMeanOff() float64 {
+	if x != nil && x.MeanOff != nil {
+		return *x.MeanOff
+	}
+	return 0
+}
+
+// A phase-type law fitted to moments or to another law. Give moments or law.
+type PhaseFit struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The first two or three raw moments: E[X], E[X^2], E[X^3], in powers of the time unit.
+	Moments []float64 `protobuf:"fixed64,1,rep,packed,name=moments,proto3" json:"moments,omitempty"`
+	// The law to imitate, in place of moments.
+	Law *Distribution `protobuf:"bytes,2,opt,name=law,proto3" json:"law,omitempty"`
+	// How to fit. Default: as many moments as are given; for a law, three if they are finite, and otherwise its long tail.
+	Method FitMethod `protobuf:"varint,3,opt,name=method,proto3,enum=tailsim.v1.FitMethod" json:"method,omitempty"`
+	// For the long-tail fit, the number of phases. Default 12.
+	Phases *uint32 `protobuf:"varint,4,opt,name=phases,proto3,oneof" json:"phases,omitempty"`
+	// For the long-tail fit, the greatest time at which the tail is matched, in time units. Default: the time
+	// exceeded with a chance of 1e-9.
+	Horizon       *float64 `protobuf:"fixed64,5,opt,name=horizon,proto3,oneof" json:"horizon,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PhaseFit) Reset() {
+	*x = PhaseFit{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PhaseFit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PhaseFit) ProtoMessage() {}
+
+func (x *PhaseFit) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PhaseFit.ProtoReflect.Descriptor instead.
+func (*PhaseFit) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *PhaseFit) GetMoments() []float64 {
+	if x != nil {
+		return x.Moments
+	}
+	return nil
+}
+
+func (x *PhaseFit) GetLaw() *Distribution {
+	if x != nil {
+		return x.Law
+	}
+	return nil
+}
+
+func (x *PhaseFit) GetMethod() FitMethod {
+	if x != nil {
+		return x.Method
+	}
+	return FitMethod_FIT_METHOD_UNSPECIFIED
+}
+
+func (x *PhaseFit) GetPhases() uint32 {
+	if x != nil && x.Phases != nil {
+		return *x.Phases
+	}
+	return 0
+}
+
+func (x *PhaseFit) GetHorizon() float64 {
+	if x != nil && x.Horizon != nil {
+		return *x.Horizon
+	}
+	return 0
+}
+
+// One row of a square matrix of rates.
+type RateRow struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One for each phase, per time unit. Required.
+	Rates         []float64 `protobuf:"fixed64,1,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RateRow) Reset() {
+	*x = RateRow{}
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RateRow) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RateRow) ProtoMessage() {}
+
+func (x *RateRow) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_distribution_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RateRow.ProtoReflect.Descriptor instead.
+func (*RateRow) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *RateRow) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
 var File_tailsim_v1_distribution_proto protoreflect.FileDescriptor
 
 const file_tailsim_v1_distribution_proto_rawDesc = "" +
 	"\n" +
 	"\x1dtailsim/v1/distribution.proto\x12\n" +
-	"tailsim.v1\"\xc3\x01\n" +
+	"tailsim.v1\"\xbf\n" +
+	"\n" +
 	"\fDistribution\x12;\n" +
 	"\vexponential\x18\x01 \x01(\v2\x17.tailsim.v1.ExponentialH\x00R\vexponential\x12A\n" +
 	"\rdeterministic\x18\x02 \x01(\v2\x19.tailsim.v1.DeterministicH\x00R\rdeterministic\x12)\n" +
-	"\x05lomax\x18\x03 \x01(\v2\x11.tailsim.v1.LomaxH\x00R\x05lomaxB\b\n" +
+	"\x05lomax\x18\x03 \x01(\v2\x11.tailsim.v1.LomaxH\x00R\x05lomax\x12,\n" +
+	"\x06pareto\x18\x04 \x01(\v2\x12.tailsim.v1.ParetoH\x00R\x06pareto\x12N\n" +
+	"\x12generalized_pareto\x18\x05 \x01(\v2\x1d.tailsim.v1.GeneralizedParetoH\x00R\x11generalizedPareto\x12B\n" +
+	"\x0ebounded_pareto\x18\x06 \x01(\v2\x19.tailsim.v1.BoundedParetoH\x00R\rboundedPareto\x129\n" +
+	"\vhalf_cauchy\x18\a \x01(\v2\x16.tailsim.v1.HalfCauchyH\x00R\n" +
+	"halfCauchy\x129\n" +
+	"\vinverse_log\x18\b \x01(\v2\x16.tailsim.v1.InverseLogH\x00R\n" +
+	"inverseLog\x12/\n" +
+	"\aweibull\x18\t \x01(\v2\x13.tailsim.v1.WeibullH\x00R\aweibull\x12)\n" +
+	"\x05gamma\x18\n" +
+	" \x01(\v2\x11.tailsim.v1.GammaH\x00R\x05gamma\x125\n" +
+	"\tlognormal\x18\v \x01(\v2\x15.tailsim.v1.LognormalH\x00R\tlognormal\x12/\n" +
+	"\auniform\x18\f \x01(\v2\x13.tailsim.v1.UniformH\x00R\auniform\x12&\n" +
+	"\x04beta\x18\r \x01(\v2\x10.tailsim.v1.BetaH\x00R\x04beta\x12,\n" +
+	"\x06erlang\x18\x0e \x01(\v2\x12.tailsim.v1.ErlangH\x00R\x06erlang\x12J\n" +
+	"\x10hyperexponential\x18\x0f \x01(\v2\x1c.tailsim.v1.HyperexponentialH\x00R\x10hyperexponential\x12,\n" +
+	"\x06coxian\x18\x10 \x01(\v2\x12.tailsim.v1.CoxianH\x00R\x06coxian\x126\n" +
+	"\n" +
+	"phase_type\x18\x11 \x01(\v2\x15.tailsim.v1.PhaseTypeH\x00R\tphaseType\x12R\n" +
+	"\x14truncated_power_tail\x18\x12 \x01(\v2\x1e.tailsim.v1.TruncatedPowerTailH\x00R\x12truncatedPowerTail\x122\n" +
+	"\bdiscrete\x18\x13 \x01(\v2\x14.tailsim.v1.DiscreteH\x00R\bdiscrete\x125\n" +
+	"\tempirical\x18\x14 \x01(\v2\x15.tailsim.v1.EmpiricalH\x00R\tempirical\x125\n" +
+	"\tmarkovian\x18\x15 \x01(\v2\x15.tailsim.v1.MarkovianH\x00R\tmarkovian\x12&\n" +
+	"\x04mmpp\x18\x16 \x01(\v2\x10.tailsim.v1.MmppH\x00R\x04mmpp\x12#\n" +
+	"\x03ipp\x18\x17 \x01(\v2\x0f.tailsim.v1.IppH\x00R\x03ipp\x123\n" +
+	"\tphase_fit\x18\x18 \x01(\v2\x14.tailsim.v1.PhaseFitH\x00R\bphaseFitB\b\n" +
 	"\x06family\"Q\n" +
 	"\vExponential\x12\x17\n" +
 	"\x04mean\x18\x01 \x01(\x01H\x00R\x04mean\x88\x01\x01\x12\x17\n" +
 	"\x04rate\x18\x02 \x01(\x01H\x01R\x04rate\x88\x01\x01B\a\n" +
 	"\x05_meanB\a\n" +
-	"\x05_rate\"4\n" +
+	"\x05_rate\"V\n" +
 	"\rDeterministic\x12\x19\n" +
-	"\x05value\x18\x01 \x01(\x01H\x00R\x05value\x88\x01\x01B\b\n" +
-	"\x06_value\"\xa1\x01\n" +
+	"\x05value\x18\x01 \x01(\x01H\x00R\x05value\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x02 \x01(\x01H\x01R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_valueB\a\n" +
+	"\x05_mean\"\xa1\x01\n" +
 	"\x05Lomax\x12\x19\n" +
 	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
 	"\x05scale\x18\x02 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x17\n" +
@@ -326,7 +2195,152 @@ const file_tailsim_v1_distribution_proto_rawDesc = "" +
 	"\x06_shapeB\b\n" +
 	"\x06_scaleB\a\n" +
 	"\x05_meanB\v\n" +
-	"\t_varianceB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\t_variance\"t\n" +
+	"\x06Pareto\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x02 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x02R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_shapeB\b\n" +
+	"\x06_scaleB\a\n" +
+	"\x05_mean\"\x9b\x01\n" +
+	"\x11GeneralizedPareto\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x02 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x1a\n" +
+	"\blocation\x18\x03 \x01(\x01R\blocation\x12\x17\n" +
+	"\x04mean\x18\x04 \x01(\x01H\x02R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_shapeB\b\n" +
+	"\x06_scaleB\a\n" +
+	"\x05_mean\"\x94\x01\n" +
+	"\rBoundedPareto\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x15\n" +
+	"\x03min\x18\x02 \x01(\x01H\x01R\x03min\x88\x01\x01\x12\x15\n" +
+	"\x03max\x18\x03 \x01(\x01H\x02R\x03max\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x04 \x01(\x01H\x03R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_shapeB\x06\n" +
+	"\x04_minB\x06\n" +
+	"\x04_maxB\a\n" +
+	"\x05_mean\"1\n" +
+	"\n" +
+	"HalfCauchy\x12\x19\n" +
+	"\x05scale\x18\x01 \x01(\x01H\x00R\x05scale\x88\x01\x01B\b\n" +
+	"\x06_scale\"1\n" +
+	"\n" +
+	"InverseLog\x12\x19\n" +
+	"\x05scale\x18\x01 \x01(\x01H\x00R\x05scale\x88\x01\x01B\b\n" +
+	"\x06_scale\"u\n" +
+	"\aWeibull\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x02 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x02R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_shapeB\b\n" +
+	"\x06_scaleB\a\n" +
+	"\x05_mean\"\xa1\x01\n" +
+	"\x05Gamma\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x02 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x02R\x04mean\x88\x01\x01\x12\x1f\n" +
+	"\bvariance\x18\x04 \x01(\x01H\x03R\bvariance\x88\x01\x01B\b\n" +
+	"\x06_shapeB\b\n" +
+	"\x06_scaleB\a\n" +
+	"\x05_meanB\v\n" +
+	"\t_variance\"\x9c\x01\n" +
+	"\tLognormal\x12\x13\n" +
+	"\x02mu\x18\x01 \x01(\x01H\x00R\x02mu\x88\x01\x01\x12\x19\n" +
+	"\x05sigma\x18\x02 \x01(\x01H\x01R\x05sigma\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x02R\x04mean\x88\x01\x01\x12\x1f\n" +
+	"\bvariance\x18\x04 \x01(\x01H\x03R\bvariance\x88\x01\x01B\x05\n" +
+	"\x03_muB\b\n" +
+	"\x06_sigmaB\a\n" +
+	"\x05_meanB\v\n" +
+	"\t_variance\"\\\n" +
+	"\aUniform\x12\x10\n" +
+	"\x03min\x18\x01 \x01(\x01R\x03min\x12\x15\n" +
+	"\x03max\x18\x02 \x01(\x01H\x00R\x03max\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x01R\x04mean\x88\x01\x01B\x06\n" +
+	"\x04_maxB\a\n" +
+	"\x05_mean\"\xa0\x01\n" +
+	"\x04Beta\x12\x19\n" +
+	"\x05alpha\x18\x01 \x01(\x01H\x00R\x05alpha\x88\x01\x01\x12\x17\n" +
+	"\x04beta\x18\x02 \x01(\x01H\x01R\x04beta\x88\x01\x01\x12\x10\n" +
+	"\x03min\x18\x03 \x01(\x01R\x03min\x12\x15\n" +
+	"\x03max\x18\x04 \x01(\x01H\x02R\x03max\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x05 \x01(\x01H\x03R\x04mean\x88\x01\x01B\b\n" +
+	"\x06_alphaB\a\n" +
+	"\x05_betaB\x06\n" +
+	"\x04_maxB\a\n" +
+	"\x05_mean\"t\n" +
+	"\x06Erlang\x12\x1b\n" +
+	"\x06phases\x18\x01 \x01(\rH\x00R\x06phases\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x02 \x01(\x01H\x01R\x04mean\x88\x01\x01\x12\x17\n" +
+	"\x04rate\x18\x03 \x01(\x01H\x02R\x04rate\x88\x01\x01B\t\n" +
+	"\a_phasesB\a\n" +
+	"\x05_meanB\a\n" +
+	"\x05_rate\"p\n" +
+	"\x10Hyperexponential\x12$\n" +
+	"\rprobabilities\x18\x01 \x03(\x01R\rprobabilities\x12\x14\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
+	"\x05_mean\"f\n" +
+	"\x06Coxian\x12$\n" +
+	"\rprobabilities\x18\x01 \x03(\x01R\rprobabilities\x12\x14\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
+	"\x05_mean\"v\n" +
+	"\tPhaseType\x12\x14\n" +
+	"\x05start\x18\x01 \x03(\x01R\x05start\x121\n" +
+	"\tgenerator\x18\x02 \x03(\v2\x13.tailsim.v1.RateRowR\tgenerator\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
+	"\x05_mean\"\xcd\x01\n" +
+	"\x12TruncatedPowerTail\x12\x19\n" +
+	"\x05shape\x18\x01 \x01(\x01H\x00R\x05shape\x88\x01\x01\x12\x19\n" +
+	"\x05theta\x18\x02 \x01(\x01H\x01R\x05theta\x88\x01\x01\x12\x1b\n" +
+	"\x06phases\x18\x03 \x01(\rH\x02R\x06phases\x88\x01\x01\x12\x17\n" +
+	"\x04mean\x18\x04 \x01(\x01H\x03R\x04mean\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x05 \x01(\x01H\x04R\x05scale\x88\x01\x01B\b\n" +
+	"\x06_shapeB\b\n" +
+	"\x06_thetaB\t\n" +
+	"\a_phasesB\a\n" +
+	"\x05_meanB\b\n" +
+	"\x06_scale\"j\n" +
+	"\bDiscrete\x12\x16\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\x12$\n" +
+	"\rprobabilities\x18\x02 \x03(\x01R\rprobabilities\x12\x17\n" +
+	"\x04mean\x18\x03 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
+	"\x05_mean\"G\n" +
+	"\tEmpirical\x12\x18\n" +
+	"\asamples\x18\x01 \x03(\x01R\asamples\x12\x17\n" +
+	"\x04mean\x18\x02 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
+	"\x05_mean\"i\n" +
+	"\tMarkovian\x12+\n" +
+	"\x06silent\x18\x01 \x03(\v2\x13.tailsim.v1.RateRowR\x06silent\x12/\n" +
+	"\barriving\x18\x02 \x03(\v2\x13.tailsim.v1.RateRowR\barriving\"O\n" +
+	"\x04Mmpp\x12\x14\n" +
+	"\x05rates\x18\x01 \x03(\x01R\x05rates\x121\n" +
+	"\tgenerator\x18\x02 \x03(\v2\x13.tailsim.v1.RateRowR\tgenerator\"~\n" +
+	"\x03Ipp\x12\x17\n" +
+	"\x04rate\x18\x01 \x01(\x01H\x00R\x04rate\x88\x01\x01\x12\x1c\n" +
+	"\amean_on\x18\x02 \x01(\x01H\x01R\x06meanOn\x88\x01\x01\x12\x1e\n" +
+	"\bmean_off\x18\x03 \x01(\x01H\x02R\ameanOff\x88\x01\x01B\a\n" +
+	"\x05_rateB\n" +
+	"\n" +
+	"\b_mean_onB\v\n" +
+	"\t_mean_off\"\xd2\x01\n" +
+	"\bPhaseFit\x12\x18\n" +
+	"\amoments\x18\x01 \x03(\x01R\amoments\x12*\n" +
+	"\x03law\x18\x02 \x01(\v2\x18.tailsim.v1.DistributionR\x03law\x12-\n" +
+	"\x06method\x18\x03 \x01(\x0e2\x15.tailsim.v1.FitMethodR\x06method\x12\x1b\n" +
+	"\x06phases\x18\x04 \x01(\rH\x00R\x06phases\x88\x01\x01\x12\x1d\n" +
+	"\ahorizon\x18\x05 \x01(\x01H\x01R\ahorizon\x88\x01\x01B\t\n" +
+	"\a_phasesB\n" +
+	"\n" +
+	"\b_horizon\"\x1f\n" +
+	"\aRateRow\x12\x14\n" +
+	"\x05rates\x18\x01 \x03(\x01R\x05rates*{\n" +
+	"\tFitMethod\x12\x1a\n" +
+	"\x16FIT_METHOD_UNSPECIFIED\x10\x00\x12\x1a\n" +
+	"\x16FIT_METHOD_TWO_MOMENTS\x10\x01\x12\x1c\n" +
+	"\x18FIT_METHOD_THREE_MOMENTS\x10\x02\x12\x18\n" +
+	"\x14FIT_METHOD_LONG_TAIL\x10\x03B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_distribution_proto_rawDescOnce sync.Once
@@ -340,22 +2354,73 @@ func file_tailsim_v1_distribution_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_distribution_proto_rawDescData
 }
 
-var file_tailsim_v1_distribution_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_tailsim_v1_distribution_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_tailsim_v1_distribution_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_tailsim_v1_distribution_proto_goTypes = []any{
-	(*Distribution)(nil),  // 0: tailsim.v1.Distribution
-	(*Exponential)(nil),   // 1: tailsim.v1.Exponential
-	(*Deterministic)(nil), // 2: tailsim.v1.Deterministic
-	(*Lomax)(nil),         // 3: tailsim.v1.Lomax
+	(FitMethod)(0),             // 0: tailsim.v1.FitMethod
+	(*Distribution)(nil),       // 1: tailsim.v1.Distribution
+	(*Exponential)(nil),        // 2: tailsim.v1.Exponential
+	(*Deterministic)(nil),      // 3: tailsim.v1.Deterministic
+	(*Lomax)(nil),              // 4: tailsim.v1.Lomax
+	(*Pareto)(nil),             // 5: tailsim.v1.Pareto
+	(*GeneralizedPareto)(nil),  // 6: tailsim.v1.GeneralizedPareto
+	(*BoundedPareto)(nil),      // 7: tailsim.v1.BoundedPareto
+	(*HalfCauchy)(nil),         // 8: tailsim.v1.HalfCauchy
+	(*InverseLog)(nil),         // 9: tailsim.v1.InverseLog
+	(*Weibull)(nil),            // 10: tailsim.v1.Weibull
+	(*Gamma)(nil),              // 11: tailsim.v1.Gamma
+	(*Lognormal)(nil),          // 12: tailsim.v1.Lognormal
+	(*Uniform)(nil),            // 13: tailsim.v1.Uniform
+	(*Beta)(nil),               // 14: tailsim.v1.Beta
+	(*Erlang)(nil),             // 15: tailsim.v1.Erlang
+	(*Hyperexponential)(nil),   // 16: tailsim.v1.Hyperexponential
+	(*Coxian)(nil),             // 17: tailsim.v1.Coxian
+	(*PhaseType)(nil),          // 18: tailsim.v1.PhaseType
+	(*TruncatedPowerTail)(nil), // 19: tailsim.v1.TruncatedPowerTail
+	(*Discrete)(nil),           // 20: tailsim.v1.Discrete
+	(*Empirical)(nil),          // 21: tailsim.v1.Empirical
+	(*Markovian)(nil),          // 22: tailsim.v1.Markovian
+	(*Mmpp)(nil),               // 23: tailsim.v1.Mmpp
+	(*Ipp)(nil),                // 24: tailsim.v1.Ipp
+	(*PhaseFit)(nil),           // 25: tailsim.v1.PhaseFit
+	(*RateRow)(nil),            // 26: tailsim.v1.RateRow
 }
 var file_tailsim_v1_distribution_proto_depIdxs = []int32{
-	1, // 0: tailsim.v1.Distribution.exponential:type_name -> tailsim.v1.Exponential
-	2, // 1: tailsim.v1.Distribution.deterministic:type_name -> tailsim.v1.Deterministic
-	3, // 2: tailsim.v1.Distribution.lomax:type_name -> tailsim.v1.Lomax
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	2,  // 0: tailsim.v1.Distribution.exponential:type_name -> tailsim.v1.Exponential
+	3,  // 1: tailsim.v1.Distribution.deterministic:type_name -> tailsim.v1.Deterministic
+	4,  // 2: tailsim.v1.Distribution.lomax:type_name -> tailsim.v1.Lomax
+	5,  // 3: tailsim.v1.Distribution.pareto:type_name -> tailsim.v1.Pareto
+	6,  // 4: tailsim.v1.Distribution.generalized_pareto:type_name -> tailsim.v1.GeneralizedPareto
+	7,  // 5: tailsim.v1.Distribution.bounded_pareto:type_name -> tailsim.v1.BoundedPareto
+	8,  // 6: tailsim.v1.Distribution.half_cauchy:type_name -> tailsim.v1.HalfCauchy
+	9,  // 7: tailsim.v1.Distribution.inverse_log:type_name -> tailsim.v1.InverseLog
+	10, // 8: tailsim.v1.Distribution.weibull:type_name -> tailsim.v1.Weibull
+	11, // 9: tailsim.v1.Distribution.gamma:type_name -> tailsim.v1.Gamma
+	12, // 10: tailsim.v1.Distribution.lognormal:type_name -> tailsim.v1.Lognormal
+	13, // 11: tailsim.v1.Distribution.uniform:type_name -> tailsim.v1.Uniform
+	14, // 12: tailsim.v1.Distribution.beta:type_name -> tailsim.v1.Beta
+	15, // 13: tailsim.v1.Distribution.erlang:type_name -> tailsim.v1.Erlang
+	16, // 14: tailsim.v1.Distribution.hyperexponential:type_name -> tailsim.v1.Hyperexponential
+	17, // 15: tailsim.v1.Distribution.coxian:type_name -> tailsim.v1.Coxian
+	18, // 16: tailsim.v1.Distribution.phase_type:type_name -> tailsim.v1.PhaseType
+	19, // 17: tailsim.v1.Distribution.truncated_power_tail:type_name -> tailsim.v1.TruncatedPowerTail
+	20, // 18: tailsim.v1.Distribution.discrete:type_name -> tailsim.v1.Discrete
+	21, // 19: tailsim.v1.Distribution.empirical:type_name -> tailsim.v1.Empirical
+	22, // 20: tailsim.v1.Distribution.markovian:type_name -> tailsim.v1.Markovian
+	23, // 21: tailsim.v1.Distribution.mmpp:type_name -> tailsim.v1.Mmpp
+	24, // 22: tailsim.v1.Distribution.ipp:type_name -> tailsim.v1.Ipp
+	25, // 23: tailsim.v1.Distribution.phase_fit:type_name -> tailsim.v1.PhaseFit
+	26, // 24: tailsim.v1.PhaseType.generator:type_name -> tailsim.v1.RateRow
+	26, // 25: tailsim.v1.Markovian.silent:type_name -> tailsim.v1.RateRow
+	26, // 26: tailsim.v1.Markovian.arriving:type_name -> tailsim.v1.RateRow
+	26, // 27: tailsim.v1.Mmpp.generator:type_name -> tailsim.v1.RateRow
+	1,  // 28: tailsim.v1.PhaseFit.law:type_name -> tailsim.v1.Distribution
+	0,  // 29: tailsim.v1.PhaseFit.method:type_name -> tailsim.v1.FitMethod
+	30, // [30:30] is the sub-list for method output_type
+	30, // [30:30] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_distribution_proto_init() }
@@ -367,22 +2432,63 @@ func file_tailsim_v1_distribution_proto_init() {
 		(*Distribution_Exponential)(nil),
 		(*Distribution_Deterministic)(nil),
 		(*Distribution_Lomax)(nil),
+		(*Distribution_Pareto)(nil),
+		(*Distribution_GeneralizedPareto)(nil),
+		(*Distribution_BoundedPareto)(nil),
+		(*Distribution_HalfCauchy)(nil),
+		(*Distribution_InverseLog)(nil),
+		(*Distribution_Weibull)(nil),
+		(*Distribution_Gamma)(nil),
+		(*Distribution_Lognormal)(nil),
+		(*Distribution_Uniform)(nil),
+		(*Distribution_Beta)(nil),
+		(*Distribution_Erlang)(nil),
+		(*Distribution_Hyperexponential)(nil),
+		(*Distribution_Coxian)(nil),
+		(*Distribution_PhaseType)(nil),
+		(*Distribution_TruncatedPowerTail)(nil),
+		(*Distribution_Discrete)(nil),
+		(*Distribution_Empirical)(nil),
+		(*Distribution_Markovian)(nil),
+		(*Distribution_Mmpp)(nil),
+		(*Distribution_Ipp)(nil),
+		(*Distribution_PhaseFit)(nil),
 	}
 	file_tailsim_v1_distribution_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tailsim_v1_distribution_proto_msgTypes[2].OneofWrappers = []any{}
 	file_tailsim_v1_distribution_proto_msgTypes[3].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[4].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[5].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[6].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[7].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[8].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[9].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[10].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[11].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[12].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[13].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[14].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[15].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[16].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[17].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[18].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[19].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[20].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[23].OneofWrappers = []any{}
+	file_tailsim_v1_distribution_proto_msgTypes[24].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_distribution_proto_rawDesc), len(file_tailsim_v1_distribution_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   4,
+			NumEnums:      1,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_tailsim_v1_distribution_proto_goTypes,
 		DependencyIndexes: file_tailsim_v1_distribution_proto_depIdxs,
+		EnumInfos:         file_tailsim_v1_distribution_proto_enumTypes,
 		MessageInfos:      file_tailsim_v1_distribution_proto_msgTypes,
 	}.Build()
 	File_tailsim_v1_distribution_proto = out.File
