@@ -61,18 +61,6 @@ func (s Sample) SkewGuarded(confidence float64) Interval {
 	return Interval{estimate - below*se, estimate + above*se}
 }
 
-// Paired joins neighbouring blocks, which doubles the batch size. An odd last block joins the last pair.
-func (s Sample) Paired() Sample {
-	blocks := make([][]float64, len(s.Blocks)/2)
-	for i := range blocks {
-		blocks[i] = make([]float64, len(s.Blocks[0]))
-	}
-	for i, block := range s.Blocks {
-		floats.Add(blocks[min(i/2, len(blocks)-1)], block)
-	}
-	return Sample{Blocks: blocks, Statistic: s.Statistic}
-}
-
 func (s Sample) student(se, confidence float64) Interval {
 	estimate, half := s.Estimate(), se*studentQuantile(confidence, len(s.Blocks))
 	return Interval{estimate - half, estimate + half}

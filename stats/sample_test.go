@@ -86,10 +86,3 @@ func TestSkewStretchesTheLongSide(t *testing.T) {
 		t.Errorf("bootstrap %v does not lean upward from %g", bootstrap, estimate)
 	}
 }
-
-func TestPairedKeepsEveryBlock(t *testing.T) {
-	paired := mean(1, 2, 3, 4, 5).Paired()
-	if want := [][]float64{{3, 2}, {12, 3}}; !slices.EqualFunc(paired.Blocks, want, slices.Equal) {
-		t.Errorf("blocks %v, want %v", paired.Blocks, want)
-	}
-}

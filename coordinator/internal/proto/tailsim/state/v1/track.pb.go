@@ -110,7 +110,7 @@ type Round struct {
 	Blocks uint32 `protobuf:"varint,5,opt,name=blocks,proto3" json:"blocks,omitempty"`
 	// Whether the blocks start empty. Otherwise they keep the sums of earlier rounds.
 	Fresh bool `protobuf:"varint,6,opt,name=fresh,proto3" json:"fresh,omitempty"`
-	// Whether neighbouring batches share a block. Otherwise batches are dealt to the blocks in turn.
+	// Whether the batches fill the blocks in order. Otherwise whole replications are dealt to the blocks in turn.
 	Contiguous bool `protobuf:"varint,7,opt,name=contiguous,proto3" json:"contiguous,omitempty"`
 	// The track's simulated arrivals that the point is expected to end at, for progress. Zero when unknown.
 	Expected uint64 `protobuf:"varint,8,opt,name=expected,proto3" json:"expected,omitempty"`
@@ -227,7 +227,13 @@ type Findings struct {
 	// Measuring rounds begun.
 	Rounds uint32 `protobuf:"varint,5,opt,name=rounds,proto3" json:"rounds,omitempty"`
 	// The targets after each complete measuring round.
-	Checkpoints   []*v1.Checkpoint `protobuf:"bytes,6,rep,name=checkpoints,proto3" json:"checkpoints,omitempty"`
+	Checkpoints []*v1.Checkpoint `protobuf:"bytes,6,rep,name=checkpoints,proto3" json:"checkpoints,omitempty"`
+	// The rung of the ladder of replication lengths that the last measuring round stood on.
+	Rung uint32 `protobuf:"varint,7,opt,name=rung,proto3" json:"rung,omitempty"`
+	// Replications of that rung that have been planned.
+	RungUsed uint64 `protobuf:"varint,8,opt,name=rung_used,json=rungUsed,proto3" json:"rung_used,omitempty"`
+	// In a size study, how far the search has come.
+	Search        *Search `protobuf:"bytes,9,opt,name=search,proto3" json:"search,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -304,6 +310,109 @@ func (x *Findings) GetCheckpoints() []*v1.Checkpoint {
 	return nil
 }
 
+func (x *Findings) GetRung() uint32 {
+	if x != nil {
+		return x.Rung
+	}
+	return 0
+}
+
+func (x *Findings) GetRungUsed() uint64 {
+	if x != nil {
+		return x.RungUsed
+	}
+	return 0
+}
+
+func (x *Findings) GetSearch() *Search {
+	if x != nil {
+		return x.Search
+	}
+	return nil
+}
+
+// A search by simulation for the smallest size that meets a goal.
+type Search struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The size being simulated.
+	Candidate uint32 `protobuf:"varint,1,opt,name=candidate,proto3" json:"candidate,omitempty"`
+	// The largest size that was not shown to meet the goal.
+	Failing uint32 `protobuf:"varint,2,opt,name=failing,proto3" json:"failing,omitempty"`
+	// Whether that size was shown to miss the goal; otherwise it was too close to call.
+	FailingShown bool `protobuf:"varint,3,opt,name=failing_shown,json=failingShown,proto3" json:"failing_shown,omitempty"`
+	// The smallest size shown to meet the goal. Zero until there is one.
+	Meeting uint32 `protobuf:"varint,4,opt,name=meeting,proto3" json:"meeting,omitempty"`
+	// The result at that size.
+	Result        *v1.Point `protobuf:"bytes,5,opt,name=result,proto3" json:"result,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Search) Reset() {
+	*x = Search{}
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Search) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Search) ProtoMessage() {}
+
+func (x *Search) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Search.ProtoReflect.Descriptor instead.
+func (*Search) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Search) GetCandidate() uint32 {
+	if x != nil {
+		return x.Candidate
+	}
+	return 0
+}
+
+func (x *Search) GetFailing() uint32 {
+	if x != nil {
+		return x.Failing
+	}
+	return 0
+}
+
+func (x *Search) GetFailingShown() bool {
+	if x != nil {
+		return x.FailingShown
+	}
+	return false
+}
+
+func (x *Search) GetMeeting() uint32 {
+	if x != nil {
+		return x.Meeting
+	}
+	return 0
+}
+
+func (x *Search) GetResult() *v1.Point {
+	if x != nil {
+		return x.Result
+	}
+	return nil
+}
+
 // The leader's decision for a point whose round is complete.
 type Step struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -320,7 +429,7 @@ type Step struct {
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -332,7 +441,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -345,7 +454,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Step) GetDecision() isStep_Decision {
@@ -413,14 +522,23 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"contiguous\x18\a \x01(\bR\n" +
 	"contiguous\x12\x1a\n" +
 	"\bexpected\x18\b \x01(\x04R\bexpected\x126\n" +
-	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\"\xcf\x01\n" +
+	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\"\xb2\x02\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
 	"\tunsettled\x18\x03 \x01(\bR\tunsettled\x12%\n" +
 	"\x0epilot_arrivals\x18\x04 \x01(\x04R\rpilotArrivals\x12\x16\n" +
 	"\x06rounds\x18\x05 \x01(\rR\x06rounds\x128\n" +
-	"\vcheckpoints\x18\x06 \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\"p\n" +
+	"\vcheckpoints\x18\x06 \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\x12\x12\n" +
+	"\x04rung\x18\a \x01(\rR\x04rung\x12\x1b\n" +
+	"\trung_used\x18\b \x01(\x04R\brungUsed\x120\n" +
+	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\"\xaa\x01\n" +
+	"\x06Search\x12\x1c\n" +
+	"\tcandidate\x18\x01 \x01(\rR\tcandidate\x12\x18\n" +
+	"\afailing\x18\x02 \x01(\rR\afailing\x12#\n" +
+	"\rfailing_shown\x18\x03 \x01(\bR\ffailingShown\x12\x18\n" +
+	"\ameeting\x18\x04 \x01(\rR\ameeting\x12)\n" +
+	"\x06result\x18\x05 \x01(\v2\x11.tailsim.v1.PointR\x06result\"p\n" +
 	"\x04Step\x12/\n" +
 	"\x05round\x18\x01 \x01(\v2\x17.tailsim.state.v1.RoundH\x00R\x05round\x12+\n" +
 	"\x06result\x18\x02 \x01(\v2\x11.tailsim.v1.PointH\x00R\x06resultB\n" +
@@ -439,30 +557,33 @@ func file_tailsim_state_v1_track_proto_rawDescGZIP() []byte {
 	return file_tailsim_state_v1_track_proto_rawDescData
 }
 
-var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_tailsim_state_v1_track_proto_goTypes = []any{
 	(*Track)(nil),         // 0: tailsim.state.v1.Track
 	(*Round)(nil),         // 1: tailsim.state.v1.Round
 	(*Findings)(nil),      // 2: tailsim.state.v1.Findings
-	(*Step)(nil),          // 3: tailsim.state.v1.Step
-	(*v1.Tally)(nil),      // 4: tailsim.v1.Tally
-	(*v1.Unit)(nil),       // 5: tailsim.v1.Unit
-	(*v1.Checkpoint)(nil), // 6: tailsim.v1.Checkpoint
-	(*v1.Point)(nil),      // 7: tailsim.v1.Point
+	(*Search)(nil),        // 3: tailsim.state.v1.Search
+	(*Step)(nil),          // 4: tailsim.state.v1.Step
+	(*v1.Tally)(nil),      // 5: tailsim.v1.Tally
+	(*v1.Unit)(nil),       // 6: tailsim.v1.Unit
+	(*v1.Checkpoint)(nil), // 7: tailsim.v1.Checkpoint
+	(*v1.Point)(nil),      // 8: tailsim.v1.Point
 }
 var file_tailsim_state_v1_track_proto_depIdxs = []int32{
 	1, // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
-	4, // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
-	5, // 2: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
+	5, // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
+	6, // 2: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
 	2, // 3: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
-	6, // 4: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
-	1, // 5: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
-	7, // 6: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	7, // 4: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
+	3, // 5: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
+	8, // 6: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
+	1, // 7: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
+	8, // 8: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_state_v1_track_proto_init() }
@@ -470,7 +591,7 @@ func file_tailsim_state_v1_track_proto_init() {
 	if File_tailsim_state_v1_track_proto != nil {
 		return
 	}
-	file_tailsim_state_v1_track_proto_msgTypes[3].OneofWrappers = []any{
+	file_tailsim_state_v1_track_proto_msgTypes[4].OneofWrappers = []any{
 		(*Step_Round)(nil),
 		(*Step_Result)(nil),
 	}
@@ -480,7 +601,7 @@ func file_tailsim_state_v1_track_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_state_v1_track_proto_rawDesc), len(file_tailsim_state_v1_track_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

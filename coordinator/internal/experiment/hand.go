@@ -1,0 +1,111 @@
+package experiment
+
+import (
+	"cmp"
+	"slices"
+
+	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/internal/invalid"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+)
+
+const (
+	mostReplications = 10_000_000
+	// ampleReplications are enough to serve as the blocks, which then cannot depend on one another.
+	ampleReplications = 20
+	mostBatchBlocks   = 256
+	// fewestJoinedBlocks is how far dependent batches are joined before the interval gets a warning instead.
+	fewestJoinedBlocks = 5
+	// Batches are joined at weak evidence of dependence, since that costs only a little width.
+	joinLevel, warnLevel = 0.1, 0.01
+)
+
+// handDesign is a layout of replications and batches that the user fixed.
+type handDesign struct {
+	replications, batchSize, batchGap uint64
+	batches                           uint32
+	// firstField names a field that was given, for messages.
+	firstField string
+}
+
+// readHandDesign returns nil if the run fixes no design.
+func readHandDesign(run *pb.Run) (*handDesign, error) {
+	first := slices.Index([]bool{run.Replications != nil, run.Batches != nil, run.BatchSize != nil, run.BatchGap != nil}, true)
+	if first < 0 {
+		return nil, nil
+	}
+	d := &handDesign{
+		replications: uint64(given(run.Replications, 1)), batches: given(run.Batches, 1),
+		batchSize: given(run.BatchSize, 20_000), batchGap: run.GetBatchGap(),
+		firstField: []string{"replications", "batches", "batch_size", "batch_gap"}[first],
+	}
+	if d.replications == 1 {
+		d.batches = given(run.Batches, 20)
+	}
+	err := cmp.Or(
+		inRange("replications", run.Replications, 1, mostReplications, "or set arrivals"),
+		inRange("batches", run.Batches, 1, mostTallies, "with longer batches if need be"),
+		inRange("batch_size", run.BatchSize, 1, mostArrivals, "such as 20000"),
+		inRange("batch_gap", run.BatchGap, 0, mostArrivals, "or leave it out"))
+	switch batches := float64(d.replications) * float64(d.batches); {
+	case err != nil:
+		return d, err
+	case batches < 2:
+		return d, invalid.Fieldf("batches", "one batch gives no interval; give 2 or more, 20 being usual")
+	case batches*(float64(d.batchSize)+float64(d.batchGap)) > mostArrivals:
+		return d, invalid.Fieldf("batch_size", "the design is over the limit of %g arrivals; shorten the batches or their gaps", float64(mostArrivals))
+	}
+	return d, nil
+}
+
+func (p *point) checkHandDesign() error {
+	if most := tallyLimit(p.measure); p.hand != nil && p.hand.batches > most {
+		return invalid.Fieldf("batches", "at most %d are allowed with costlier measures; use longer batches, or replications", most)
+	}
+	return nil
+}
+
+func (p *point) handRound(f *statev1.Findings) *statev1.Round {
+	d := p.hand
+	unit := p.measuringUnit(0, given(p.warmup, f.GetWarmup()), d.batchSize)
+	unit.Batches, unit.BatchGap = d.batches, d.batchGap
+	round := p.newRound(unit, d.replications)
+	round.Blocks = uint32(min(d.replications, blockCount))
+	if d.replications < ampleReplications {
+		round.Blocks, round.Contiguous = uint32(min(d.replications*uint64(d.batches), mostBatchBlocks)), true
+	}
+	return round
+}
+
+// independentBlocks joins neighbouring batches until they are longer than the queue's memory and pass a test
+// of dependence. It reports false if there are too few batches to get that far.
+func (p *point) independentBlocks(blocks []tally.Tally, memory uint64) (joined []tally.Tally, independent bool) {
+	d := p.hand
+	if d == nil || d.batches == 1 || d.replications >= ampleReplications {
+		return blocks, true
+	}
+	for {
+		span := blocks[0].Arrivals / d.batchSize * (d.batchSize + d.batchGap)
+		dependence := p.dependence(blocks)
+		if span >= memory && dependence >= joinLevel || len(blocks) < 2*fewestJoinedBlocks {
+			return blocks, span >= memory && dependence >= warnLevel
+		}
+		pairs := make([]tally.Tally, len(blocks)/2)
+		for i := range blocks {
+			pairs[min(i/2, len(pairs)-1)].Merge(&blocks[i])
+		}
+		blocks = pairs
+	}
+}
+
+// dependence is the p-value for the mean sojourn, which remembers the queue's state as long as any metric does,
+// or for the loss where nobody waits.
+func (p *point) dependence(blocks []tally.Tally) float64 {
+	name := model.MeanSojourn
+	if !p.queue.CanWait() && p.queue.CanLose() {
+		name = model.LossProbability
+	}
+	return p.metric(name).sample(blocks).Dependence()
+}

@@ -1,0 +1,90 @@
+package experiment
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/internal/translate"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// Begin makes a round the track's current one.
+func Begin(t *statev1.Track, round *statev1.Round) {
+	t.Round = round
+	if round.GetFresh() {
+		t.Blocks, t.Replications = make([]*pb.Tally, round.GetBlocks()), 0
+		for i := range t.GetBlocks() {
+			t.Blocks[i] = &pb.Tally{}
+		}
+	}
+}
+
+// Merge adds a verified summary of the current round to the track. Floating-point sums depend on their
+// order, so units must be merged in the order of their indexes. Blocks are replaced, never changed in place.
+func Merge(t *statev1.Track, index uint64, summary *pb.Summary) {
+	round := t.GetRound()
+	unit := Unit(round, index)
+	batches, blocks := uint64(unit.GetBatches()), uint64(len(t.GetBlocks()))
+	before := index * uint64(round.GetFirstUnit().GetReplications()) * batches
+	for i, message := range summary.GetTallies() {
+		position := before + uint64(i)
+		block := position / batches % blocks
+		if round.GetContiguous() {
+			block = position * blocks / (round.GetReplications() * batches)
+		}
+		sum, term := translate.Tally(t.GetBlocks()[block]), translate.Tally(message)
+		sum.Merge(&term)
+		t.Blocks[block] = translate.TallyMessage(&sum)
+	}
+	t.Simulated += Work(unit)
+	t.Replications += uint64(unit.GetReplications())
+}
+
+// filledBlocks returns the blocks that some unit has reached.
+func filledBlocks(messages []*pb.Tally) []tally.Tally {
+	var blocks []tally.Tally
+	for _, message := range messages {
+		if message.GetArrivals() > 0 {
+			blocks = append(blocks, translate.Tally(message))
+		}
+	}
+	return blocks
+}
+
+// Verify rejects a summary that cannot have come from its unit.
+func Verify(unit *pb.Unit, summary *pb.Summary) error {
+	if got, want := len(summary.GetTallies()), int(unit.GetReplications()*unit.GetBatches()); got != want {
+		return fmt.Errorf("the summary has %d tallies for %d batches", got, want)
+	}
+	for i, message := range summary.GetTallies() {
+		if err := verifyTally(unit, translate.Tally(message)); err != nil {
+			return fmt.Errorf("tally %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+func verifyTally(unit *pb.Unit, t tally.Tally) error {
+	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found}, t.OccupancyTime...)
+	for _, moments := range []stats.Moments{t.Interdeparture, t.Interloss, t.Idle, t.Busy} {
+		sums = append(sums, moments.Sum, moments.SumSquares)
+	}
+	switch {
+	case t.Arrivals != unit.GetBatchSize():
+		return fmt.Errorf("%d arrivals in a batch of %d", t.Arrivals, unit.GetBatchSize())
+	case t.Lost > t.Arrivals || t.Overflowed > t.Arrivals || t.Delayed > t.Served || t.Served > replicationLength(unit):
+		return errors.New("a count exceeds the one that it is part of")
+	case slices.ContainsFunc(sums, func(sum float64) bool { return !(sum >= 0) }):
+		return errors.New("a sum of times is negative or not a number")
+	case max(len(t.OccupancyArrivals), len(t.OccupancyTime)) > stats.CountBin(model.Unlimited)+1,
+		max(len(t.WaitsAbove), len(t.SojournsAbove)) > len(unit.GetTailTimes()),
+		!t.Waits.Valid() || !t.Sojourns.Valid():
+		return errors.New("a histogram has bins that no kernel uses")
+	}
+	return nil
+}

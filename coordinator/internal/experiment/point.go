@@ -1,0 +1,128 @@
+package experiment
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tailsim/tailsim/internal/invalid"
+	"github.com/tailsim/tailsim/internal/translate"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// falseAlarmRate is the chance that a correct study has any verdict of disagreement.
+const falseAlarmRate = 0.001
+
+// point is one setting of a study's swept fields.
+type point struct {
+	settings
+	catalogue
+	parameters map[string]float64
+	// index counts from 0 among the study's siblings points.
+	index, siblings int
+	queue           model.Queue
+	targets         []model.Metric
+	// goal is set in a size study, whose queue is only a pattern for the candidates.
+	goal *goal
+	// limit, in a candidate of a size study, is the value that its one target must be shown to lie above or below.
+	limit float64
+}
+
+func newPoint(setting translate.Setting, index, siblings int) (*point, error) {
+	run, err := readSettings(setting.Spec.GetRun())
+	if err != nil {
+		return nil, invalid.Under("run", err)
+	}
+	if setting.Spec.GetQueue() == nil {
+		return nil, invalid.Fieldf("queue", "missing; describe the queue, with at least its arrival and service")
+	}
+	p := &point{settings: run, parameters: setting.Parameters, index: index, siblings: siblings}
+	if setting.Spec.GetSize() != nil {
+		return p, p.readGoal(setting.Spec)
+	}
+	queue, err := translate.Queue(setting.Spec.GetQueue())
+	if err != nil {
+		return nil, invalid.Under("queue", err)
+	}
+	return p, invalid.Under("run", p.setQueue(queue, setting.Spec.GetRun().GetTargets()))
+}
+
+// setQueue works out what can be measured of a queue, and checks the settings against that.
+func (p *point) setQueue(queue model.Queue, targets []string) error {
+	p.queue = queue
+	if tailsOf(queue).wait <= 1 && !p.measures.Delays {
+		// Quantiles are offered in place of an infinite mean.
+		p.measure = append(slices.Clone(p.measure), pb.Measure_MEASURE_QUANTILES)
+		p.measures.Delays, p.measures.Quantiles = true, defaultQuantiles
+	}
+	p.catalogue = newCatalogue(queue, p.measures)
+	if p.kernel == pb.Kernel_KERNEL_LANES && !simcore.LanesApply(queue, p.measures) {
+		return invalid.Fieldf("kernel", "lanes cannot run %s with these measures; use auto or event", queue.Kendall())
+	}
+	if err := p.checkHandDesign(); err != nil {
+		return err
+	}
+	var err error
+	p.targets, err = p.readTargets(targets)
+	return err
+}
+
+// readTargets returns the metrics that must reach the precision. The median sojourn stands in for an infinite one.
+func (p *point) readTargets(names []string) ([]model.Metric, error) {
+	if len(names) == 0 {
+		names = defaultTargets(p.queue)
+	}
+	var targets []model.Metric
+	for _, name := range names {
+		target := model.Metric(name)
+		m := p.metric(target)
+		switch {
+		case p.omitted[name] != "":
+			return nil, invalid.Fieldf("targets", "%s cannot be a target: %s", name, p.omitted[name])
+		case m == nil:
+			return nil, invalid.Fieldf("targets", "%.64q is not measured in this study; %s", name, invalid.Suggest(name, p.names()))
+		case m.infinite() && p.measures.Delays:
+			target = model.SojournQuantile(p.measures.Quantiles[0])
+		}
+		if !slices.Contains(targets, target) {
+			targets = append(targets, target)
+		}
+	}
+	return targets, nil
+}
+
+func defaultTargets(q model.Queue) []string {
+	switch {
+	case neverFull(q):
+		return []string{string(model.MeanSojourn)}
+	case !q.CanWait() && q.CanLose():
+		return []string{string(model.MeanSojourn), string(model.LossProbability)}
+	case !q.CanWait():
+		return []string{string(model.MeanSojourn)}
+	case q.CanLose():
+		return []string{string(model.MeanWait), string(model.LossProbability)}
+	}
+	return []string{string(model.MeanWait)}
+}
+
+// neverFull reports whether every arrival finds a free server, because no service outlasts as many gaps as there are servers.
+func neverFull(q model.Queue) bool {
+	return q.Renewal() && q.Service.Quantile(1) <= float64(q.Servers)*q.Arrival.Quantile(0)
+}
+
+// budget is the most arrivals that the point may measure.
+func (p *point) budget() uint64 {
+	switch {
+	case p.maxArrivals != 0:
+		return p.maxArrivals
+	case slices.ContainsFunc(p.targets, func(name model.Metric) bool { return p.metric(name).tailIndex <= 2 }):
+		return erraticMaxArrivals
+	}
+	return defaultMaxArrivals
+}
+
+// toleranceLevel shares the false-alarm rate among all the study's verdicts, by Bonferroni's inequality.
+func (p *point) toleranceLevel() float64 {
+	return math.Max(p.confidence, 1-falseAlarmRate/float64(p.siblings*len(p.metrics)))
+}

@@ -1,0 +1,209 @@
+package experiment
+
+import (
+	"math"
+
+	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// An estimate with relative standard error r is as good as a count of 1/r^2 independent episodes. Counting that
+// way discounts losses that come in bursts, and bursts of unequal size.
+const (
+	episodesToTrust = 50
+	episodesToStop  = 100
+)
+
+// oneSigma is the level of an interval that reaches one standard error to each side.
+const oneSigma = 0.6827
+
+// evidence is what a point's simulation has gathered.
+type evidence struct {
+	*point
+	findings *statev1.Findings
+	blocks   []tally.Tally
+	arrivals uint64
+	// independent is false if batches that were fixed by hand are too short.
+	independent bool
+}
+
+func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
+	e := &evidence{point: p, findings: f, blocks: filledBlocks(t.GetBlocks()), independent: true}
+	for _, block := range e.blocks {
+		e.arrivals += block.Arrivals
+	}
+	if len(e.blocks) > 1 {
+		e.blocks, e.independent = p.independentBlocks(e.blocks, memory(f))
+	}
+	return e
+}
+
+// reading is one metric's estimate with the means to put intervals on it.
+type reading struct {
+	*metric
+	estimate float64
+	// halfWidth is that of the headline interval, less what no further arrivals could remove.
+	halfWidth float64
+	// standardError is zero where the blocks do not differ.
+	standardError float64
+	episodes      float64
+	// interval computes one by the given method and level.
+	interval func(method estimator, level float64) stats.Interval
+	// confidence is the study's level.
+	confidence float64
+	// settled means that more arrivals cannot change the reading.
+	settled bool
+	// unseen means that the event never occurred, so that every interval is an upper bound.
+	unseen bool
+	// broken means that there is no estimate: nothing was counted, or a sum overflowed.
+	broken bool
+}
+
+type estimator func(s stats.Sample, level float64) stats.Interval
+
+func (e *evidence) read(m *metric) reading {
+	var r reading
+	switch {
+	case m.infinite():
+		r = exactly(math.Inf(1))
+	case m.perAdmitted != 0:
+		r = e.readAdmitted(m.perAdmitted)
+	case m.quantile != nil:
+		r = e.readQuantile(m)
+	default:
+		r = e.readSample(m, m.sample(e.blocks))
+	}
+	r.metric, r.confidence = m, e.confidence
+	// A ratio to the known clock can stray past what is possible.
+	r.estimate = min(max(r.estimate, 0), m.ceiling)
+	unclamped := r.interval
+	r.interval = func(method estimator, level float64) stats.Interval {
+		i := unclamped(method, level)
+		return stats.Interval{Lower: min(max(i.Lower, 0), r.estimate), Upper: max(min(i.Upper, m.ceiling), r.estimate)}
+	}
+	return r
+}
+
+func exactly(value float64) reading {
+	return reading{
+		estimate: value, settled: true, episodes: math.Inf(1),
+		interval: func(estimator, float64) stats.Interval { return stats.Interval{Lower: value, Upper: value} },
+	}
+}
+
+func (e *evidence) readSample(m *metric, sample stats.Sample) reading {
+	estimate, se := sample.Estimate(), sample.StandardError()
+	r := reading{estimate: estimate, episodes: (estimate / se) * (estimate / se)}
+	constant := se <= 1e-12*math.Abs(estimate)
+	switch {
+	case math.IsNaN(se) || math.IsInf(se, 0) || math.IsInf(estimate, 0):
+		r = exactly(0)
+		r.settled, r.broken = false, true
+	case constant && m.certain:
+		return exactly(estimate)
+	case constant && estimate == 0:
+		// No episode in n arrivals bounds their rate by -ln(1 - level)/n. That a single episode hits
+		// no more than episodeSize customers on average is an assumption, which the warning states.
+		r.unseen, r.episodes = true, 0
+		r.interval = func(_ estimator, level float64) stats.Interval {
+			return stats.Interval{Upper: -math.Log1p(-level) * e.episodeSize() * m.perEvent / float64(e.arrivals)}
+		}
+	case constant:
+		// Equal blocks leave the error of cutting them off at their ends, or of an event that none of them saw.
+		slack := estimate * min(e.episodeSize()*float64(len(e.blocks))/float64(e.arrivals), 1)
+		r.episodes = math.Inf(1)
+		r.interval = func(estimator, float64) stats.Interval {
+			return stats.Interval{Lower: estimate - slack, Upper: estimate + slack}
+		}
+	default:
+		r.standardError = se
+		r.interval = func(method estimator, level float64) stats.Interval { return method(sample, level) }
+	}
+	r.halfWidth = halfWidth(r.interval(stats.Sample.Jackknife, e.confidence))
+	return r
+}
+
+// episodeSize is the number of customers that it takes to fill the queue, or its servers.
+func (e *evidence) episodeSize() float64 {
+	places := e.queue.OverflowLevel
+	if e.queue.Bounded() {
+		places = e.queue.Capacity
+	} else if e.queue.Servers != model.Unlimited {
+		places = max(places, e.queue.Servers)
+	}
+	return float64(max(places, 1)) * max(e.queue.MeanBatch(), 1)
+}
+
+// readAdmitted reads factor * (1 - loss).
+func (e *evidence) readAdmitted(factor float64) reading {
+	if !e.queue.CanLose() {
+		return exactly(factor)
+	}
+	loss := e.read(e.metric(model.LossProbability))
+	r := loss
+	r.estimate, r.unseen = factor*(1-loss.estimate), false
+	r.halfWidth, r.standardError = factor*loss.halfWidth, factor*loss.standardError
+	// Even a poor count of rare losses pins the admitted share down, provided that the interval allows for it.
+	r.episodes = math.Inf(1)
+	r.interval = func(method estimator, level float64) stats.Interval {
+		i := loss.interval(method, level)
+		if loss.episodes < episodesToTrust && !loss.unseen {
+			i.Upper = e.cautiousUpper(loss, level)
+		}
+		return stats.Interval{Lower: factor * (1 - i.Upper), Upper: factor * (1 - i.Lower)}
+	}
+	return r
+}
+
+// cautiousUpper is an upper limit that holds however few episodes were seen: it adds the bound for unseen ones.
+func (e *evidence) cautiousUpper(r reading, level float64) float64 {
+	upper := r.interval(stats.Sample.SkewGuarded, level).Upper
+	if r.episodes < episodesToTrust && !r.unseen {
+		upper += -math.Log1p(-level) * e.episodeSize() * r.perEvent / float64(e.arrivals)
+	}
+	return upper
+}
+
+// readQuantile puts an interval on the share of values above the estimate, and reads it back through the histogram,
+// as in Woodruff, "Confidence intervals for medians and other position measures".
+func (e *evidence) readQuantile(m *metric) reading {
+	p, pick := m.quantile.probability, m.quantile.histogram
+	all := &stats.Histogram{}
+	for i := range e.blocks {
+		all.Merge(pick(&e.blocks[i]))
+	}
+	estimate := all.Quantile(p)
+	above := stats.Ratio(
+		column(e.blocks, func(t *tally.Tally) float64 { return pick(t).Above(estimate) }),
+		column(e.blocks, func(t *tally.Tally) float64 { return float64(pick(t).Count()) }))
+	r := e.readSample(&metric{certain: m.certain, perEvent: 1}, above)
+	share, ofShare := r.estimate, r.interval
+	if estimate == 0 {
+		// Within the atom at zero it does not matter how few values lie above.
+		r.episodes = math.Inf(1)
+	}
+	sampled := func(method estimator, level float64) stats.Interval {
+		i := ofShare(method, level)
+		return stats.Interval{Lower: all.Quantile(p + i.Lower - share), Upper: all.Quantile(p + i.Upper - share)}
+	}
+	r.estimate, r.unseen, r.halfWidth = estimate, false, halfWidth(sampled(stats.Sample.Jackknife, e.confidence))
+	r.standardError = halfWidth(sampled(stats.Sample.Jackknife, oneSigma))
+	r.settled = r.settled || estimate == 0 && r.halfWidth == 0 && !r.broken
+	r.interval = func(method estimator, level float64) stats.Interval {
+		i := sampled(method, level)
+		return stats.Interval{Lower: all.Resolution(i.Lower).Lower, Upper: all.Resolution(i.Upper).Upper}
+	}
+	return r
+}
+
+func halfWidth(i stats.Interval) float64 { return (i.Upper - i.Lower) / 2 }
+
+func (r reading) headline() stats.Interval { return r.interval(stats.Sample.Jackknife, r.confidence) }
+
+func (r reading) checkpoint(arrivals uint64) *pb.Checkpoint {
+	i := r.headline()
+	return &pb.Checkpoint{Arrivals: arrivals, Metric: string(r.name), Estimate: r.estimate, Lower: i.Lower, Upper: i.Upper}
+}

@@ -1,0 +1,110 @@
+package experiment
+
+import (
+	"math/bits"
+
+	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/internal/translate"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore"
+	"github.com/tailsim/tailsim/simcore/stream"
+)
+
+const (
+	// blockCount blocks each sum an equal share of a point's replications. They are independent and alike however
+	// the study grows, and they are all that is kept of it.
+	blockCount = 64
+	// eventUnitArrivals is about half a second's work for the event kernel, whose units can hold any number of replications.
+	eventUnitArrivals = 1 << 24
+	// fewestLanes is the number of replications below which idle lanes make the event kernel faster.
+	fewestLanes = 4
+	// Summaries stay below about a megabyte.
+	mostTallies, mostMeasuredTallies = 1000, 64
+)
+
+// A replication's number is its point (with independent points), its series and its place in that series.
+// A series is a rung of the ladder, or a pilot.
+const (
+	seriesShift = 40
+	pointShift  = 52
+	pilotSeries = 64
+)
+
+func tallyLimit(measure []pb.Measure) uint32 {
+	if len(measure) > 0 {
+		return mostMeasuredTallies
+	}
+	return mostTallies
+}
+
+// baseUnit is a unit of one batch per replication, with no costlier measures, at the start of a series.
+func (p *point) baseUnit(series, warmup, batchSize uint64) *pb.Unit {
+	first := series << seriesShift
+	if p.independentPoints {
+		first |= uint64(p.index) << pointShift
+	}
+	return &pb.Unit{
+		Queue: translate.QueueMessage(p.queue), Seed: p.seed, FirstReplication: first,
+		Warmup: warmup, Batches: 1, BatchSize: batchSize,
+	}
+}
+
+func (p *point) measuringUnit(series, warmup, batchSize uint64) *pb.Unit {
+	unit := p.baseUnit(series, warmup, batchSize)
+	unit.Measure, unit.TailTimes = p.measure, p.measures.TailTimes
+	return unit
+}
+
+// newRound picks the kernel for replications like those of unit, and cuts them into units.
+func (p *point) newRound(unit *pb.Unit, replications uint64) *statev1.Round {
+	perUnit := min(replications, stream.Width, uint64(tallyLimit(unit.GetMeasure())/unit.GetBatches()))
+	unit.Kernel = pb.Kernel_KERNEL_LANES
+	if p.kernel != pb.Kernel_KERNEL_LANES && (perUnit < fewestLanes || !p.lanes(unit)) {
+		unit.Kernel = pb.Kernel_KERNEL_EVENT
+		perUnit = min(perUnit, max(1, eventUnitArrivals/replicationLength(unit)))
+	}
+	unit.Replications = uint32(perUnit)
+	return &statev1.Round{FirstUnit: unit, Replications: replications, Units: divideUp(replications, perUnit), Blocks: blockCount}
+}
+
+func (p *point) lanes(unit *pb.Unit) bool {
+	return p.kernel != pb.Kernel_KERNEL_EVENT && simcore.LanesApply(p.queue, translate.Measures(unit.GetMeasure(), unit.GetTailTimes()))
+}
+
+// Unit returns a round's unit by its index. It shares the round's model, so neither may be changed.
+func Unit(round *statev1.Round, index uint64) *pb.Unit {
+	first := round.GetFirstUnit()
+	done := index * uint64(first.GetReplications())
+	return &pb.Unit{
+		Queue: first.GetQueue(), Seed: first.GetSeed(), Kernel: first.GetKernel(),
+		FirstReplication: first.GetFirstReplication() + done,
+		Replications:     uint32(min(uint64(first.GetReplications()), round.GetReplications()-done)),
+		Warmup:           first.GetWarmup(), Batches: first.GetBatches(), BatchSize: first.GetBatchSize(), BatchGap: first.GetBatchGap(),
+		Measure: first.GetMeasure(), TailTimes: first.GetTailTimes(),
+	}
+}
+
+// Work is the number of arrivals that a unit simulates, warm-up and gaps included.
+func Work(unit *pb.Unit) uint64 {
+	return saturatingProduct(uint64(unit.GetReplications()), replicationLength(unit))
+}
+
+func roundWork(round *statev1.Round) uint64 {
+	return saturatingProduct(round.GetReplications(), replicationLength(round.GetFirstUnit()))
+}
+
+func replicationLength(unit *pb.Unit) uint64 {
+	batches := uint64(unit.GetBatches())
+	return unit.GetWarmup() + batches*unit.GetBatchSize() + (batches-1)*unit.GetBatchGap()
+}
+
+func divideUp(a, b uint64) uint64 { return (a + b - 1) / b }
+
+// saturatingProduct leaves room to add a few such products without overflow.
+func saturatingProduct(a, b uint64) uint64 {
+	const ceiling = 1 << 61
+	if high, low := bits.Mul64(a, b); high == 0 && low < ceiling {
+		return low
+	}
+	return ceiling
+}

@@ -1,0 +1,61 @@
+package experiment
+
+import (
+	"context"
+	"maps"
+
+	"github.com/tailsim/tailsim/analytic"
+	"github.com/tailsim/tailsim/internal/invalid"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/stats"
+)
+
+func (p *point) solve(ctx context.Context) (*pb.Point, error) {
+	solution, err := analytic.Solve(ctx, p.queue, analytic.Options{Measures: p.measures, Solver: p.solver})
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		// The queue is valid, so it is the named solver that does not fit.
+		return nil, invalid.Fieldf("run.solver", "%v", err)
+	}
+	result := p.describe()
+	result.Unsolved, result.Omitted, result.Metrics = solution.Unsolved, maps.Clone(p.omitted), map[string]*pb.Metric{}
+	for _, m := range p.metrics {
+		solved := &pb.Metric{}
+		if exact, ok := solution.Exact[m.name]; ok {
+			solved.Exact = &pb.Exact{Value: exact.Value, Error: exact.Error, Solver: exact.Solver}
+		} else if bound, ok := solution.Bounds[m.name]; ok {
+			solved.Bound = &pb.Bound{Lower: bound.Lower, Upper: bound.Upper, Solver: bound.Solver}
+		}
+		for _, value := range solution.Approximations[m.name] {
+			solved.Approximations = append(solved.Approximations, &pb.Approximation{Value: value.Value, Solver: value.Solver})
+		}
+		if solved.GetExact() != nil || solved.GetBound() != nil || len(solved.GetApproximations()) > 0 {
+			result.Metrics[string(m.name)] = solved
+		}
+	}
+	result.Occupancy = exactOccupancy(solution, p.queue.Capacity)
+	return result, nil
+}
+
+// exactOccupancy sums a solver's distributions over the ranges that the kernels count in.
+func exactOccupancy(solution analytic.Solution, capacity int) []*pb.Occupancy {
+	var ranges []*pb.Occupancy
+	add := func(share **pb.Share, probabilities []float64, n int) {
+		if n < len(probabilities) {
+			*share = &pb.Share{Exact: new((*share).GetExact() + probabilities[n])}
+		}
+	}
+	for n := range max(len(solution.OverTime), len(solution.OnArrival)) {
+		bin := stats.CountBin(n)
+		if bin == len(ranges) {
+			ranges = append(ranges, occupancyRange(bin, capacity))
+		}
+		// A range that the solver's list stops short in holds only what the list reaches.
+		ranges[bin].Last = uint64(n)
+		add(&ranges[bin].OverTime, solution.OverTime, n)
+		add(&ranges[bin].OnArrival, solution.OnArrival, n)
+	}
+	return ranges
+}
