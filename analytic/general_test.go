@@ -21,6 +21,9 @@ func (n namedLaw) law() dist.Distribution {
 		"deterministic": dist.Deterministic{Value: 1},
 		"exponential":   dist.Exponential{Rate: 1},
 		"lomax":         dist.Lomax{Shape: n.Shape, Scale: 1},
+		"half_cauchy":   dist.HalfCauchy{Scale: 1},
+		"inverse_log":   dist.InverseLog{Scale: 1},
+		"lognormal":     dist.Lognormal{Sigma: n.Shape},
 	}[n.Family]
 	if n.Mean > 0 {
 		return rescaled(law, n.Mean)
@@ -58,8 +61,8 @@ func covers(t *testing.T, s Solution, metric model.Metric, want, known, allowed 
 	}
 }
 
-// The values have 11 digits. They come from other methods: extrapolated grids of cells for constant service,
-// and transforms and embedded chains in high precision for the rest.
+// The values, of 11 digits, were computed apart from this package; those for constant service by extrapolating
+// from grids of cells.
 func TestGeneralLawsMatchReferenceValues(t *testing.T) {
 	data, err := os.ReadFile("testdata/general_laws.json")
 	if err != nil {
@@ -76,9 +79,6 @@ func TestGeneralLawsMatchReferenceValues(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, c := range cases {
-		if c.Service.Family != "deterministic" {
-			continue
-		}
 		t.Run(c.Name, func(t *testing.T) {
 			if c.Capacity == 0 {
 				c.Capacity = model.Unlimited

@@ -155,7 +155,7 @@ func (q constantService) summarise(pi [][]float64, grid phaseGrid) Solution {
 // work admitted would cancel. It walks down the workloads, adding up the integral of the survival function.
 func (q constantService) meanIdle(pi [][]float64, positions []float64) float64 {
 	upper := float64(len(pi))
-	table := tabulate(q.gaps, 1, upper)
+	table := tabulate(q.gaps, upper)
 	excess, survival := meanExcess(q.gaps, upper), table.Beyond
 	descend := func(workload float64) float64 {
 		excess += (upper - workload) * survival

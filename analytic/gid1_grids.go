@@ -57,7 +57,7 @@ func (q constantService) solveOnMeshes(ctx context.Context) (Solution, error) {
 		return Solution{}, err
 	}
 	count := q.blockCount()
-	table := tabulate(q.gaps, 1, float64(count-1))
+	table := tabulate(q.gaps, float64(count-1))
 	return refine(len(phaseMeshes), func(i int) (Solution, error) {
 		mesh := phaseMeshes[i].build(kinks)
 		if i >= 2 && (q.operations(mesh.States()) > refinementBudget || q.checkSize(mesh.States()) != nil) {

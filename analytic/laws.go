@@ -15,10 +15,12 @@ func constantValue(law dist.Distribution) (value float64, ok bool) {
 	return 0, false
 }
 
-// tabulate resolves the law of X/unit on [0, end).
-func tabulate(law dist.Distribution, unit, end float64) *measure.Table {
-	scaled := law.Scaled(1 / unit)
-	return measure.Tabulate(scaled, dist.Kinks(scaled), 1, end)
+// tabulate resolves the law on [0, end), for integrands that vary on the scale of 1 or more.
+func tabulate(law dist.Distribution, end float64) *measure.Table {
+	if values, masses := dist.Atoms(law); values != nil {
+		return measure.FromAtoms(values, masses, end)
+	}
+	return measure.Tabulate(law, dist.Kinks(law), end)
 }
 
 // meanExcess is E max(X - x, 0) for x > 0. Far enough out a power tail is integrated in closed form, since

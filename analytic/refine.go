@@ -32,8 +32,15 @@ func refine(meshes int, solve func(mesh int) (Solution, error)) (Solution, error
 	last := len(history) - 1
 	best := history[last]
 	best.widen(history[last-1], 2)
-	if last >= 2 {
-		best.widen(history[last-2], 0.25)
+	for metric, v := range best.Exact {
+		previous := history[last-1].Exact[metric].Value
+		change, earlier := math.Abs(v.Value-previous), math.Abs(previous-history[max(last-2, 0)].Exact[metric].Value)
+		if earlier > 0 {
+			// If the changes shrink slowly, many more like them are still to come.
+			shrink := min(change/earlier, 0.9)
+			v.Error += max(earlier/4, change*shrink/(1-shrink))
+			best.Exact[metric] = v
+		}
 	}
 	return best, nil
 }

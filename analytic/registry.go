@@ -4,7 +4,15 @@ package analytic
 var registry = []solver{
 	birthDeathSolver,
 	blockEliminationSolver,
-	constantServiceSolver,
 	matrixGeometricSolver,
 	conditionalSolver,
+	levelCrossingSolver,
+	poissonArrivalSolver,
+	constantServersSolver,
+	constantServiceSolver,
+	workloadBandsSolver,
+	tamSolver,
+	momentBoundsSolver,
+	kingmanSolver,
+	allenCunneenSolver,
 }

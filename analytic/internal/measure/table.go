@@ -38,7 +38,6 @@ type Table struct {
 	Error float64
 
 	law    Law
-	unit   float64
 	pieces []piece
 }
 
@@ -49,13 +48,26 @@ type piece struct {
 	density      []float64
 }
 
-// Tabulate resolves law on [0, end). The sorted cuts are its atoms and kinks, and unit is the length
-// on which the functions to be integrated vary near zero.
-func Tabulate(law Law, cuts []float64, unit, end float64) *Table {
-	t := &Table{End: end, Beyond: law.Survival(justBelow(end)), Error: tolerance, law: law, unit: unit}
+// FromAtoms returns the table on [0, end) of a law with the given rising values and their masses.
+func FromAtoms(values, masses []float64, end float64) *Table {
+	t := &Table{End: end, Error: tolerance}
+	for i, x := range values {
+		if x < end {
+			t.addAtom(x, masses[i])
+		} else {
+			t.Beyond += masses[i]
+		}
+	}
+	return t
+}
+
+// Tabulate resolves law on [0, end). The sorted cuts are its kinks. Detail much finer than a rounding
+// error of 1 is not resolved.
+func Tabulate(law Law, cuts []float64, end float64) *Table {
+	t := &Table{End: end, Beyond: law.Survival(justBelow(end)), Error: tolerance, law: law}
 	t.addAtom(0, law.CDF(0))
 	for lo := 0.0; lo < end && law.Survival(lo) > Negligible; {
-		hi := min(max(2*lo, unit), end)
+		hi := min(max(2*lo, 1), end)
 		next := sort.Search(len(cuts), func(i int) bool { return cuts[i] > lo })
 		atCut := next < len(cuts) && cuts[next] <= hi
 		if atCut {
@@ -63,7 +75,7 @@ func Tabulate(law Law, cuts []float64, unit, end float64) *Table {
 		}
 		t.resolve(lo, hi, math.Inf(1))
 		if atCut && hi < end {
-			t.addAtom(hi, t.between(justBelow(hi), hi))
+			t.addAtom(hi, jump(t.rising(lo), hi))
 		}
 		lo = hi
 	}
@@ -80,12 +92,6 @@ func (t *Table) rising(lo float64) func(float64) float64 {
 	return func(x float64) float64 { return -t.law.Survival(x) }
 }
 
-// between is P(lo < X <= hi).
-func (t *Table) between(lo, hi float64) float64 {
-	f := t.rising(lo)
-	return f(hi) - f(lo)
-}
-
 func (t *Table) addAtom(x, mass float64) {
 	if mass > 0 {
 		t.pieces = append(t.pieces, piece{lo: x, hi: x, mass: mass})
@@ -99,7 +105,7 @@ func (t *Table) resolve(lo, hi, parentMisfit float64) {
 	if !(last-first > Negligible) {
 		return
 	}
-	if hi-lo < narrowest*max(hi, t.unit) {
+	if hi-lo < narrowest*max(hi, 1) {
 		t.addAtom(mid, last-first)
 		return
 	}
@@ -114,7 +120,7 @@ func (t *Table) resolve(lo, hi, parentMisfit float64) {
 	rounding := 0x1p-52 * hi / (hi - lo) * (last - first) / max(math.Abs(first), math.Abs(last))
 	if misfit > tolerance+rounding && (misfit > noiseFloor || misfit < parentMisfit/1.5) {
 		t.resolve(lo, mid, misfit)
-		t.addAtom(mid, t.jump(f, mid))
+		t.addAtom(mid, jump(f, mid))
 		t.resolve(mid, hi, misfit)
 		return
 	}
@@ -123,7 +129,7 @@ func (t *Table) resolve(lo, hi, parentMisfit float64) {
 }
 
 // jump is the mass within one rounding step of x, which matters next to an infinite density.
-func (t *Table) jump(f func(float64) float64, x float64) float64 {
+func jump(f func(float64) float64, x float64) float64 {
 	at := f(x)
 	if mass := at - f(justBelow(x)); mass > tolerance*math.Abs(at) {
 		return mass

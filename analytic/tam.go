@@ -1,0 +1,41 @@
+package analytic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+)
+
+// tamSolver is the transform approximation method of Harris, Brill and Fischer, section 3: N equally likely
+// points stand for the gaps. Samples already are such points. It offers nothing, so it runs only by name.
+var tamSolver = solver{
+	name:    "TAM",
+	needs:   levelCrossingSolver.needs,
+	applies: hasExponentialServers,
+	solve: func(ctx context.Context, p problem) (Solution, error) {
+		if values, _ := dist.Atoms(p.Arrival); values != nil {
+			return newExponentialServers(p, p.Arrival).solve(ctx)
+		}
+		sizes := []int{1 << 12, 1 << 14, 1 << 16}
+		return refine(len(sizes), func(i int) (Solution, error) { return solveByPoints(ctx, p, sizes[i]) })
+	},
+}
+
+func solveByPoints(ctx context.Context, p problem, n int) (Solution, error) {
+	// farthest replaces points beyond the range of floating point. The queue is empty long before it.
+	farthest := 1e40 * p.Service.Mean()
+	points := make([]float64, n)
+	for k := range points {
+		if err := ctx.Err(); err != nil {
+			return Solution{}, err
+		}
+		points[k] = min(dist.InverseSurvival(p.Arrival, (float64(n-k)-0.5)/float64(n)), farthest)
+	}
+	solution, err := newExponentialServers(p, dist.Empirical{Samples: points}).solve(ctx)
+	if errors.Is(err, errOverloaded) && p.Arrival.Mean()*float64(p.activeServers()) > p.Service.Mean() {
+		err = fmt.Errorf("%d points miss the long gaps that keep this queue stable; use the solver %s", n, levelCrossingSolver.name)
+	}
+	return solution, err
+}
