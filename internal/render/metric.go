@@ -1,0 +1,145 @@
+package render
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tailsim/tailsim/simcore/model"
+
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// leading are the metrics of every queue, the most asked for first.
+var leading = []model.Metric{
+	model.LossProbability, model.OverflowProbability, model.MeanWait, model.MeanSojourn, model.WaitProbability,
+	model.MeanNumber, model.MeanQueue, model.Utilization, model.Throughput, model.BlockedFraction,
+}
+
+// metricOrder goes on with the costlier outputs. Numbered metrics stand here by their stems.
+var metricOrder = append(slices.Clone(leading),
+	"wait_quantile", "wait_above", "sojourn_quantile", "sojourn_above",
+	model.MeanInterdeparture, model.CVInterdeparture, model.MeanInterloss, model.CVInterloss,
+	model.MeanIdlePeriod, model.CVIdlePeriod, model.MeanBusyPeriod, model.CVBusyPeriod,
+)
+
+// metricKey sorts names of the form [OWNER/]STEM[_NUMBER], where the owner is a class or a flow.
+type metricKey struct {
+	owner, stem string
+	rank        int
+	number      float64
+}
+
+func keyOf(name string) metricKey {
+	slash := strings.LastIndex(name, "/") + 1
+	key := metricKey{owner: name[:slash], stem: name[slash:]}
+	if i := strings.LastIndex(key.stem, "_"); i >= 0 {
+		if number, err := strconv.ParseFloat(key.stem[i+1:], 64); err == nil {
+			key.stem, key.number = key.stem[:i], number
+		}
+	}
+	if key.rank = slices.Index(metricOrder, model.Metric(key.stem)); key.rank < 0 {
+		key.rank = len(metricOrder)
+	}
+	return key
+}
+
+func compareMetrics(first, second string) int {
+	a, b := keyOf(first), keyOf(second)
+	return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.rank, b.rank), cmp.Compare(a.stem, b.stem),
+		cmp.Compare(a.number, b.number), cmp.Compare(first, second))
+}
+
+func inOrder[V any](byMetric map[string]V) []string {
+	return slices.SortedFunc(maps.Keys(byMetric), compareMetrics)
+}
+
+// comparisonHeader heads the cells of comparison.
+func comparisonHeader(confidence float64) []string {
+	return []string{"Estimate", percent(confidence) + " interval", "Exact", "Verdict"}
+}
+
+// comparison sets a metric's estimate beside its exact value.
+func comparison(m *pb.Metric) []string {
+	estimate, interval, digits := "", "", checkDigits
+	if m != nil && m.Estimate != nil {
+		estimate, interval, digits = estimated(m.GetEstimate(), m.Lower, m.Upper)
+	}
+	if m.GetHeadline() == pb.IntervalMethod_INTERVAL_METHOD_UPPER_BOUND {
+		estimate, interval = "none seen", "below "+significant(m.GetUpper(), 2)
+	}
+	return []string{estimate, interval, exactCell(m, digits), verdictCell(m)}
+}
+
+// estimated also returns how many digits an exact value needs to be compared with the estimate.
+func estimated(value float64, lower, upper *float64) (estimate, interval string, digits int) {
+	if lower == nil || upper == nil {
+		return significant(value, 3), "", checkDigits
+	}
+	s := scaleOf(value, *lower, *upper)
+	return s.format(value), s.format(*lower) + " to " + s.format(*upper), max(checkDigits, s.digits)
+}
+
+func exactCell(m *pb.Metric, digits int) string {
+	if m.GetExact() == nil {
+		return ""
+	}
+	return exactValue(m.GetExact().GetValue(), m.GetExact().GetError(), digits)
+}
+
+func verdictCell(m *pb.Metric) string {
+	againstBound := m.GetExact() == nil && m.GetBound() != nil
+	switch {
+	case m.GetVerdict() == pb.Verdict_VERDICT_AGREES && againstBound:
+		return "within bound"
+	case m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES && againstBound:
+		return "OUTSIDE BOUND"
+	case m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES:
+		return "DISAGREES"
+	}
+	return enumWords(m.GetVerdict())
+}
+
+func boundCell(bound *pb.Bound) string {
+	lower, upper := significant(bound.GetLower(), checkDigits), significant(bound.GetUpper(), checkDigits)
+	switch {
+	case bound == nil:
+		return ""
+	case !isFinite(bound.GetUpper()):
+		return "at least " + lower
+	case bound.GetLower() <= 0:
+		return "at most " + upper
+	}
+	return lower + " to " + upper
+}
+
+// approximateDigits is all that a formula with no limit on its error deserves.
+const approximateDigits = 3
+
+// inexactRows lists a metric's bound and approximations.
+func inexactRows(name string, m *pb.Metric) (rows [][]string) {
+	if m.GetBound() != nil {
+		rows = append(rows, []string{name, "bound", boundCell(m.GetBound()), m.GetBound().GetSolver()})
+	}
+	for _, approximation := range m.GetApproximations() {
+		rows = append(rows, []string{name, "approximation", significant(approximation.GetValue(), approximateDigits), approximation.GetSolver()})
+	}
+	return rows
+}
+
+// Disagreements counts the metrics whose simulation contradicts an exact value or a proven bound.
+func Disagreements(study *pb.Study) int {
+	return verdicts(study.GetPoints())[pb.Verdict_VERDICT_DISAGREES]
+}
+
+func verdicts(points []*pb.Point) map[pb.Verdict]int {
+	counts := map[pb.Verdict]int{}
+	for _, point := range points {
+		for _, m := range point.GetMetrics() {
+			counts[m.GetVerdict()]++
+		}
+	}
+	return counts
+}

@@ -1,0 +1,235 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// Layout says how much a table shows.
+type Layout struct {
+	// Width is the column at which prose wraps.
+	Width int
+	// Full shows every point of a sweep and every row of an occupancy.
+	Full bool
+}
+
+// report is a study being laid out for reading.
+type report struct {
+	page
+	study *pb.Study
+	full  bool
+	// swept are the paths of the swept fields.
+	swept []string
+}
+
+// Table writes a study for people: the model as understood, the results, and what to know about them.
+func Table(w io.Writer, study *pb.Study, layout Layout) error {
+	r := &report{page: page{width: layout.Width}, study: study, full: layout.Full, swept: sweptFields(study)}
+	if title := study.GetSpec().GetTitle(); title != "" {
+		r.paragraph("", title)
+	}
+	if points := study.GetPoints(); len(points) > 1 && !r.full {
+		r.sweep(points)
+	} else {
+		for _, point := range points {
+			r.point(point)
+		}
+	}
+	r.ending()
+	_, err := io.WriteString(w, r.text.String())
+	return err
+}
+
+// labelWidth aligns the text after labels such as "Capacity".
+const labelWidth = 10
+
+func (r *report) entry(label, text string) {
+	if text != "" {
+		r.paragraph(pad(label, labelWidth), text)
+	}
+}
+
+func (r *report) confidence() float64 {
+	const standard = 0.95
+	for _, point := range r.study.GetPoints() {
+		if level := point.GetDesign().GetConfidence(); level > 0 {
+			return level
+		}
+	}
+	return cmp.Or(r.study.GetSpec().GetRun().GetConfidence(), standard)
+}
+
+func (r *report) point(point *pb.Point) {
+	r.gap()
+	r.entry("Point", r.setting(point))
+	alone := []*pb.Point{point}
+	r.model(alone)
+	if sizing := point.GetSizing(); sizing != nil {
+		r.gap()
+		r.entry("Goal", goal(sizing))
+		r.entry("Size", r.sizeFound(point))
+		r.entry("Basis", basis(sizing)+". "+sizing.GetExplanation())
+	}
+	r.metrics(point)
+	r.occupancy(point)
+	r.gap()
+	r.provenance(alone)
+	r.notes(alone)
+}
+
+// model describes the points' model, and leaves out what differs between them.
+func (r *report) model(points []*pb.Point) {
+	for _, line := range modelLines {
+		describe := func(point *pb.Point) string { return line.describe(point.GetModel()) }
+		texts := distinct(points, describe)
+		switch {
+		case len(texts) == 1 && points[0].GetModel() != nil:
+			r.entry(line.label, texts[0])
+		case len(texts) > 1:
+			r.entry(line.label, "varies; first "+texts[0])
+		}
+	}
+}
+
+var modelLines = []struct {
+	label    string
+	describe func(*pb.Model) string
+}{
+	{"Model", func(m *pb.Model) string {
+		return strings.Join(append([]string{m.GetKendall()}, m.GetFeatures()...), ", ")
+	}},
+	{"Arrivals", (*pb.Model).GetArrival},
+	{"Service", (*pb.Model).GetService},
+	{"Servers", func(m *pb.Model) string {
+		if m == nil || m.Servers == nil {
+			return "infinitely many"
+		}
+		return fmt.Sprint(m.GetServers())
+	}},
+	{"Capacity", func(m *pb.Model) string {
+		if m == nil || m.Capacity == nil {
+			return "unbounded"
+		}
+		return fmt.Sprintf("%d in the system, waiting room %d", m.GetCapacity(), m.GetWaitingRoom())
+	}},
+	{"Load", func(m *pb.Model) string {
+		var parts []string
+		if m.GetLoad() > 0 {
+			parts = append(parts, significant(m.GetLoad(), checkDigits)+" per server")
+		}
+		if m.GetArrivalRate() > 0 {
+			parts = append(parts, "arrival rate "+significant(m.GetArrivalRate(), checkDigits))
+		}
+		return strings.Join(parts, ", ")
+	}},
+}
+
+// distinct returns the different non-empty descriptions of the points, in order of first appearance.
+func distinct(points []*pb.Point, describe func(*pb.Point) string) (texts []string) {
+	seen := map[string]bool{"": true}
+	for _, point := range points {
+		if text := describe(point); !seen[text] {
+			seen[text] = true
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+func simulated(point *pb.Point) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(point.GetMetrics())), func(m *pb.Metric) bool {
+		return m != nil && m.Estimate != nil
+	})
+}
+
+func (r *report) metrics(point *pb.Point) {
+	header := []string{"Metric", "Exact", "Error"}
+	withEstimates := simulated(point)
+	if withEstimates {
+		header = append([]string{"Metric"}, comparisonHeader(r.confidence())...)
+	}
+	var rows, inexact [][]string
+	for _, name := range inOrder(point.GetMetrics()) {
+		m := point.GetMetrics()[name]
+		inexact = append(inexact, inexactRows(name, m)...)
+		switch {
+		case withEstimates && (m.Estimate != nil || m.GetExact() != nil):
+			rows = append(rows, append([]string{name}, comparison(m)...))
+		case m.GetExact() != nil:
+			rows = append(rows, []string{name, exactCell(m, solveDigits), errorCell(m.GetExact())})
+		}
+	}
+	r.block(header, rows)
+	r.block([]string{"Not exact", "Kind", "Value", "Source"}, inexact)
+}
+
+func errorCell(exact *pb.Exact) string {
+	if exact.GetError() == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.0e", exact.GetError())
+}
+
+// block sets a grid apart, if it has rows.
+func (r *report) block(header []string, rows [][]string) {
+	if len(rows) > 0 {
+		r.gap()
+		r.grid(header, rows)
+	}
+}
+
+func goal(sizing *pb.Sizing) string {
+	if sizing == nil {
+		return ""
+	}
+	return sizing.GetMetric() + " at most " + significant(sizing.GetLimit(), maxDigits)
+}
+
+func basis(sizing *pb.Sizing) string {
+	switch {
+	case sizing == nil:
+		return ""
+	case sizing.GetExact():
+		return "exact"
+	case sizing.Confidence != nil:
+		return "simulated, " + percent(sizing.GetConfidence()) + " confidence"
+	}
+	return "simulated"
+}
+
+func (r *report) sizeFound(point *pb.Point) string {
+	switch {
+	case point.Servers != nil:
+		return counted(uint64(point.GetServers()), "server", "servers")
+	case point.Capacity != nil && point.GetModel() != nil && point.GetModel().WaitingRoom != nil:
+		return fmt.Sprintf("capacity %d (waiting room %d)", point.GetCapacity(), point.GetModel().GetWaitingRoom())
+	case point.Capacity != nil:
+		return fmt.Sprintf("capacity %d", point.GetCapacity())
+	case r.study.GetState() == pb.StudyState_STUDY_STATE_RUNNING:
+		return "not yet known"
+	}
+	return "none found"
+}
+
+// ending says so when the numbers above are not final.
+func (r *report) ending() {
+	var text string
+	switch r.study.GetState() {
+	case pb.StudyState_STUDY_STATE_RUNNING:
+		text = "still running (" + progressText(r.study.GetProgress()) + "); these results are interim"
+	case pb.StudyState_STUDY_STATE_CANCELLED:
+		text = "cancelled; this is what was known by then"
+	case pb.StudyState_STUDY_STATE_FAILED:
+		text = "failed; this is what was known by then"
+	default:
+		return
+	}
+	r.gap()
+	r.entry("State", text)
+}
