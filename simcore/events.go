@@ -3,6 +3,7 @@ package simcore
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 
 	"github.com/tailsim/tailsim/simcore/internal/event"
 )
@@ -12,8 +13,36 @@ import (
 var ErrBacklog = event.ErrBacklog
 
 // RunEvents runs a job on the event-driven kernel, which simulates every valid queue. Its memory grows with the
-// customers present and not with the length of the run. Once ctx is done it returns an error that wraps ctx.Err().
+// customers present and not with the length of the run.
+//
+// Once ctx is done it returns at once, with an error that wraps ctx.Err(). The kernel may go on reading the job
+// until the end of its current event, which can be slow if it must find memory for millions of customers.
 func RunEvents(ctx context.Context, job Job) (Result, error) {
+	// The kernel asks at every event, and a context of its own answers without going through the caller's chain.
+	ctx, release := context.WithCancel(ctx)
+	defer release()
+	var result Result
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() {
+			// The caller could not recover from a panic in this goroutine.
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("the event kernel failed, which is a bug: %v\n%s", cause, debug.Stack())
+			}
+			ended <- err
+		}()
+		result, err = runReplications(ctx, job)
+	}()
+	select {
+	case err := <-ended:
+		return result, err
+	case <-ctx.Done():
+		return Result{}, ctx.Err()
+	}
+}
+
+func runReplications(ctx context.Context, job Job) (Result, error) {
 	if err := job.Validate(); err != nil {
 		return Result{}, err
 	}
@@ -31,9 +60,6 @@ func RunEvents(ctx context.Context, job Job) (Result, error) {
 func replicate(ctx context.Context, job *Job, run *event.Replication, batches []Tally) error {
 	discard := job.Warmup
 	for i := range batches {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		if err := run.Run(ctx, discard, nil); err != nil {
 			return err
 		}

@@ -115,3 +115,11 @@ func TestFIFOMatchesKnownValues(t *testing.T) {
 		expectation{"wait", wait, b / (1 - b)},
 		expectation{"overflow", func(t *simcore.Tally) (float64, float64) { return float64(t.Overflowed), float64(t.Arrivals) }, math.Pow(b, 5)})
 }
+
+func merged(tallies []simcore.Tally) simcore.Tally {
+	var total simcore.Tally
+	for i := range tallies {
+		total.Merge(&tallies[i])
+	}
+	return total
+}

@@ -29,10 +29,10 @@ func (f *feed) next() float64 {
 	return f.block[f.used-1]
 }
 
+// rest is what is left of the block.
+func (f *feed) rest() []float64 { return f.block[f.used:] }
+
 func (f *feed) refill() {
-	if f.block == nil {
-		f.block = make([]float64, blockLength)
-	}
 	block := f.block
 	f.fill(block)
 	for i, x := range block {
@@ -43,9 +43,17 @@ func (f *feed) refill() {
 	f.used = 0
 }
 
-func newFeed(law dist.Distribution, s *stream.Stream) feed {
-	sampler := law.Sampler()
-	return feed{fill: func(block []float64) { sampler.Fill(s, block) }}
+func newFeed(length int, fill func([]float64)) feed {
+	return feed{block: make([]float64, length), used: length, fill: fill}
+}
+
+func lawFeed(law dist.Distribution, s *stream.Stream) feed {
+	length, sampler := blockLength, law.Sampler()
+	if _, slow := law.(dist.PhaseType); slow {
+		// One variate can take a millisecond, and a run cannot be cancelled within a block.
+		length = stream.Width
+	}
+	return newFeed(length, func(block []float64) { sampler.Fill(s, block) })
 }
 
 // draws are the random inputs of a replication. A service time is drawn when the service first starts,
@@ -64,20 +72,20 @@ type bandDraws struct{ gaps, services feed }
 func newDraws(q *model.Queue, seed, replication uint64) draws {
 	arrivals := stream.New(seed, replication, stream.Arrivals)
 	services := stream.New(seed, replication, stream.Services)
-	d := draws{services: newFeed(q.Service, services)}
+	d := draws{services: lawFeed(q.Service, services)}
 	if q.Markovian != nil {
-		d.gaps.fill = func(block []float64) { arrivals.Exponential(block, 1) }
+		d.gaps = lawFeed(dist.Exponential{Rate: 1}, arrivals)
 	} else {
-		d.gaps = newFeed(q.Arrival, arrivals)
+		d.gaps = lawFeed(q.Arrival, arrivals)
 	}
 	if q.Markovian != nil || q.Discipline == model.RandomOrder {
-		d.choices.fill = stream.New(seed, replication, stream.Choices).Uniform
+		d.choices = newFeed(blockLength, stream.New(seed, replication, stream.Choices).Uniform)
 	}
 	if q.BatchSizes != nil {
-		d.batches.fill = stream.New(seed, replication, stream.Batches).Uniform
+		d.batches = newFeed(blockLength, stream.New(seed, replication, stream.Batches).Uniform)
 	}
 	for _, band := range q.WorkloadBands {
-		d.bands = append(d.bands, bandDraws{newFeed(band.Arrival, arrivals), newFeed(band.Service, services)})
+		d.bands = append(d.bands, bandDraws{lawFeed(band.Arrival, arrivals), lawFeed(band.Service, services)})
 	}
 	return d
 }

@@ -18,8 +18,6 @@ const (
 	// chunkArrivals are summed on their own before they join a batch. With two levels of
 	// sums, 2^35 terms lose no more digits than 2^19 would.
 	chunkArrivals = 1 << 17
-	// patience is the effort between looks at the context.
-	patience = 1 << 10
 )
 
 // ErrBacklog marks the end of a replication whose customers would have filled the memory.
@@ -66,12 +64,13 @@ func (k *Kernel) Start(seed, replication uint64) *Replication {
 }
 
 func (k *Kernel) start(d draws) *Replication {
-	s := system{Kernel: k, draws: d, recorder: newRecorder(k)}
+	r := &Replication{system{Kernel: k, draws: d, recorder: newRecorder(k)}}
+	s := &r.system
 	s.station = k.newStation()
 	s.source = k.newSource(s.station)
 	s.horizon = k.scale.horizon(0)
 	s.due = s.source.start(&s.draws)
-	return &Replication{s}
+	return r
 }
 
 func (k *Kernel) newStation() station {
@@ -92,7 +91,7 @@ func (k *Kernel) newSource(fed station) source {
 	case q.BlockSource:
 		return blocked{}
 	case q.Population > 0:
-		return &population{size: q.Population, idle: newTimers()}
+		return &population{unborn: q.Population, idle: newTimers()}
 	case len(q.WorkloadBands) > 0:
 		return &banded{brought: &fed.(*ordered).brought}
 	default:
@@ -101,7 +100,7 @@ func (k *Kernel) newSource(fed station) source {
 }
 
 // Run goes on until just after the given number of further arrivals. It adds what it
-// measures to total, or discards it if that is nil.
+// measures to total, or discards it if that is nil. It calls ctx.Err at most events, so that should be cheap.
 func (r *Replication) Run(ctx context.Context, arrivals uint64, total *tally.Tally) error {
 	s := &r.system
 	for arrivals > 0 {
@@ -118,13 +117,13 @@ func (r *Replication) Run(ctx context.Context, arrivals uint64, total *tally.Tal
 // run goes on until the unflushed sums hold the given number of arrivals.
 func (s *system) run(ctx context.Context, arrivals uint64) error {
 	for s.sums.Arrivals < arrivals && s.fault == nil {
-		if s.effort >= patience {
-			s.effort = 0
-			if err := ctx.Err(); err != nil {
-				return err
-			}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 		s.step()
+		if s.plainFIFO {
+			s.runFIFO(int(arrivals - s.sums.Arrivals))
+		}
 	}
 	return s.fault
 }

@@ -15,6 +15,11 @@ func (l *line) push(t float64) {
 	if l.len() == len(l.ring) {
 		l.grow()
 	}
+	l.place(t)
+}
+
+// place is push for a line that has room.
+func (l *line) place(t float64) {
 	*l.cell(l.back) = t
 	l.back++
 }

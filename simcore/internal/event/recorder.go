@@ -39,7 +39,7 @@ func (w *stopwatch) lap(laps *stats.Moments) {
 }
 
 func newRecorder(k *Kernel) recorder {
-	r := recorder{measures: k.wanted, full: k.queue.Capacity, overflow: k.queue.OverflowLevel, tie: k.scale.tie}
+	r := recorder{measures: k.wanted, full: k.queue.Capacity, overflow: k.queue.OverflowLevel, tie: k.scale.delayTie}
 	if r.overflow == 0 {
 		r.overflow = model.Unlimited
 	}
@@ -51,12 +51,10 @@ func newRecorder(k *Kernel) recorder {
 }
 
 func (r *recorder) passed(duration float64, present int) {
-	if present == r.full {
-		r.sums.FullTime += duration
-	}
 	if r.measures.Occupancy {
-		r.sums.OccupancyTime[r.occupancyBin(present)] += duration
+		r.coverOccupancy(present)
 	}
+	r.passedWithin(duration, present)
 	if r.measures.Processes {
 		r.departure.reading += duration
 		r.loss.reading += duration
@@ -64,14 +62,21 @@ func (r *recorder) passed(duration float64, present int) {
 	}
 }
 
-// occupancyBin is the bin of a number in the system, for which it makes room.
-func (r *recorder) occupancyBin(present int) int {
-	bin := stats.CountBin(present)
-	for len(r.sums.OccupancyTime) <= bin {
+// passedWithin is passed without processes, for a number that the occupancy tables cover.
+func (r *recorder) passedWithin(duration float64, present int) {
+	if present == r.full {
+		r.sums.FullTime += duration
+	}
+	if r.measures.Occupancy {
+		r.sums.OccupancyTime[stats.CountBin(present)] += duration
+	}
+}
+
+func (r *recorder) coverOccupancy(present int) {
+	for len(r.sums.OccupancyTime) <= stats.CountBin(present) {
 		r.sums.OccupancyTime = append(r.sums.OccupancyTime, 0)
 		r.sums.OccupancyArrivals = append(r.sums.OccupancyArrivals, 0)
 	}
-	return bin
 }
 
 func (r *recorder) arrived(found int) {
@@ -81,7 +86,7 @@ func (r *recorder) arrived(found int) {
 		r.sums.Overflowed++
 	}
 	if r.measures.Occupancy {
-		r.sums.OccupancyArrivals[r.occupancyBin(found)]++
+		r.sums.OccupancyArrivals[stats.CountBin(found)]++
 	}
 	if r.measures.Processes && found == 0 {
 		r.change.lap(&r.sums.Idle)
@@ -96,21 +101,25 @@ func (r *recorder) turnedAway() {
 }
 
 func (r *recorder) served(wait, service float64) {
+	r.addService(wait, service)
+	r.addDelay(wait, service)
+}
+
+func (r *recorder) addService(wait, service float64) {
 	r.sums.Served++
 	r.sums.Service += service
 	r.sums.Wait += wait
-	if wait > 0 {
-		r.sums.Delayed++
-	}
-	if r.measures.Delays {
-		r.delays(wait, wait+service)
-	}
+	r.sums.Delayed += count(wait > 0)
+}
+
+func (r *recorder) addDelay(wait, service float64) {
 	if r.waits != nil {
 		r.waits = append(r.waits, wait)
 	}
-}
-
-func (r *recorder) delays(wait, sojourn float64) {
+	if !r.measures.Delays {
+		return
+	}
+	sojourn := wait + service
 	r.sums.Waits.Add(wait)
 	r.sums.Sojourns.Add(sojourn)
 	for i, t := range r.measures.TailTimes {

@@ -25,9 +25,7 @@ func Replay(q model.Queue, measures model.Measures, gaps, services []float64) ([
 	}
 	given.gaps.block = append(given.gaps.block, 0)
 	given.services.block = make([]float64, len(gaps))
-	k := New(q, measures)
-	k.plainFIFO = false
-	s := &k.start(given).system
+	s := &New(q, measures).start(given).system
 	s.waits = make([]float64, 0, len(gaps))
 
 	fates := make([]Fate, len(gaps))

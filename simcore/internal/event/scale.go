@@ -6,6 +6,9 @@ import (
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
+// closeness, as a share of a typical time, is far above the clock's rounding and far below what a model can mean.
+const closeness = 0x1p-26
+
 // timeScale fits the clock to a queue's unit of time.
 type timeScale struct {
 	// typical is a shortish time whose digits the clock must keep.
@@ -13,6 +16,8 @@ type timeScale struct {
 	// tie is the distance within which two events are at the same instant. It is zero unless both laws have
 	// atoms: then three gaps of 0.3 must end together with a service of 0.9, however their sum was rounded.
 	tie float64
+	// delayTie is the same for delays, which have atoms if the services do.
+	delayTie float64
 }
 
 // newTimeScale judges by a fixed sample of the laws, because their quantiles need not have the same bits on every CPU.
@@ -27,8 +32,11 @@ func newTimeScale(q *model.Queue) timeScale {
 	if scale.typical == 0 {
 		scale.typical = gap.quartile
 	}
+	if service.atoms {
+		scale.delayTie = float64(service.quartile * closeness)
+	}
 	if service.atoms && gap.atoms {
-		scale.tie = float64(min(service.quartile, gap.quartile) * 0x1p-26)
+		scale.tie = float64(min(service.quartile, gap.quartile) * closeness)
 	}
 	return scale
 }

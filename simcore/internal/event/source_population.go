@@ -2,18 +2,19 @@ package event
 
 // population is a fixed number of sources, each idle until it sends its one customer.
 type population struct {
-	size int
-	idle timers
+	// unborn sources have yet to draw their first idle time. Each does so in an event at time zero,
+	// so that a run can be cancelled while a large population starts.
+	unborn int
+	idle   timers
 }
 
-func (p *population) start(d *draws) float64 {
-	for range p.size {
-		p.idle.add(d.gaps.next())
-	}
-	return p.due()
-}
+func (*population) start(*draws) float64 { return 0 }
 
 func (p *population) fire(s *system) float64 {
+	if p.unborn > 0 {
+		p.unborn--
+		return p.release(s)
+	}
 	slot, _ := p.idle.earliest()
 	if s.offer() {
 		p.idle.remove(slot)
@@ -31,6 +32,9 @@ func (p *population) release(s *system) float64 {
 func (p *population) shift(by float64) int { return p.idle.shift(by) }
 
 func (p *population) due() float64 {
+	if p.unborn > 0 {
+		return 0
+	}
 	_, at := p.idle.earliest()
 	return at
 }

@@ -43,15 +43,14 @@ type system struct {
 	*Kernel
 	draws draws
 	recorder
-	// effort counts steps and rewritten times since the last look at the context.
-	effort int
+	// latest holds the waits of one call of runFIFO.
+	latest [blockLength]float64
 	// fault, once set, ends the replication.
 	fault error
 }
 
 // step handles the next event.
 func (s *system) step() {
-	s.effort++
 	departure := s.station.nextDeparture(s.now)
 	if departure > s.due+s.scale.tie {
 		s.advance(s.due)
@@ -84,7 +83,6 @@ func (s *system) moveOrigin() {
 	rewritten := s.source.shift(s.now) + s.station.shift(s.now)
 	s.due -= s.now
 	s.now, s.horizon = 0, s.scale.horizon(rewritten)
-	s.effort += rewritten
 }
 
 // offer brings a customer to the queue, and reports whether it got in.

@@ -16,17 +16,19 @@ type timer struct {
 // climbs a path of fixed length, so unlike a heap's it has no branch to mispredict.
 type timers struct {
 	// tree[1] is the root, and the second half holds the slots. Vacant slots are set to never.
-	tree   []timer
-	vacant []int
+	tree []timer
+	// order[taken:] are the vacant slots.
+	order []int
+	taken int
 }
 
 func newTimers() timers {
-	return timers{tree: []timer{{}, {bits: math.Float64bits(never)}}, vacant: []int{0}}
+	return timers{tree: []timer{{}, {bits: math.Float64bits(never)}}, order: []int{0}}
 }
 
 func (t *timers) slots() int { return len(t.tree) / 2 }
 
-func (t *timers) len() int { return t.slots() - len(t.vacant) }
+func (t *timers) len() int { return t.taken }
 
 func (t *timers) earliest() (slot int, at float64) {
 	return t.tree[1].slot, math.Float64frombits(t.tree[1].bits)
@@ -54,18 +56,27 @@ func replay(tree []timer, slot int, at float64) float64 {
 
 // add takes a vacant slot. Slots come into use in rising order.
 func (t *timers) add(at float64) (slot int) {
-	if len(t.vacant) == 0 {
+	if t.taken == t.slots() {
 		t.grow()
 	}
-	last := len(t.vacant) - 1
-	slot, t.vacant = t.vacant[last], t.vacant[:last]
+	slot = t.occupy()
 	t.set(slot, at)
 	return slot
 }
 
 func (t *timers) remove(slot int) {
 	t.set(slot, never)
-	t.vacant = append(t.vacant, slot)
+	t.vacate(slot)
+}
+
+func (t *timers) occupy() (slot int) {
+	t.taken++
+	return t.order[t.taken-1]
+}
+
+func (t *timers) vacate(slot int) {
+	t.taken--
+	t.order[t.taken] = slot
 }
 
 // grow doubles the slots of a full tree, which becomes the left half of the new one.
@@ -79,9 +90,9 @@ func (t *timers) grow() {
 		}
 	}
 	tree[1] = tree[2]
-	t.tree, t.vacant = tree, make([]int, n, 2*n)
-	for i := range t.vacant {
-		t.vacant[i] = 2*n - 1 - i
+	t.tree, t.order = tree, make([]int, 2*n)
+	for slot := range t.order {
+		t.order[slot] = slot
 	}
 }
 
