@@ -165,11 +165,11 @@ func BenchmarkLanes(b *testing.B) {
 		{"M-M-32-64", simcore.Job{Queue: queueOf(markov(30), markov(1), 32, 64)}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			c.job.Replications, c.job.Batches, c.job.BatchSize = 32, 1, 1<<15
+			c.job.Replications, c.job.Batches, c.job.BatchSize = 32, 1, 1<<16
 			for b.Loop() {
 				runLanes(b, c.job)
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*32<<15), "ns/arrival")
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*32<<16), "ns/arrival")
 		})
 	}
 }

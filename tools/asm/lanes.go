@@ -17,6 +17,7 @@ var lanesPackage = simd.Package{
 	Import: "github.com/tailsim/tailsim/simcore/internal/vector",
 	Kernels: []simd.Kernel{
 		{Name: "advanceConstant", Params: "q *constantQueue, gaps []float64", Depth: single, Body: advanceConstant},
+		{Name: "countAbove", Params: "counts *[32]uint64, found []float64, limit float64", Depth: single, Body: countAbove},
 		{Name: "countLevels", Params: "cells []uint64, found []float64, rate, top float64", Depth: deep, Body: countLevels},
 		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: general(customer.unbounded)},
 		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
@@ -34,32 +35,33 @@ func (c column) field(name string) operand.Mem { return simd.Field(c.queue, name
 
 func (c column) sum(name string) operand.Mem { return c.field("sums_" + name) }
 
-// admit records the wait of customers, which is 0 for those not admitted.
-func (c column) admit(admitted simd.Mask, wait, zero, one simd.Value) {
-	c.Accumulate(c.sum("admitted"), admitted, one)
-	c.Accumulate(c.sum("delayed"), c.Less(zero, wait), one)
-	c.Accumulate(c.sum("wait"), nil, wait)
-}
-
 func advanceConstant(b *simd.Builder) {
 	q, gaps := b.Pointer("q"), b.Slice("gaps")
 	parameter := func(name string) simd.Value { return b.Broadcast(simd.Field(q, "constantQueue_"+name)) }
-	service, tolerance, room := parameter("service"), parameter("tolerance"), parameter("room")
-	admitUpTo, overflowAbove := parameter("admitUpTo"), parameter("overflowAbove")
-	zero, one := b.Const(0), b.Const(1)
+	service, tolerance, room, admitUpTo := parameter("service"), parameter("tolerance"), parameter("room"), parameter("admitUpTo")
+	zero, one := b.Const(0), b.Bits(1)
 	b.Loop(gaps, simd.RowBytes, func() {
 		b.Columns(func(offset int) {
 			c := column{b, q.Offset(offset)}
 			found := b.Sub(b.Read(c.field("constantQueue_work")), b.Read(gaps.Offset(offset)))
-			admitted := b.LessEqual(found, admitUpTo)
-			wait := b.Keep(b.Less(tolerance, found), b.Min(found, room))
+			admitted, busy := b.LessEqual(found, admitUpTo), b.Less(tolerance, found)
+			wait := b.Keep(busy, b.Min(found, room))
 			work := b.Add(wait, service)
 			b.Write(c.field("constantQueue_work"), b.Select(admitted, work, found))
 			b.Write(gaps.Offset(offset), found)
-			b.Accumulate(c.sum("overflowed"), b.Less(overflowAbove, found), one)
-			c.admit(admitted, b.Keep(admitted, wait), zero, one)
+			b.Count(c.sum("admitted"), admitted, one)
+			b.Count(c.sum("delayed"), b.Both(admitted, busy), one)
+			b.Accumulate(c.sum("wait"), admitted, wait)
 			b.Accumulate(c.sum("fullTime"), admitted, b.Max(b.Sub(work, room), zero))
 		})
+	})
+}
+
+func countAbove(b *simd.Builder) {
+	counts, found := b.Pointer("counts"), b.Slice("found")
+	limit, one := b.Float("limit"), b.Bits(1)
+	b.Loop(found, simd.RowBytes, func() {
+		b.Columns(func(offset int) { b.Count(counts.Offset(offset), b.Less(limit, b.Read(found.Offset(offset))), one) })
 	})
 }
 
@@ -116,7 +118,10 @@ func general(arrive func(customer)) func(*simd.Builder) {
 // offer adds the service of those admitted to the first server, and restores the order.
 func (c customer) offer(admitted simd.Mask) {
 	service := c.Keep(admitted, c.service)
-	c.admit(admitted, c.Keep(admitted, c.wait), c.zero, c.Const(1))
+	wait := c.Keep(admitted, c.wait)
+	c.Count(c.sum("admitted"), admitted, c.Bits(1))
+	c.Count(c.sum("delayed"), c.Less(c.zero, wait), c.Bits(1))
+	c.Accumulate(c.sum("wait"), nil, wait)
 	c.Accumulate(c.sum("service"), nil, service)
 	carried := c.Add(c.wait, service)
 	server := c.From(c.work, c.offset+simd.RowBytes)

@@ -53,11 +53,14 @@ func NewConstant(c Constant, gaps Source) *Group {
 
 func (q *constantQueue) advance(set vector.InstructionSet, gaps, _ []float64) {
 	advanceConstant(set, q, gaps)
+	if !math.IsInf(q.overflowAbove, 1) {
+		countAbove(set, &q.sums.overflowed, gaps, q.overflowAbove)
+	}
 }
 
 func (q *constantQueue) collect(totals *[Width]Totals) {
 	for lane, admitted := range q.sums.admitted {
-		q.sums.service[lane] = admitted * q.service
+		q.sums.service[lane] = float64(admitted) * q.service
 	}
 	q.sums.moveTo(totals)
 }
@@ -71,9 +74,6 @@ func advanceConstantGo(q *constantQueue, gaps []float64) {
 		for lane := range Width {
 			found := q.work[lane] - gap[lane]
 			gap[lane] = found
-			if found > q.overflowAbove {
-				s.overflowed[lane]++
-			}
 			if found > q.admitUpTo {
 				q.work[lane] = found
 				continue
@@ -82,12 +82,16 @@ func advanceConstantGo(q *constantQueue, gaps []float64) {
 			wait := lesser(keep(mask(found > q.tolerance), found), q.room)
 			work := wait + q.service
 			q.work[lane] = work
-			s.admitted[lane]++
-			s.delayed[lane] += keep(mask(wait > 0), 1)
-			s.wait[lane] += wait
+			s.admit(lane, wait)
 			if work > q.room {
 				s.fullTime[lane] += work - q.room
 			}
 		}
+	}
+}
+
+func countAboveGo(counts *[Width]uint64, found []float64, limit float64) {
+	for i, work := range found {
+		counts[i%Width] += mask(work > limit) & 1
 	}
 }

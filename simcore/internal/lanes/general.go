@@ -83,14 +83,6 @@ func (q *generalQueue) resetClock() {
 
 func (q *generalQueue) collect(totals *[Width]Totals) { q.sums.moveTo(totals) }
 
-// admit records a customer.
-func (s *sums) admit(lane int, wait, service float64) {
-	s.admitted[lane]++
-	s.delayed[lane] += keep(mask(wait > 0), 1)
-	s.wait[lane] += wait
-	s.service[lane] += service
-}
-
 // assign gives the first server the work first, lets the others work through a gap, and restores
 // the order.
 func assign(work []float64, lane int, gap, first float64) {
@@ -107,7 +99,8 @@ func advanceUnboundedGo(q *generalQueue, work, _, gaps, services []float64) {
 	for i, gap := range gaps {
 		lane := i % Width
 		wait := positive(work[lane] - gap)
-		q.sums.admit(lane, wait, services[i])
+		q.sums.admit(lane, wait)
+		q.sums.service[lane] += services[i]
 		assign(work, lane, gap, wait+services[i])
 	}
 }
@@ -119,7 +112,8 @@ func advanceNoRoomGo(q *generalQueue, work, _, gaps, services []float64) {
 			assign(work, lane, gap, wait)
 			continue
 		}
-		q.sums.admit(lane, 0, services[i])
+		q.sums.admit(lane, 0)
+		q.sums.service[lane] += services[i]
 		assign(work, lane, gap, positive(services[i]))
 		q.sums.fullTime[lane] += work[lane]
 	}
@@ -136,7 +130,8 @@ func advanceRoomGo(q *generalQueue, work, ring, gaps, services []float64) {
 			assign(work, lane, gap, wait)
 			continue
 		}
-		q.sums.admit(lane, wait, services[i])
+		q.sums.admit(lane, wait)
+		q.sums.service[lane] += services[i]
 		assign(work, lane, gap, wait+services[i])
 		at := q.next[lane]
 		ring[at] = now + wait

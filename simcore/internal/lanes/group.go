@@ -36,18 +36,25 @@ type Totals struct {
 	Time  []float64
 }
 
-// sums is a kernel's share of the Totals. Counts are floats so that one kind of register serves.
+// sums is a kernel's share of the Totals. The assembly expects it at the start of a queue.
 type sums struct {
-	admitted, delayed, overflowed row
+	admitted, delayed, overflowed [Width]uint64
 	wait, service, fullTime       row
+}
+
+// admit records a customer.
+func (s *sums) admit(lane int, wait float64) {
+	s.admitted[lane]++
+	s.delayed[lane] += mask(wait > 0) & 1
+	s.wait[lane] += wait
 }
 
 func (s *sums) moveTo(totals *[Width]Totals) {
 	for lane := range totals {
 		t := &totals[lane]
-		t.Admitted += uint64(s.admitted[lane])
-		t.Delayed += uint64(s.delayed[lane])
-		t.Overflowed += uint64(s.overflowed[lane])
+		t.Admitted += s.admitted[lane]
+		t.Delayed += s.delayed[lane]
+		t.Overflowed += s.overflowed[lane]
 		t.Wait += s.wait[lane]
 		t.Service += s.service[lane]
 		t.FullTime += s.fullTime[lane]

@@ -21,6 +21,23 @@ func advanceConstantAVX2(q *constantQueue, gaps []float64)
 //go:noescape
 func advanceConstantAVX512(q *constantQueue, gaps []float64)
 
+func countAbove(set vector.InstructionSet, counts *[32]uint64, found []float64, limit float64) {
+	switch set {
+	case vector.AVX512:
+		countAboveAVX512(counts, found, limit)
+	case vector.AVX2:
+		countAboveAVX2(counts, found, limit)
+	default:
+		countAboveGo(counts, found, limit)
+	}
+}
+
+//go:noescape
+func countAboveAVX2(counts *[32]uint64, found []float64, limit float64)
+
+//go:noescape
+func countAboveAVX512(counts *[32]uint64, found []float64, limit float64)
+
 func countLevels(set vector.InstructionSet, cells []uint64, found []float64, rate, top float64) {
 	switch set {
 	case vector.AVX512:

@@ -4,7 +4,7 @@
 #include "textflag.h"
 
 DATA constants<>+0(SB)/8, $0x0000000000000000
-DATA constants<>+8(SB)/8, $0x3ff0000000000000
+DATA constants<>+8(SB)/8, $0x0000000000000001
 DATA constants<>+16(SB)/8, $0x40b000ffffffff00
 DATA constants<>+24(SB)/8, $0x001fffffffffffff
 DATA constants<>+32(SB)/8, $0x0000000000000020
@@ -12,7 +12,7 @@ DATA constants<>+40(SB)/8, $0xffffffffffffffff
 GLOBL constants<>(SB), RODATA|NOPTR, $48
 
 // func advanceConstantAVX2(q *constantQueue, gaps []float64)
-// Requires: AVX
+// Requires: AVX, AVX2
 TEXT ·advanceConstantAVX2(SB), NOSPLIT, $0-32
 	MOVQ         q+0(FP), AX
 	MOVQ         gaps_base+8(FP), CX
@@ -22,292 +22,251 @@ TEXT ·advanceConstantAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD constantQueue_tolerance+0(AX), Y1
 	VBROADCASTSD constantQueue_room+0(AX), Y2
 	VBROADCASTSD constantQueue_admitUpTo+0(AX), Y3
-	VBROADCASTSD constantQueue_overflowAbove+0(AX), Y4
-	VBROADCASTSD constants<>+0(SB), Y5
-	VBROADCASTSD constants<>+8(SB), Y6
+	VBROADCASTSD constants<>+0(SB), Y4
+	VBROADCASTSD constants<>+8(SB), Y5
 	JMP          test2
 
 loop1:
-	VMOVUPD   constantQueue_work+0(AX), Y7
-	VMOVUPD   (CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VMOVUPD   constantQueue_work+0(AX), Y6
+	VMOVUPD   (CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+0(AX)
-	VMOVUPD   Y7, (CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+0(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+0(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, (CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+0(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+0(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+0(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+0(AX)
-	VMOVUPD   sums_wait+0(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+0(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+0(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+0(AX)
-	VMOVUPD   constantQueue_work+32(AX), Y7
-	VMOVUPD   32(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+0(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+0(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+0(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+0(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+0(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+0(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+0(AX)
+	VMOVUPD   constantQueue_work+32(AX), Y6
+	VMOVUPD   32(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+32(AX)
-	VMOVUPD   Y7, 32(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+32(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+32(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 32(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+32(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+32(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+32(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+32(AX)
-	VMOVUPD   sums_wait+32(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+32(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+32(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+32(AX)
-	VMOVUPD   constantQueue_work+64(AX), Y7
-	VMOVUPD   64(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+32(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+32(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+32(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+32(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+32(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+32(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+32(AX)
+	VMOVUPD   constantQueue_work+64(AX), Y6
+	VMOVUPD   64(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+64(AX)
-	VMOVUPD   Y7, 64(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+64(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+64(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 64(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+64(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+64(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+64(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+64(AX)
-	VMOVUPD   sums_wait+64(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+64(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+64(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+64(AX)
-	VMOVUPD   constantQueue_work+96(AX), Y7
-	VMOVUPD   96(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+64(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+64(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+64(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+64(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+64(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+64(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+64(AX)
+	VMOVUPD   constantQueue_work+96(AX), Y6
+	VMOVUPD   96(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+96(AX)
-	VMOVUPD   Y7, 96(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+96(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+96(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 96(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+96(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+96(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+96(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+96(AX)
-	VMOVUPD   sums_wait+96(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+96(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+96(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+96(AX)
-	VMOVUPD   constantQueue_work+128(AX), Y7
-	VMOVUPD   128(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+96(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+96(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+96(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+96(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+96(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+96(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+96(AX)
+	VMOVUPD   constantQueue_work+128(AX), Y6
+	VMOVUPD   128(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+128(AX)
-	VMOVUPD   Y7, 128(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+128(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+128(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 128(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+128(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+128(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+128(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+128(AX)
-	VMOVUPD   sums_wait+128(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+128(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+128(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+128(AX)
-	VMOVUPD   constantQueue_work+160(AX), Y7
-	VMOVUPD   160(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+128(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+128(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+128(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+128(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+128(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+128(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+128(AX)
+	VMOVUPD   constantQueue_work+160(AX), Y6
+	VMOVUPD   160(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+160(AX)
-	VMOVUPD   Y7, 160(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+160(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+160(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 160(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+160(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+160(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+160(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+160(AX)
-	VMOVUPD   sums_wait+160(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+160(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+160(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+160(AX)
-	VMOVUPD   constantQueue_work+192(AX), Y7
-	VMOVUPD   192(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+160(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+160(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+160(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+160(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+160(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+160(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+160(AX)
+	VMOVUPD   constantQueue_work+192(AX), Y6
+	VMOVUPD   192(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+192(AX)
-	VMOVUPD   Y7, 192(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+192(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+192(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 192(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+192(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+192(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+192(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+192(AX)
-	VMOVUPD   sums_wait+192(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+192(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+192(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+192(AX)
-	VMOVUPD   constantQueue_work+224(AX), Y7
-	VMOVUPD   224(CX), Y8
-	VSUBPD    Y8, Y7, Y7
-	VCMPPD    $0x12, Y3, Y7, Y8
-	VCMPPD    $0x11, Y7, Y1, Y9
-	VMINPD    Y2, Y7, Y10
-	VANDPD    Y10, Y9, Y9
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+192(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+192(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+192(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+192(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+192(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+192(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+192(AX)
+	VMOVUPD   constantQueue_work+224(AX), Y6
+	VMOVUPD   224(CX), Y7
+	VSUBPD    Y7, Y6, Y6
+	VCMPPD    $0x12, Y3, Y6, Y7
+	VCMPPD    $0x11, Y6, Y1, Y8
+	VMINPD    Y2, Y6, Y9
+	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y8, Y10, Y7, Y11
+	VBLENDVPD Y7, Y10, Y6, Y11
 	VMOVUPD   Y11, constantQueue_work+224(AX)
-	VMOVUPD   Y7, 224(CX)
-	VCMPPD    $0x11, Y7, Y4, Y7
-	VANDPD    Y6, Y7, Y7
-	VMOVUPD   sums_overflowed+224(AX), Y11
-	VADDPD    Y11, Y7, Y7
-	VMOVUPD   Y7, sums_overflowed+224(AX)
-	VANDPD    Y9, Y8, Y7
-	VANDPD    Y6, Y8, Y9
+	VMOVUPD   Y6, 224(CX)
+	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+224(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_admitted+224(AX)
-	VCMPPD    $0x11, Y7, Y5, Y9
-	VANDPD    Y6, Y9, Y9
-	VMOVUPD   sums_delayed+224(AX), Y11
-	VADDPD    Y11, Y9, Y9
-	VMOVUPD   Y9, sums_delayed+224(AX)
-	VMOVUPD   sums_wait+224(AX), Y9
-	VADDPD    Y9, Y7, Y7
-	VMOVUPD   Y7, sums_wait+224(AX)
-	VSUBPD    Y2, Y10, Y7
-	VMAXPD    Y5, Y7, Y7
-	VANDPD    Y7, Y8, Y7
-	VMOVUPD   sums_fullTime+224(AX), Y8
-	VADDPD    Y8, Y7, Y7
-	VMOVUPD   Y7, sums_fullTime+224(AX)
+	VPADDQ    Y11, Y6, Y6
+	VMOVUPD   Y6, sums_admitted+224(AX)
+	VANDPD    Y8, Y7, Y6
+	VANDPD    Y5, Y6, Y6
+	VMOVUPD   sums_delayed+224(AX), Y8
+	VPADDQ    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_delayed+224(AX)
+	VANDPD    Y9, Y7, Y6
+	VMOVUPD   sums_wait+224(AX), Y8
+	VADDPD    Y8, Y6, Y6
+	VMOVUPD   Y6, sums_wait+224(AX)
+	VSUBPD    Y2, Y10, Y6
+	VMAXPD    Y4, Y6, Y6
+	VANDPD    Y6, Y7, Y6
+	VMOVUPD   sums_fullTime+224(AX), Y7
+	VADDPD    Y7, Y6, Y6
+	VMOVUPD   Y6, sums_fullTime+224(AX)
 	ADDQ      $0x00000100, CX
 
 test2:
@@ -317,7 +276,7 @@ test2:
 	RET
 
 // func advanceConstantAVX512(q *constantQueue, gaps []float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-32
 	MOVQ         q+0(FP), AX
 	MOVQ         gaps_base+8(FP), CX
@@ -327,137 +286,224 @@ TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD constantQueue_tolerance+0(AX), Z1
 	VBROADCASTSD constantQueue_room+0(AX), Z2
 	VBROADCASTSD constantQueue_admitUpTo+0(AX), Z3
-	VBROADCASTSD constantQueue_overflowAbove+0(AX), Z4
-	VBROADCASTSD constants<>+0(SB), Z5
-	VBROADCASTSD constants<>+8(SB), Z6
+	VBROADCASTSD constants<>+0(SB), Z4
+	VBROADCASTSD constants<>+8(SB), Z5
 	JMP          test2
 
 loop1:
-	VMOVUPD   constantQueue_work+0(AX), Z7
-	VMOVUPD   (CX), Z8
-	VSUBPD    Z8, Z7, Z7
-	VCMPPD    $0x12, Z3, Z7, K1
-	VCMPPD    $0x11, Z7, Z1, K2
-	VMINPD    Z2, Z7, Z8
-	VMOVAPD.Z Z8, K2, Z8
-	VADDPD    Z0, Z8, Z13
-	VBLENDMPD Z13, Z7, K1, Z9
-	VMOVUPD   Z9, constantQueue_work+0(AX)
-	VMOVUPD   Z7, (CX)
-	VCMPPD    $0x11, Z7, Z4, K2
-	VMOVUPD   sums_overflowed+0(AX), Z7
-	VADDPD    Z6, Z7, K2, Z7
-	VMOVUPD   Z7, sums_overflowed+0(AX)
-	VMOVAPD.Z Z8, K1, Z7
-	VMOVUPD   sums_admitted+0(AX), Z8
-	VADDPD    Z6, Z8, K1, Z8
-	VMOVUPD   Z8, sums_admitted+0(AX)
-	VCMPPD    $0x11, Z7, Z5, K2
-	VMOVUPD   sums_delayed+0(AX), Z8
-	VADDPD    Z6, Z8, K2, Z8
-	VMOVUPD   Z8, sums_delayed+0(AX)
-	VMOVUPD   sums_wait+0(AX), Z8
-	VADDPD    Z8, Z7, Z7
-	VMOVUPD   Z7, sums_wait+0(AX)
-	VSUBPD    Z2, Z13, Z7
-	VMAXPD    Z5, Z7, Z7
-	VMOVUPD   sums_fullTime+0(AX), Z8
-	VADDPD    Z7, Z8, K1, Z8
-	VMOVUPD   Z8, sums_fullTime+0(AX)
-	VMOVUPD   constantQueue_work+64(AX), Z7
-	VMOVUPD   64(CX), Z8
-	VSUBPD    Z8, Z7, Z7
-	VCMPPD    $0x12, Z3, Z7, K1
-	VCMPPD    $0x11, Z7, Z1, K2
-	VMINPD    Z2, Z7, Z8
-	VMOVAPD.Z Z8, K2, Z8
-	VADDPD    Z0, Z8, Z13
-	VBLENDMPD Z13, Z7, K1, Z10
-	VMOVUPD   Z10, constantQueue_work+64(AX)
-	VMOVUPD   Z7, 64(CX)
-	VCMPPD    $0x11, Z7, Z4, K2
-	VMOVUPD   sums_overflowed+64(AX), Z7
-	VADDPD    Z6, Z7, K2, Z7
-	VMOVUPD   Z7, sums_overflowed+64(AX)
-	VMOVAPD.Z Z8, K1, Z7
-	VMOVUPD   sums_admitted+64(AX), Z8
-	VADDPD    Z6, Z8, K1, Z8
-	VMOVUPD   Z8, sums_admitted+64(AX)
-	VCMPPD    $0x11, Z7, Z5, K2
-	VMOVUPD   sums_delayed+64(AX), Z8
-	VADDPD    Z6, Z8, K2, Z8
-	VMOVUPD   Z8, sums_delayed+64(AX)
-	VMOVUPD   sums_wait+64(AX), Z8
-	VADDPD    Z8, Z7, Z7
-	VMOVUPD   Z7, sums_wait+64(AX)
-	VSUBPD    Z2, Z13, Z7
-	VMAXPD    Z5, Z7, Z7
-	VMOVUPD   sums_fullTime+64(AX), Z8
-	VADDPD    Z7, Z8, K1, Z8
-	VMOVUPD   Z8, sums_fullTime+64(AX)
-	VMOVUPD   constantQueue_work+128(AX), Z7
-	VMOVUPD   128(CX), Z8
-	VSUBPD    Z8, Z7, Z7
-	VCMPPD    $0x12, Z3, Z7, K1
-	VCMPPD    $0x11, Z7, Z1, K2
-	VMINPD    Z2, Z7, Z8
-	VMOVAPD.Z Z8, K2, Z8
-	VADDPD    Z0, Z8, Z13
-	VBLENDMPD Z13, Z7, K1, Z11
-	VMOVUPD   Z11, constantQueue_work+128(AX)
-	VMOVUPD   Z7, 128(CX)
-	VCMPPD    $0x11, Z7, Z4, K2
-	VMOVUPD   sums_overflowed+128(AX), Z7
-	VADDPD    Z6, Z7, K2, Z7
-	VMOVUPD   Z7, sums_overflowed+128(AX)
-	VMOVAPD.Z Z8, K1, Z7
-	VMOVUPD   sums_admitted+128(AX), Z8
-	VADDPD    Z6, Z8, K1, Z8
-	VMOVUPD   Z8, sums_admitted+128(AX)
-	VCMPPD    $0x11, Z7, Z5, K2
-	VMOVUPD   sums_delayed+128(AX), Z8
-	VADDPD    Z6, Z8, K2, Z8
-	VMOVUPD   Z8, sums_delayed+128(AX)
-	VMOVUPD   sums_wait+128(AX), Z8
-	VADDPD    Z8, Z7, Z7
-	VMOVUPD   Z7, sums_wait+128(AX)
-	VSUBPD    Z2, Z13, Z7
-	VMAXPD    Z5, Z7, Z7
-	VMOVUPD   sums_fullTime+128(AX), Z8
-	VADDPD    Z7, Z8, K1, Z8
-	VMOVUPD   Z8, sums_fullTime+128(AX)
-	VMOVUPD   constantQueue_work+192(AX), Z7
-	VMOVUPD   192(CX), Z8
-	VSUBPD    Z8, Z7, Z7
-	VCMPPD    $0x12, Z3, Z7, K1
-	VCMPPD    $0x11, Z7, Z1, K2
-	VMINPD    Z2, Z7, Z8
-	VMOVAPD.Z Z8, K2, Z8
-	VADDPD    Z0, Z8, Z13
-	VBLENDMPD Z13, Z7, K1, Z12
-	VMOVUPD   Z12, constantQueue_work+192(AX)
-	VMOVUPD   Z7, 192(CX)
-	VCMPPD    $0x11, Z7, Z4, K2
-	VMOVUPD   sums_overflowed+192(AX), Z7
-	VADDPD    Z6, Z7, K2, Z7
-	VMOVUPD   Z7, sums_overflowed+192(AX)
-	VMOVAPD.Z Z8, K1, Z7
-	VMOVUPD   sums_admitted+192(AX), Z8
-	VADDPD    Z6, Z8, K1, Z8
-	VMOVUPD   Z8, sums_admitted+192(AX)
-	VCMPPD    $0x11, Z7, Z5, K2
-	VMOVUPD   sums_delayed+192(AX), Z8
-	VADDPD    Z6, Z8, K2, Z8
-	VMOVUPD   Z8, sums_delayed+192(AX)
-	VMOVUPD   sums_wait+192(AX), Z8
-	VADDPD    Z8, Z7, Z7
-	VMOVUPD   Z7, sums_wait+192(AX)
-	VSUBPD    Z2, Z13, Z7
-	VMAXPD    Z5, Z7, Z7
-	VMOVUPD   sums_fullTime+192(AX), Z8
-	VADDPD    Z7, Z8, K1, Z8
-	VMOVUPD   Z8, sums_fullTime+192(AX)
+	VMOVUPD   constantQueue_work+0(AX), Z6
+	VMOVUPD   (CX), Z7
+	VSUBPD    Z7, Z6, Z6
+	VCMPPD    $0x12, Z3, Z6, K1
+	VCMPPD    $0x11, Z6, Z1, K2
+	VMINPD    Z2, Z6, Z7
+	VMOVAPD.Z Z7, K2, Z7
+	VADDPD    Z0, Z7, Z12
+	VBLENDMPD Z12, Z6, K1, Z8
+	VMOVUPD   Z8, constantQueue_work+0(AX)
+	VMOVUPD   Z6, (CX)
+	VMOVUPD   sums_admitted+0(AX), Z6
+	VPADDQ    Z5, Z6, K1, Z6
+	VMOVUPD   Z6, sums_admitted+0(AX)
+	KANDB     K1, K2, K2
+	VMOVUPD   sums_delayed+0(AX), Z6
+	VPADDQ    Z5, Z6, K2, Z6
+	VMOVUPD   Z6, sums_delayed+0(AX)
+	VMOVUPD   sums_wait+0(AX), Z6
+	VADDPD    Z7, Z6, K1, Z6
+	VMOVUPD   Z6, sums_wait+0(AX)
+	VSUBPD    Z2, Z12, Z6
+	VMAXPD    Z4, Z6, Z6
+	VMOVUPD   sums_fullTime+0(AX), Z7
+	VADDPD    Z6, Z7, K1, Z7
+	VMOVUPD   Z7, sums_fullTime+0(AX)
+	VMOVUPD   constantQueue_work+64(AX), Z6
+	VMOVUPD   64(CX), Z7
+	VSUBPD    Z7, Z6, Z6
+	VCMPPD    $0x12, Z3, Z6, K1
+	VCMPPD    $0x11, Z6, Z1, K2
+	VMINPD    Z2, Z6, Z7
+	VMOVAPD.Z Z7, K2, Z7
+	VADDPD    Z0, Z7, Z12
+	VBLENDMPD Z12, Z6, K1, Z9
+	VMOVUPD   Z9, constantQueue_work+64(AX)
+	VMOVUPD   Z6, 64(CX)
+	VMOVUPD   sums_admitted+64(AX), Z6
+	VPADDQ    Z5, Z6, K1, Z6
+	VMOVUPD   Z6, sums_admitted+64(AX)
+	KANDB     K1, K2, K2
+	VMOVUPD   sums_delayed+64(AX), Z6
+	VPADDQ    Z5, Z6, K2, Z6
+	VMOVUPD   Z6, sums_delayed+64(AX)
+	VMOVUPD   sums_wait+64(AX), Z6
+	VADDPD    Z7, Z6, K1, Z6
+	VMOVUPD   Z6, sums_wait+64(AX)
+	VSUBPD    Z2, Z12, Z6
+	VMAXPD    Z4, Z6, Z6
+	VMOVUPD   sums_fullTime+64(AX), Z7
+	VADDPD    Z6, Z7, K1, Z7
+	VMOVUPD   Z7, sums_fullTime+64(AX)
+	VMOVUPD   constantQueue_work+128(AX), Z6
+	VMOVUPD   128(CX), Z7
+	VSUBPD    Z7, Z6, Z6
+	VCMPPD    $0x12, Z3, Z6, K1
+	VCMPPD    $0x11, Z6, Z1, K2
+	VMINPD    Z2, Z6, Z7
+	VMOVAPD.Z Z7, K2, Z7
+	VADDPD    Z0, Z7, Z12
+	VBLENDMPD Z12, Z6, K1, Z10
+	VMOVUPD   Z10, constantQueue_work+128(AX)
+	VMOVUPD   Z6, 128(CX)
+	VMOVUPD   sums_admitted+128(AX), Z6
+	VPADDQ    Z5, Z6, K1, Z6
+	VMOVUPD   Z6, sums_admitted+128(AX)
+	KANDB     K1, K2, K2
+	VMOVUPD   sums_delayed+128(AX), Z6
+	VPADDQ    Z5, Z6, K2, Z6
+	VMOVUPD   Z6, sums_delayed+128(AX)
+	VMOVUPD   sums_wait+128(AX), Z6
+	VADDPD    Z7, Z6, K1, Z6
+	VMOVUPD   Z6, sums_wait+128(AX)
+	VSUBPD    Z2, Z12, Z6
+	VMAXPD    Z4, Z6, Z6
+	VMOVUPD   sums_fullTime+128(AX), Z7
+	VADDPD    Z6, Z7, K1, Z7
+	VMOVUPD   Z7, sums_fullTime+128(AX)
+	VMOVUPD   constantQueue_work+192(AX), Z6
+	VMOVUPD   192(CX), Z7
+	VSUBPD    Z7, Z6, Z6
+	VCMPPD    $0x12, Z3, Z6, K1
+	VCMPPD    $0x11, Z6, Z1, K2
+	VMINPD    Z2, Z6, Z7
+	VMOVAPD.Z Z7, K2, Z7
+	VADDPD    Z0, Z7, Z12
+	VBLENDMPD Z12, Z6, K1, Z11
+	VMOVUPD   Z11, constantQueue_work+192(AX)
+	VMOVUPD   Z6, 192(CX)
+	VMOVUPD   sums_admitted+192(AX), Z6
+	VPADDQ    Z5, Z6, K1, Z6
+	VMOVUPD   Z6, sums_admitted+192(AX)
+	KANDB     K1, K2, K2
+	VMOVUPD   sums_delayed+192(AX), Z6
+	VPADDQ    Z5, Z6, K2, Z6
+	VMOVUPD   Z6, sums_delayed+192(AX)
+	VMOVUPD   sums_wait+192(AX), Z6
+	VADDPD    Z7, Z6, K1, Z6
+	VMOVUPD   Z6, sums_wait+192(AX)
+	VSUBPD    Z2, Z12, Z6
+	VMAXPD    Z4, Z6, Z6
+	VMOVUPD   sums_fullTime+192(AX), Z7
+	VADDPD    Z6, Z7, K1, Z7
+	VMOVUPD   Z7, sums_fullTime+192(AX)
 	ADDQ      $0x00000100, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func countAboveAVX2(counts *[32]uint64, found []float64, limit float64)
+// Requires: AVX, AVX2
+TEXT ·countAboveAVX2(SB), NOSPLIT, $0-40
+	MOVQ         counts+0(FP), AX
+	MOVQ         found_base+8(FP), CX
+	MOVQ         found_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	VBROADCASTSD limit+32(FP), Y0
+	VBROADCASTSD constants<>+8(SB), Y1
+	JMP          test2
+
+loop1:
+	VMOVUPD (CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD (AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)
+	VMOVUPD 32(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 32(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD 64(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 64(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD 96(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 96(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 96(AX)
+	VMOVUPD 128(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 128(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 128(AX)
+	VMOVUPD 160(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 160(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 160(AX)
+	VMOVUPD 192(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 192(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 192(AX)
+	VMOVUPD 224(CX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y2
+	VANDPD  Y1, Y2, Y2
+	VMOVUPD 224(AX), Y3
+	VPADDQ  Y3, Y2, Y2
+	VMOVUPD Y2, 224(AX)
+	ADDQ    $0x00000100, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func countAboveAVX512(counts *[32]uint64, found []float64, limit float64)
+// Requires: AVX, AVX512F
+TEXT ·countAboveAVX512(SB), NOSPLIT, $0-40
+	MOVQ         counts+0(FP), AX
+	MOVQ         found_base+8(FP), CX
+	MOVQ         found_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	VBROADCASTSD limit+32(FP), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	JMP          test2
+
+loop1:
+	VMOVUPD (CX), Z2
+	VCMPPD  $0x11, Z2, Z0, K1
+	VMOVUPD (AX), Z2
+	VPADDQ  Z1, Z2, K1, Z2
+	VMOVUPD Z2, (AX)
+	VMOVUPD 64(CX), Z2
+	VCMPPD  $0x11, Z2, Z0, K1
+	VMOVUPD 64(AX), Z2
+	VPADDQ  Z1, Z2, K1, Z2
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD 128(CX), Z2
+	VCMPPD  $0x11, Z2, Z0, K1
+	VMOVUPD 128(AX), Z2
+	VPADDQ  Z1, Z2, K1, Z2
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD 192(CX), Z2
+	VCMPPD  $0x11, Z2, Z0, K1
+	VMOVUPD 192(AX), Z2
+	VPADDQ  Z1, Z2, K1, Z2
+	VMOVUPD Z2, 192(AX)
+	ADDQ    $0x00000100, CX
 
 test2:
 	CMPQ CX, DX
@@ -832,7 +878,7 @@ test4:
 	RET
 
 // func advanceUnboundedAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
-// Requires: AVX
+// Requires: AVX, AVX2
 TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-104
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
@@ -864,20 +910,21 @@ loop1:
 	VBROADCASTSD constants<>+8(SB), Y7
 	VMOVUPD      sums_admitted+0(AX), Y8
 	VMOVUPD      sums_admitted+32(AX), Y9
-	VADDPD       Y8, Y7, Y8
-	VADDPD       Y9, Y7, Y9
+	VPADDQ       Y8, Y7, Y8
+	VPADDQ       Y9, Y7, Y7
 	VMOVUPD      Y8, sums_admitted+0(AX)
-	VMOVUPD      Y9, sums_admitted+32(AX)
-	VCMPPD       $0x11, Y3, Y0, Y8
-	VCMPPD       $0x11, Y4, Y0, Y9
-	VANDPD       Y7, Y8, Y8
-	VANDPD       Y7, Y9, Y7
+	VMOVUPD      Y7, sums_admitted+32(AX)
+	VCMPPD       $0x11, Y3, Y0, Y7
+	VCMPPD       $0x11, Y4, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VANDPD       Y9, Y7, Y7
+	VANDPD       Y9, Y8, Y8
 	VMOVUPD      sums_delayed+0(AX), Y9
 	VMOVUPD      sums_delayed+32(AX), Y10
-	VADDPD       Y9, Y8, Y8
-	VADDPD       Y10, Y7, Y7
-	VMOVUPD      Y8, sums_delayed+0(AX)
-	VMOVUPD      Y7, sums_delayed+32(AX)
+	VPADDQ       Y9, Y7, Y7
+	VPADDQ       Y10, Y8, Y8
+	VMOVUPD      Y7, sums_delayed+0(AX)
+	VMOVUPD      Y8, sums_delayed+32(AX)
 	VMOVUPD      sums_wait+0(AX), Y7
 	VMOVUPD      sums_wait+32(AX), Y8
 	VADDPD       Y7, Y3, Y7
@@ -930,20 +977,21 @@ test4:
 	VBROADCASTSD constants<>+8(SB), Y7
 	VMOVUPD      sums_admitted+64(AX), Y8
 	VMOVUPD      sums_admitted+96(AX), Y9
-	VADDPD       Y8, Y7, Y8
-	VADDPD       Y9, Y7, Y9
+	VPADDQ       Y8, Y7, Y8
+	VPADDQ       Y9, Y7, Y7
 	VMOVUPD      Y8, sums_admitted+64(AX)
-	VMOVUPD      Y9, sums_admitted+96(AX)
-	VCMPPD       $0x11, Y3, Y0, Y8
-	VCMPPD       $0x11, Y4, Y0, Y9
-	VANDPD       Y7, Y8, Y8
-	VANDPD       Y7, Y9, Y7
+	VMOVUPD      Y7, sums_admitted+96(AX)
+	VCMPPD       $0x11, Y3, Y0, Y7
+	VCMPPD       $0x11, Y4, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VANDPD       Y9, Y7, Y7
+	VANDPD       Y9, Y8, Y8
 	VMOVUPD      sums_delayed+64(AX), Y9
 	VMOVUPD      sums_delayed+96(AX), Y10
-	VADDPD       Y9, Y8, Y8
-	VADDPD       Y10, Y7, Y7
-	VMOVUPD      Y8, sums_delayed+64(AX)
-	VMOVUPD      Y7, sums_delayed+96(AX)
+	VPADDQ       Y9, Y7, Y7
+	VPADDQ       Y10, Y8, Y8
+	VMOVUPD      Y7, sums_delayed+64(AX)
+	VMOVUPD      Y8, sums_delayed+96(AX)
 	VMOVUPD      sums_wait+64(AX), Y7
 	VMOVUPD      sums_wait+96(AX), Y8
 	VADDPD       Y7, Y3, Y7
@@ -996,20 +1044,21 @@ test6:
 	VBROADCASTSD constants<>+8(SB), Y7
 	VMOVUPD      sums_admitted+128(AX), Y8
 	VMOVUPD      sums_admitted+160(AX), Y9
-	VADDPD       Y8, Y7, Y8
-	VADDPD       Y9, Y7, Y9
+	VPADDQ       Y8, Y7, Y8
+	VPADDQ       Y9, Y7, Y7
 	VMOVUPD      Y8, sums_admitted+128(AX)
-	VMOVUPD      Y9, sums_admitted+160(AX)
-	VCMPPD       $0x11, Y3, Y0, Y8
-	VCMPPD       $0x11, Y4, Y0, Y9
-	VANDPD       Y7, Y8, Y8
-	VANDPD       Y7, Y9, Y7
+	VMOVUPD      Y7, sums_admitted+160(AX)
+	VCMPPD       $0x11, Y3, Y0, Y7
+	VCMPPD       $0x11, Y4, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VANDPD       Y9, Y7, Y7
+	VANDPD       Y9, Y8, Y8
 	VMOVUPD      sums_delayed+128(AX), Y9
 	VMOVUPD      sums_delayed+160(AX), Y10
-	VADDPD       Y9, Y8, Y8
-	VADDPD       Y10, Y7, Y7
-	VMOVUPD      Y8, sums_delayed+128(AX)
-	VMOVUPD      Y7, sums_delayed+160(AX)
+	VPADDQ       Y9, Y7, Y7
+	VPADDQ       Y10, Y8, Y8
+	VMOVUPD      Y7, sums_delayed+128(AX)
+	VMOVUPD      Y8, sums_delayed+160(AX)
 	VMOVUPD      sums_wait+128(AX), Y7
 	VMOVUPD      sums_wait+160(AX), Y8
 	VADDPD       Y7, Y3, Y7
@@ -1062,20 +1111,21 @@ test8:
 	VBROADCASTSD constants<>+8(SB), Y7
 	VMOVUPD      sums_admitted+192(AX), Y8
 	VMOVUPD      sums_admitted+224(AX), Y9
-	VADDPD       Y8, Y7, Y8
-	VADDPD       Y9, Y7, Y9
+	VPADDQ       Y8, Y7, Y8
+	VPADDQ       Y9, Y7, Y7
 	VMOVUPD      Y8, sums_admitted+192(AX)
-	VMOVUPD      Y9, sums_admitted+224(AX)
-	VCMPPD       $0x11, Y3, Y0, Y8
-	VCMPPD       $0x11, Y4, Y0, Y9
-	VANDPD       Y7, Y8, Y8
-	VANDPD       Y7, Y9, Y7
+	VMOVUPD      Y7, sums_admitted+224(AX)
+	VCMPPD       $0x11, Y3, Y0, Y7
+	VCMPPD       $0x11, Y4, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VANDPD       Y9, Y7, Y7
+	VANDPD       Y9, Y8, Y8
 	VMOVUPD      sums_delayed+192(AX), Y9
 	VMOVUPD      sums_delayed+224(AX), Y10
-	VADDPD       Y9, Y8, Y8
-	VADDPD       Y10, Y7, Y7
-	VMOVUPD      Y8, sums_delayed+192(AX)
-	VMOVUPD      Y7, sums_delayed+224(AX)
+	VPADDQ       Y9, Y7, Y7
+	VPADDQ       Y10, Y8, Y8
+	VMOVUPD      Y7, sums_delayed+192(AX)
+	VMOVUPD      Y8, sums_delayed+224(AX)
 	VMOVUPD      sums_wait+192(AX), Y7
 	VMOVUPD      sums_wait+224(AX), Y8
 	VADDPD       Y7, Y3, Y7
@@ -1169,26 +1219,27 @@ loop1:
 	VMOVUPD      sums_admitted+64(AX), Z15
 	VMOVUPD      sums_admitted+128(AX), Z16
 	VMOVUPD      sums_admitted+192(AX), Z17
-	VADDPD       Z14, Z13, Z14
-	VADDPD       Z15, Z13, Z15
-	VADDPD       Z16, Z13, Z16
-	VADDPD       Z17, Z13, Z17
+	VPADDQ       Z14, Z13, Z14
+	VPADDQ       Z15, Z13, Z15
+	VPADDQ       Z16, Z13, Z16
+	VPADDQ       Z17, Z13, Z13
 	VMOVUPD      Z14, sums_admitted+0(AX)
 	VMOVUPD      Z15, sums_admitted+64(AX)
 	VMOVUPD      Z16, sums_admitted+128(AX)
-	VMOVUPD      Z17, sums_admitted+192(AX)
+	VMOVUPD      Z13, sums_admitted+192(AX)
 	VCMPPD       $0x11, Z5, Z0, K1
 	VCMPPD       $0x11, Z6, Z0, K2
 	VCMPPD       $0x11, Z7, Z0, K3
 	VCMPPD       $0x11, Z8, Z0, K4
+	VBROADCASTSD constants<>+8(SB), Z13
 	VMOVUPD      sums_delayed+0(AX), Z14
 	VMOVUPD      sums_delayed+64(AX), Z15
 	VMOVUPD      sums_delayed+128(AX), Z16
 	VMOVUPD      sums_delayed+192(AX), Z17
-	VADDPD       Z13, Z14, K1, Z14
-	VADDPD       Z13, Z15, K2, Z15
-	VADDPD       Z13, Z16, K3, Z16
-	VADDPD       Z13, Z17, K4, Z17
+	VPADDQ       Z13, Z14, K1, Z14
+	VPADDQ       Z13, Z15, K2, Z15
+	VPADDQ       Z13, Z16, K3, Z16
+	VPADDQ       Z13, Z17, K4, Z17
 	VMOVUPD      Z14, sums_delayed+0(AX)
 	VMOVUPD      Z15, sums_delayed+64(AX)
 	VMOVUPD      Z16, sums_delayed+128(AX)
@@ -1272,7 +1323,7 @@ test2:
 	RET
 
 // func advanceNoRoomAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
-// Requires: AVX
+// Requires: AVX, AVX2
 TEXT ·advanceNoRoomAVX2(SB), NOSPLIT, $0-104
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
@@ -1310,20 +1361,21 @@ loop1:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
-	VMOVUPD      sums_admitted+0(AX), Y12
-	VMOVUPD      sums_admitted+32(AX), Y13
-	VADDPD       Y12, Y7, Y7
-	VADDPD       Y13, Y8, Y8
+	VMOVUPD      sums_admitted+0(AX), Y11
+	VMOVUPD      sums_admitted+32(AX), Y12
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+0(AX)
 	VMOVUPD      Y8, sums_admitted+32(AX)
 	VCMPPD       $0x11, Y9, Y0, Y7
 	VCMPPD       $0x11, Y10, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
 	VMOVUPD      sums_delayed+0(AX), Y11
 	VMOVUPD      sums_delayed+32(AX), Y12
-	VADDPD       Y11, Y7, Y7
-	VADDPD       Y12, Y8, Y8
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_delayed+0(AX)
 	VMOVUPD      Y8, sums_delayed+32(AX)
 	VMOVUPD      sums_wait+0(AX), Y7
@@ -1396,20 +1448,21 @@ test4:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
-	VMOVUPD      sums_admitted+64(AX), Y12
-	VMOVUPD      sums_admitted+96(AX), Y13
-	VADDPD       Y12, Y7, Y7
-	VADDPD       Y13, Y8, Y8
+	VMOVUPD      sums_admitted+64(AX), Y11
+	VMOVUPD      sums_admitted+96(AX), Y12
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+64(AX)
 	VMOVUPD      Y8, sums_admitted+96(AX)
 	VCMPPD       $0x11, Y9, Y0, Y7
 	VCMPPD       $0x11, Y10, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
 	VMOVUPD      sums_delayed+64(AX), Y11
 	VMOVUPD      sums_delayed+96(AX), Y12
-	VADDPD       Y11, Y7, Y7
-	VADDPD       Y12, Y8, Y8
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_delayed+64(AX)
 	VMOVUPD      Y8, sums_delayed+96(AX)
 	VMOVUPD      sums_wait+64(AX), Y7
@@ -1482,20 +1535,21 @@ test6:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
-	VMOVUPD      sums_admitted+128(AX), Y12
-	VMOVUPD      sums_admitted+160(AX), Y13
-	VADDPD       Y12, Y7, Y7
-	VADDPD       Y13, Y8, Y8
+	VMOVUPD      sums_admitted+128(AX), Y11
+	VMOVUPD      sums_admitted+160(AX), Y12
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+128(AX)
 	VMOVUPD      Y8, sums_admitted+160(AX)
 	VCMPPD       $0x11, Y9, Y0, Y7
 	VCMPPD       $0x11, Y10, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
 	VMOVUPD      sums_delayed+128(AX), Y11
 	VMOVUPD      sums_delayed+160(AX), Y12
-	VADDPD       Y11, Y7, Y7
-	VADDPD       Y12, Y8, Y8
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_delayed+128(AX)
 	VMOVUPD      Y8, sums_delayed+160(AX)
 	VMOVUPD      sums_wait+128(AX), Y7
@@ -1568,20 +1622,21 @@ test8:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
-	VMOVUPD      sums_admitted+192(AX), Y12
-	VMOVUPD      sums_admitted+224(AX), Y13
-	VADDPD       Y12, Y7, Y7
-	VADDPD       Y13, Y8, Y8
+	VMOVUPD      sums_admitted+192(AX), Y11
+	VMOVUPD      sums_admitted+224(AX), Y12
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+192(AX)
 	VMOVUPD      Y8, sums_admitted+224(AX)
 	VCMPPD       $0x11, Y9, Y0, Y7
 	VCMPPD       $0x11, Y10, Y0, Y8
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
 	VMOVUPD      sums_delayed+192(AX), Y11
 	VMOVUPD      sums_delayed+224(AX), Y12
-	VADDPD       Y11, Y7, Y7
-	VADDPD       Y12, Y8, Y8
+	VPADDQ       Y11, Y7, Y7
+	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_delayed+192(AX)
 	VMOVUPD      Y8, sums_delayed+224(AX)
 	VMOVUPD      sums_wait+192(AX), Y7
@@ -1701,10 +1756,10 @@ loop1:
 	VMOVUPD      sums_admitted+64(AX), Z19
 	VMOVUPD      sums_admitted+128(AX), Z20
 	VMOVUPD      sums_admitted+192(AX), Z21
-	VADDPD       Z17, Z18, K1, Z18
-	VADDPD       Z17, Z19, K2, Z19
-	VADDPD       Z17, Z20, K3, Z20
-	VADDPD       Z17, Z21, K4, Z21
+	VPADDQ       Z17, Z18, K1, Z18
+	VPADDQ       Z17, Z19, K2, Z19
+	VPADDQ       Z17, Z20, K3, Z20
+	VPADDQ       Z17, Z21, K4, Z21
 	VMOVUPD      Z18, sums_admitted+0(AX)
 	VMOVUPD      Z19, sums_admitted+64(AX)
 	VMOVUPD      Z20, sums_admitted+128(AX)
@@ -1713,14 +1768,15 @@ loop1:
 	VCMPPD       $0x11, Z14, Z0, K2
 	VCMPPD       $0x11, Z15, Z0, K3
 	VCMPPD       $0x11, Z16, Z0, K4
+	VBROADCASTSD constants<>+8(SB), Z17
 	VMOVUPD      sums_delayed+0(AX), Z18
 	VMOVUPD      sums_delayed+64(AX), Z19
 	VMOVUPD      sums_delayed+128(AX), Z20
 	VMOVUPD      sums_delayed+192(AX), Z21
-	VADDPD       Z17, Z18, K1, Z18
-	VADDPD       Z17, Z19, K2, Z19
-	VADDPD       Z17, Z20, K3, Z20
-	VADDPD       Z17, Z21, K4, Z21
+	VPADDQ       Z17, Z18, K1, Z18
+	VPADDQ       Z17, Z19, K2, Z19
+	VPADDQ       Z17, Z20, K3, Z20
+	VPADDQ       Z17, Z21, K4, Z21
 	VMOVUPD      Z18, sums_delayed+0(AX)
 	VMOVUPD      Z19, sums_delayed+64(AX)
 	VMOVUPD      Z20, sums_delayed+128(AX)
@@ -1946,20 +2002,21 @@ loop1:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
-	VMOVUPD      sums_admitted+0(AX), Y12
-	VMOVUPD      sums_admitted+32(AX), Y13
-	VADDPD       Y12, Y9, Y9
-	VADDPD       Y13, Y10, Y10
+	VMOVUPD      sums_admitted+0(AX), Y11
+	VMOVUPD      sums_admitted+32(AX), Y12
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+0(AX)
 	VMOVUPD      Y10, sums_admitted+32(AX)
 	VCMPPD       $0x11, Y7, Y0, Y9
 	VCMPPD       $0x11, Y8, Y0, Y10
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
 	VMOVUPD      sums_delayed+0(AX), Y11
 	VMOVUPD      sums_delayed+32(AX), Y12
-	VADDPD       Y11, Y9, Y9
-	VADDPD       Y12, Y10, Y10
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_delayed+0(AX)
 	VMOVUPD      Y10, sums_delayed+32(AX)
 	VMOVUPD      sums_wait+0(AX), Y9
@@ -2104,20 +2161,21 @@ test4:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
-	VMOVUPD      sums_admitted+64(AX), Y12
-	VMOVUPD      sums_admitted+96(AX), Y13
-	VADDPD       Y12, Y9, Y9
-	VADDPD       Y13, Y10, Y10
+	VMOVUPD      sums_admitted+64(AX), Y11
+	VMOVUPD      sums_admitted+96(AX), Y12
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+64(AX)
 	VMOVUPD      Y10, sums_admitted+96(AX)
 	VCMPPD       $0x11, Y7, Y0, Y9
 	VCMPPD       $0x11, Y8, Y0, Y10
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
 	VMOVUPD      sums_delayed+64(AX), Y11
 	VMOVUPD      sums_delayed+96(AX), Y12
-	VADDPD       Y11, Y9, Y9
-	VADDPD       Y12, Y10, Y10
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_delayed+64(AX)
 	VMOVUPD      Y10, sums_delayed+96(AX)
 	VMOVUPD      sums_wait+64(AX), Y9
@@ -2262,20 +2320,21 @@ test6:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
-	VMOVUPD      sums_admitted+128(AX), Y12
-	VMOVUPD      sums_admitted+160(AX), Y13
-	VADDPD       Y12, Y9, Y9
-	VADDPD       Y13, Y10, Y10
+	VMOVUPD      sums_admitted+128(AX), Y11
+	VMOVUPD      sums_admitted+160(AX), Y12
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+128(AX)
 	VMOVUPD      Y10, sums_admitted+160(AX)
 	VCMPPD       $0x11, Y7, Y0, Y9
 	VCMPPD       $0x11, Y8, Y0, Y10
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
 	VMOVUPD      sums_delayed+128(AX), Y11
 	VMOVUPD      sums_delayed+160(AX), Y12
-	VADDPD       Y11, Y9, Y9
-	VADDPD       Y12, Y10, Y10
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_delayed+128(AX)
 	VMOVUPD      Y10, sums_delayed+160(AX)
 	VMOVUPD      sums_wait+128(AX), Y9
@@ -2420,20 +2479,21 @@ test8:
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
-	VMOVUPD      sums_admitted+192(AX), Y12
-	VMOVUPD      sums_admitted+224(AX), Y13
-	VADDPD       Y12, Y9, Y9
-	VADDPD       Y13, Y10, Y10
+	VMOVUPD      sums_admitted+192(AX), Y11
+	VMOVUPD      sums_admitted+224(AX), Y12
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+192(AX)
 	VMOVUPD      Y10, sums_admitted+224(AX)
 	VCMPPD       $0x11, Y7, Y0, Y9
 	VCMPPD       $0x11, Y8, Y0, Y10
+	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
 	VMOVUPD      sums_delayed+192(AX), Y11
 	VMOVUPD      sums_delayed+224(AX), Y12
-	VADDPD       Y11, Y9, Y9
-	VADDPD       Y12, Y10, Y10
+	VPADDQ       Y11, Y9, Y9
+	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_delayed+192(AX)
 	VMOVUPD      Y10, sums_delayed+224(AX)
 	VMOVUPD      sums_wait+192(AX), Y9
@@ -2751,10 +2811,10 @@ loop1:
 	VMOVUPD      sums_admitted+64(AX), Z23
 	VMOVUPD      sums_admitted+128(AX), Z24
 	VMOVUPD      sums_admitted+192(AX), Z25
-	VADDPD       Z21, Z22, K1, Z22
-	VADDPD       Z21, Z23, K2, Z23
-	VADDPD       Z21, Z24, K3, Z24
-	VADDPD       Z21, Z25, K4, Z25
+	VPADDQ       Z21, Z22, K1, Z22
+	VPADDQ       Z21, Z23, K2, Z23
+	VPADDQ       Z21, Z24, K3, Z24
+	VPADDQ       Z21, Z25, K4, Z25
 	VMOVUPD      Z22, sums_admitted+0(AX)
 	VMOVUPD      Z23, sums_admitted+64(AX)
 	VMOVUPD      Z24, sums_admitted+128(AX)
@@ -2763,14 +2823,15 @@ loop1:
 	VCMPPD       $0x11, Z18, Z0, K2
 	VCMPPD       $0x11, Z19, Z0, K3
 	VCMPPD       $0x11, Z20, Z0, K4
+	VBROADCASTSD constants<>+8(SB), Z21
 	VMOVUPD      sums_delayed+0(AX), Z22
 	VMOVUPD      sums_delayed+64(AX), Z23
 	VMOVUPD      sums_delayed+128(AX), Z24
 	VMOVUPD      sums_delayed+192(AX), Z25
-	VADDPD       Z21, Z22, K1, Z22
-	VADDPD       Z21, Z23, K2, Z23
-	VADDPD       Z21, Z24, K3, Z24
-	VADDPD       Z21, Z25, K4, Z25
+	VPADDQ       Z21, Z22, K1, Z22
+	VPADDQ       Z21, Z23, K2, Z23
+	VPADDQ       Z21, Z24, K3, Z24
+	VPADDQ       Z21, Z25, K4, Z25
 	VMOVUPD      Z22, sums_delayed+0(AX)
 	VMOVUPD      Z23, sums_delayed+64(AX)
 	VMOVUPD      Z24, sums_delayed+128(AX)

@@ -10,6 +10,10 @@ func advanceConstant(_ vector.InstructionSet, q *constantQueue, gaps []float64) 
 	advanceConstantGo(q, gaps)
 }
 
+func countAbove(_ vector.InstructionSet, counts *[32]uint64, found []float64, limit float64) {
+	countAboveGo(counts, found, limit)
+}
+
 func countLevels(_ vector.InstructionSet, cells []uint64, found []float64, rate, top float64) {
 	countLevelsGo(cells, found, rate, top)
 }

@@ -56,15 +56,33 @@ func (b *Builder) Keep(m Mask, x Value) Value {
 	return b.And(Value(m), x)
 }
 
+// Both returns m && n.
+func (b *Builder) Both(m, n Mask) Mask {
+	if !b.avx512 {
+		return Mask(b.And(Value(m), Value(n)))
+	}
+	both := make(Mask, b.depth)
+	for i := range both {
+		both[i] = b.K()
+		b.KANDB(m[i], n[i], both[i])
+	}
+	return both
+}
+
 // Accumulate adds x to the sums in memory where m holds. No sum may be -0.
-func (b *Builder) Accumulate(sums operand.Mem, m Mask, x Value) {
+func (b *Builder) Accumulate(sums operand.Mem, m Mask, x Value) { b.accumulate(b.VADDPD, sums, m, x) }
+
+// Count is Accumulate for integers.
+func (b *Builder) Count(sums operand.Mem, m Mask, x Value) { b.accumulate(b.VPADDQ, sums, m, x) }
+
+func (b *Builder) accumulate(add instruction, sums operand.Mem, m Mask, x Value) {
 	if m == nil || !b.avx512 {
-		b.Write(sums, b.Add(b.Keep(m, x), b.Read(sums)))
+		b.Write(sums, b.binary(add, b.Keep(m, x), b.Read(sums)))
 		return
 	}
 	sum := b.Read(sums)
 	for i := range sum {
-		b.VADDPD(x[i], sum[i], m[i], sum[i])
+		add(x[i], sum[i], m[i], sum[i])
 	}
 	b.Write(sums, sum)
 }

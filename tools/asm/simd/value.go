@@ -11,7 +11,7 @@ import (
 // Value is a run of 64-bit elements held in a few registers. Operations make new values.
 type Value []reg.Register
 
-// Mask is the outcome of a comparison, element by element. For Keep and Accumulate, nil
+// Mask is the outcome of a comparison, element by element. For Keep and the sums, nil
 // holds everywhere.
 type Mask []reg.Register
 
