@@ -6,7 +6,7 @@ import (
 	"github.com/tailsim/tailsim/tools/asm/simd"
 )
 
-// The state of a queue stays in memory, where the columns of a row hide each other's latency.
+// In a short kernel the columns of a row hide each other's latency.
 var single = simd.Depth{AVX2: 1, AVX512: 1}
 
 const generalParams = "q *generalQueue, work, ring, gaps, services []float64"
@@ -40,7 +40,7 @@ func advanceConstant(b *simd.Builder) {
 	parameter := func(name string) simd.Value { return b.Broadcast(simd.Field(q, "constantQueue_"+name)) }
 	service, tolerance, room, admitUpTo := parameter("service"), parameter("tolerance"), parameter("room"), parameter("admitUpTo")
 	zero, one := b.Const(0), b.Bits(1)
-	b.Loop(gaps, simd.RowBytes, func() {
+	arrive := func() {
 		b.Columns(func(offset int) {
 			c := column{b, q.Offset(offset)}
 			found := b.Sub(b.Read(c.field("constantQueue_work")), b.Read(gaps.Offset(offset)))
@@ -54,7 +54,10 @@ func advanceConstant(b *simd.Builder) {
 			b.Accumulate(c.sum("wait"), admitted, wait)
 			b.Accumulate(c.sum("fullTime"), admitted, b.Max(b.Sub(work, room), zero))
 		})
-	})
+	}
+	first := column{b, q}
+	state := []operand.Mem{first.field("constantQueue_work"), first.sum("admitted"), first.sum("wait"), first.sum("fullTime")}
+	b.Holding(state, func() { b.Loop(gaps, simd.RowBytes, arrive) })
 }
 
 func countAbove(b *simd.Builder) {

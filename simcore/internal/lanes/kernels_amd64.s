@@ -288,118 +288,122 @@ TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD constantQueue_admitUpTo+0(AX), Z3
 	VBROADCASTSD constants<>+0(SB), Z4
 	VBROADCASTSD constants<>+8(SB), Z5
+	VMOVUPD      constantQueue_work+0(AX), Z6
+	VMOVUPD      constantQueue_work+64(AX), Z7
+	VMOVUPD      constantQueue_work+128(AX), Z8
+	VMOVUPD      constantQueue_work+192(AX), Z9
+	VMOVUPD      sums_admitted+0(AX), Z10
+	VMOVUPD      sums_admitted+64(AX), Z11
+	VMOVUPD      sums_admitted+128(AX), Z12
+	VMOVUPD      sums_admitted+192(AX), Z13
+	VMOVUPD      sums_wait+0(AX), Z14
+	VMOVUPD      sums_wait+64(AX), Z15
+	VMOVUPD      sums_wait+128(AX), Z16
+	VMOVUPD      sums_wait+192(AX), Z17
+	VMOVUPD      sums_fullTime+0(AX), Z18
+	VMOVUPD      sums_fullTime+64(AX), Z19
+	VMOVUPD      sums_fullTime+128(AX), Z20
+	VMOVUPD      sums_fullTime+192(AX), Z21
 	JMP          test2
 
 loop1:
-	VMOVUPD   constantQueue_work+0(AX), Z6
-	VMOVUPD   (CX), Z7
-	VSUBPD    Z7, Z6, Z6
-	VCMPPD    $0x12, Z3, Z6, K1
-	VCMPPD    $0x11, Z6, Z1, K2
-	VMINPD    Z2, Z6, Z7
-	VMOVAPD.Z Z7, K2, Z7
-	VADDPD    Z0, Z7, Z12
-	VBLENDMPD Z12, Z6, K1, Z8
-	VMOVUPD   Z8, constantQueue_work+0(AX)
-	VMOVUPD   Z6, (CX)
-	VMOVUPD   sums_admitted+0(AX), Z6
-	VPADDQ    Z5, Z6, K1, Z6
-	VMOVUPD   Z6, sums_admitted+0(AX)
+	VMOVUPD   (CX), Z22
+	VSUBPD    Z22, Z6, Z22
+	VCMPPD    $0x12, Z3, Z22, K1
+	VCMPPD    $0x11, Z22, Z1, K2
+	VMINPD    Z2, Z22, Z6
+	VMOVAPD.Z Z6, K2, Z27
+	VADDPD    Z0, Z27, Z28
+	VBLENDMPD Z28, Z22, K1, Z23
+	VMOVAPD   Z23, Z6
+	VMOVUPD   Z22, (CX)
+	VPADDQ    Z5, Z10, K1, Z10
 	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+0(AX), Z6
-	VPADDQ    Z5, Z6, K2, Z6
-	VMOVUPD   Z6, sums_delayed+0(AX)
-	VMOVUPD   sums_wait+0(AX), Z6
-	VADDPD    Z7, Z6, K1, Z6
-	VMOVUPD   Z6, sums_wait+0(AX)
-	VSUBPD    Z2, Z12, Z6
-	VMAXPD    Z4, Z6, Z6
-	VMOVUPD   sums_fullTime+0(AX), Z7
-	VADDPD    Z6, Z7, K1, Z7
-	VMOVUPD   Z7, sums_fullTime+0(AX)
-	VMOVUPD   constantQueue_work+64(AX), Z6
-	VMOVUPD   64(CX), Z7
-	VSUBPD    Z7, Z6, Z6
-	VCMPPD    $0x12, Z3, Z6, K1
-	VCMPPD    $0x11, Z6, Z1, K2
-	VMINPD    Z2, Z6, Z7
-	VMOVAPD.Z Z7, K2, Z7
-	VADDPD    Z0, Z7, Z12
-	VBLENDMPD Z12, Z6, K1, Z9
-	VMOVUPD   Z9, constantQueue_work+64(AX)
-	VMOVUPD   Z6, 64(CX)
-	VMOVUPD   sums_admitted+64(AX), Z6
-	VPADDQ    Z5, Z6, K1, Z6
-	VMOVUPD   Z6, sums_admitted+64(AX)
+	VMOVUPD   sums_delayed+0(AX), Z22
+	VPADDQ    Z5, Z22, K2, Z22
+	VMOVUPD   Z22, sums_delayed+0(AX)
+	VADDPD    Z27, Z14, K1, Z14
+	VSUBPD    Z2, Z28, Z22
+	VMAXPD    Z4, Z22, Z22
+	VADDPD    Z22, Z18, K1, Z18
+	VMOVUPD   64(CX), Z22
+	VSUBPD    Z22, Z7, Z22
+	VCMPPD    $0x12, Z3, Z22, K1
+	VCMPPD    $0x11, Z22, Z1, K2
+	VMINPD    Z2, Z22, Z7
+	VMOVAPD.Z Z7, K2, Z27
+	VADDPD    Z0, Z27, Z28
+	VBLENDMPD Z28, Z22, K1, Z24
+	VMOVAPD   Z24, Z7
+	VMOVUPD   Z22, 64(CX)
+	VPADDQ    Z5, Z11, K1, Z11
 	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+64(AX), Z6
-	VPADDQ    Z5, Z6, K2, Z6
-	VMOVUPD   Z6, sums_delayed+64(AX)
-	VMOVUPD   sums_wait+64(AX), Z6
-	VADDPD    Z7, Z6, K1, Z6
-	VMOVUPD   Z6, sums_wait+64(AX)
-	VSUBPD    Z2, Z12, Z6
-	VMAXPD    Z4, Z6, Z6
-	VMOVUPD   sums_fullTime+64(AX), Z7
-	VADDPD    Z6, Z7, K1, Z7
-	VMOVUPD   Z7, sums_fullTime+64(AX)
-	VMOVUPD   constantQueue_work+128(AX), Z6
-	VMOVUPD   128(CX), Z7
-	VSUBPD    Z7, Z6, Z6
-	VCMPPD    $0x12, Z3, Z6, K1
-	VCMPPD    $0x11, Z6, Z1, K2
-	VMINPD    Z2, Z6, Z7
-	VMOVAPD.Z Z7, K2, Z7
-	VADDPD    Z0, Z7, Z12
-	VBLENDMPD Z12, Z6, K1, Z10
-	VMOVUPD   Z10, constantQueue_work+128(AX)
-	VMOVUPD   Z6, 128(CX)
-	VMOVUPD   sums_admitted+128(AX), Z6
-	VPADDQ    Z5, Z6, K1, Z6
-	VMOVUPD   Z6, sums_admitted+128(AX)
+	VMOVUPD   sums_delayed+64(AX), Z22
+	VPADDQ    Z5, Z22, K2, Z22
+	VMOVUPD   Z22, sums_delayed+64(AX)
+	VADDPD    Z27, Z15, K1, Z15
+	VSUBPD    Z2, Z28, Z22
+	VMAXPD    Z4, Z22, Z22
+	VADDPD    Z22, Z19, K1, Z19
+	VMOVUPD   128(CX), Z22
+	VSUBPD    Z22, Z8, Z22
+	VCMPPD    $0x12, Z3, Z22, K1
+	VCMPPD    $0x11, Z22, Z1, K2
+	VMINPD    Z2, Z22, Z8
+	VMOVAPD.Z Z8, K2, Z27
+	VADDPD    Z0, Z27, Z28
+	VBLENDMPD Z28, Z22, K1, Z25
+	VMOVAPD   Z25, Z8
+	VMOVUPD   Z22, 128(CX)
+	VPADDQ    Z5, Z12, K1, Z12
 	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+128(AX), Z6
-	VPADDQ    Z5, Z6, K2, Z6
-	VMOVUPD   Z6, sums_delayed+128(AX)
-	VMOVUPD   sums_wait+128(AX), Z6
-	VADDPD    Z7, Z6, K1, Z6
-	VMOVUPD   Z6, sums_wait+128(AX)
-	VSUBPD    Z2, Z12, Z6
-	VMAXPD    Z4, Z6, Z6
-	VMOVUPD   sums_fullTime+128(AX), Z7
-	VADDPD    Z6, Z7, K1, Z7
-	VMOVUPD   Z7, sums_fullTime+128(AX)
-	VMOVUPD   constantQueue_work+192(AX), Z6
-	VMOVUPD   192(CX), Z7
-	VSUBPD    Z7, Z6, Z6
-	VCMPPD    $0x12, Z3, Z6, K1
-	VCMPPD    $0x11, Z6, Z1, K2
-	VMINPD    Z2, Z6, Z7
-	VMOVAPD.Z Z7, K2, Z7
-	VADDPD    Z0, Z7, Z12
-	VBLENDMPD Z12, Z6, K1, Z11
-	VMOVUPD   Z11, constantQueue_work+192(AX)
-	VMOVUPD   Z6, 192(CX)
-	VMOVUPD   sums_admitted+192(AX), Z6
-	VPADDQ    Z5, Z6, K1, Z6
-	VMOVUPD   Z6, sums_admitted+192(AX)
+	VMOVUPD   sums_delayed+128(AX), Z22
+	VPADDQ    Z5, Z22, K2, Z22
+	VMOVUPD   Z22, sums_delayed+128(AX)
+	VADDPD    Z27, Z16, K1, Z16
+	VSUBPD    Z2, Z28, Z22
+	VMAXPD    Z4, Z22, Z22
+	VADDPD    Z22, Z20, K1, Z20
+	VMOVUPD   192(CX), Z22
+	VSUBPD    Z22, Z9, Z22
+	VCMPPD    $0x12, Z3, Z22, K1
+	VCMPPD    $0x11, Z22, Z1, K2
+	VMINPD    Z2, Z22, Z9
+	VMOVAPD.Z Z9, K2, Z27
+	VADDPD    Z0, Z27, Z28
+	VBLENDMPD Z28, Z22, K1, Z26
+	VMOVAPD   Z26, Z9
+	VMOVUPD   Z22, 192(CX)
+	VPADDQ    Z5, Z13, K1, Z13
 	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+192(AX), Z6
-	VPADDQ    Z5, Z6, K2, Z6
-	VMOVUPD   Z6, sums_delayed+192(AX)
-	VMOVUPD   sums_wait+192(AX), Z6
-	VADDPD    Z7, Z6, K1, Z6
-	VMOVUPD   Z6, sums_wait+192(AX)
-	VSUBPD    Z2, Z12, Z6
-	VMAXPD    Z4, Z6, Z6
-	VMOVUPD   sums_fullTime+192(AX), Z7
-	VADDPD    Z6, Z7, K1, Z7
-	VMOVUPD   Z7, sums_fullTime+192(AX)
+	VMOVUPD   sums_delayed+192(AX), Z22
+	VPADDQ    Z5, Z22, K2, Z22
+	VMOVUPD   Z22, sums_delayed+192(AX)
+	VADDPD    Z27, Z17, K1, Z17
+	VSUBPD    Z2, Z28, Z22
+	VMAXPD    Z4, Z22, Z22
+	VADDPD    Z22, Z21, K1, Z21
 	ADDQ      $0x00000100, CX
 
 test2:
-	CMPQ CX, DX
-	JB   loop1
+	CMPQ    CX, DX
+	JB      loop1
+	VMOVUPD Z6, constantQueue_work+0(AX)
+	VMOVUPD Z7, constantQueue_work+64(AX)
+	VMOVUPD Z8, constantQueue_work+128(AX)
+	VMOVUPD Z9, constantQueue_work+192(AX)
+	VMOVUPD Z10, sums_admitted+0(AX)
+	VMOVUPD Z11, sums_admitted+64(AX)
+	VMOVUPD Z12, sums_admitted+128(AX)
+	VMOVUPD Z13, sums_admitted+192(AX)
+	VMOVUPD Z14, sums_wait+0(AX)
+	VMOVUPD Z15, sums_wait+64(AX)
+	VMOVUPD Z16, sums_wait+128(AX)
+	VMOVUPD Z17, sums_wait+192(AX)
+	VMOVUPD Z18, sums_fullTime+0(AX)
+	VMOVUPD Z19, sums_fullTime+64(AX)
+	VMOVUPD Z20, sums_fullTime+128(AX)
+	VMOVUPD Z21, sums_fullTime+192(AX)
 	VZEROUPPER
 	RET
 

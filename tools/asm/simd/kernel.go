@@ -34,6 +34,8 @@ type Builder struct {
 	depth     int
 	labels    int
 	constants *pool
+	// held are the values that stay in registers for now, by address.
+	held map[operand.Mem]Value
 }
 
 func (b *Builder) registerBytes() int {

@@ -68,21 +68,3 @@ func (b *Builder) Both(m, n Mask) Mask {
 	}
 	return both
 }
-
-// Accumulate adds x to the sums in memory where m holds. No sum may be -0.
-func (b *Builder) Accumulate(sums operand.Mem, m Mask, x Value) { b.accumulate(b.VADDPD, sums, m, x) }
-
-// Count is Accumulate for integers.
-func (b *Builder) Count(sums operand.Mem, m Mask, x Value) { b.accumulate(b.VPADDQ, sums, m, x) }
-
-func (b *Builder) accumulate(add instruction, sums operand.Mem, m Mask, x Value) {
-	if m == nil || !b.avx512 {
-		b.Write(sums, b.binary(add, b.Keep(m, x), b.Read(sums)))
-		return
-	}
-	sum := b.Read(sums)
-	for i := range sum {
-		add(x[i], sum[i], m[i], sum[i])
-	}
-	b.Write(sums, sum)
-}

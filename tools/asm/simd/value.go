@@ -71,18 +71,6 @@ func (b *Builder) broadcastParam(component gotypes.Component) Value {
 	return b.Broadcast(param.Addr)
 }
 
-// Read loads a value.
-func (b *Builder) Read(at operand.Mem) Value {
-	return b.each(func(i int, dst reg.Register) { b.VMOVUPD(at.Offset(i*b.registerBytes()), dst) })
-}
-
-// Write stores a value.
-func (b *Builder) Write(at operand.Mem, x Value) {
-	for i := range x {
-		b.VMOVUPD(x[i], at.Offset(i*b.registerBytes()))
-	}
-}
-
 // Variable returns a copy of x that Assign may change, to carry it round a loop.
 func (b *Builder) Variable(x Value) Value {
 	return b.each(func(i int, dst reg.Register) { b.VMOVAPD(x[i], dst) })
@@ -91,7 +79,9 @@ func (b *Builder) Variable(x Value) Value {
 // Assign overwrites a variable.
 func (b *Builder) Assign(variable, x Value) {
 	for i := range x {
-		b.VMOVAPD(x[i], variable[i])
+		if x[i] != variable[i] {
+			b.VMOVAPD(x[i], variable[i])
+		}
 	}
 }
 
