@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/bits"
+
 	"github.com/mmcloughlin/avo/operand"
 
 	"github.com/tailsim/tailsim/tools/asm/simd"
@@ -18,7 +20,7 @@ var lanesPackage = simd.Package{
 	Kernels: []simd.Kernel{
 		{Name: "advanceConstant", Params: "q *constantQueue, gaps []float64", Depth: single, Body: advanceConstant},
 		{Name: "countAbove", Params: "counts *[32]uint64, found []float64, limit float64", Depth: single, Body: countAbove},
-		{Name: "countLevels", Params: "cells []uint64, found []float64, rate, top float64", Depth: deep, Body: countLevels},
+		{Name: "advanceOccupancy", Params: "q *constantQueue, gaps []float64, cells []uint64, rate, top float64", Depth: single, Body: advanceOccupancy},
 		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: general(customer.unbounded)},
 		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
 		{Name: "advanceRoom", Params: generalParams, Depth: deep, Body: general(customer.room)},
@@ -35,7 +37,10 @@ func (c column) field(name string) operand.Mem { return simd.Field(c.queue, name
 
 func (c column) sum(name string) operand.Mem { return c.field("sums_" + name) }
 
-func advanceConstant(b *simd.Builder) {
+func advanceConstant(b *simd.Builder) { constant(b, func(int, simd.Value) {}) }
+
+// constant emits the GI/D/1/K recursion, and shows observe the work found in each column.
+func constant(b *simd.Builder, observe func(offset int, found simd.Value)) {
 	q, gaps := b.Pointer("q"), b.Slice("gaps")
 	parameter := func(name string) simd.Value { return b.Broadcast(simd.Field(q, "constantQueue_"+name)) }
 	service, tolerance, room, admitUpTo := parameter("service"), parameter("tolerance"), parameter("room"), parameter("admitUpTo")
@@ -53,6 +58,7 @@ func advanceConstant(b *simd.Builder) {
 			b.Count(c.sum("delayed"), b.Both(admitted, busy), one)
 			b.Accumulate(c.sum("wait"), admitted, wait)
 			b.Accumulate(c.sum("fullTime"), admitted, b.Max(b.Sub(work, room), zero))
+			observe(offset, found)
 		})
 	}
 	first := column{b, q}
@@ -75,22 +81,30 @@ const (
 	levelShift   = levelOffset + 1 - 0x1p-32
 )
 
-func countLevels(b *simd.Builder) {
-	cells, found := b.Slice("cells"), b.Slice("found")
-	words := b.From(found, 0)
-	b.Loop(found, b.ValueBytes(), func() {
-		services := b.Mul(b.Max(b.Read(found.Mem), b.Const(0)), b.Float("rate"))
-		b.Write(found.Mem, b.And(b.Min(b.Add(services, b.Const(levelShift)), b.Float("top")), b.Bits(1<<53-1)))
+// advanceOccupancy has the scalar units add each row's words to the cells while the vector units
+// work on the next row. The row before the first is a dummy at level 0, taken off in advance.
+func advanceOccupancy(b *simd.Builder) {
+	const dummy = levelOffset << fractionBits
+	cells, words := b.Slice("cells"), b.ScratchRow()
+	b.Columns(func(offset int) {
+		b.Write(words.Offset(offset), b.Bits(dummy))
+		b.Write(cells.Offset(offset), b.SubInt(b.Read(cells.Offset(offset)), b.Bits(dummy)))
 	})
-	b.Loop(words, simd.RowBytes, func() {
-		for offset := 0; offset < simd.RowBytes; offset += simd.WordBytes {
-			// A row is 2^8 bytes, so these two bytes of a word are the offset of its level's row.
-			row := b.GP64()
-			b.MOVWQZX(words.Offset(offset+fractionBits/8), row)
-			b.SHLQ(operand.U8(8), row)
-			b.ADDQ(b.Word(words.Offset(offset)), cells.Offset(offset-levelOffset*simd.RowBytes).Idx(row, 1))
+	addWords := func(offset int) {
+		for lane := offset; lane < offset+b.ValueBytes(); lane += simd.WordBytes {
+			word, row := b.Word(words.Offset(lane)), b.GP64()
+			b.MOVQ(word, row)
+			b.SHRQ(operand.U8(fractionBits), row)
+			b.SHLQ(operand.U8(bits.TrailingZeros(simd.RowBytes)), row)
+			b.ADDQ(word, cells.Offset(lane-levelOffset*simd.RowBytes).Idx(row, 1))
 		}
+	}
+	constant(b, func(offset int, found simd.Value) {
+		addWords(offset)
+		services := b.Mul(b.Max(found, b.Const(0)), b.Float("rate"))
+		b.Write(words.Offset(offset), b.And(b.Min(b.Add(services, b.Const(levelShift)), b.Float("top")), b.Bits(1<<53-1)))
 	})
+	b.Columns(addWords)
 }
 
 // customer is an arrival at some lanes of a general queue.

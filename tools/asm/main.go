@@ -6,17 +6,18 @@
 package main
 
 import (
-	"flag"
 	"log"
 
 	"github.com/tailsim/tailsim/tools/asm/simd"
 )
 
+const committedRoot = "../../simcore/internal"
+
+var packages = []simd.Package{vectorPackage, lanesPackage}
+
 func main() {
-	root := flag.String("root", "../../simcore/internal", "folder that holds the packages")
-	flag.Parse()
-	for _, p := range []simd.Package{vectorPackage, lanesPackage} {
-		if err := p.Write(*root); err != nil {
+	for _, p := range packages {
+		if err := p.Write(committedRoot); err != nil {
 			log.Fatalf("%s: %v", p.Name, err)
 		}
 	}

@@ -53,8 +53,12 @@ func NewConstant(c Constant, gaps Source) *Group {
 
 func (q *constantQueue) advance(set vector.InstructionSet, gaps, _ []float64) {
 	advanceConstant(set, q, gaps)
+	q.countOverflows(set, gaps)
+}
+
+func (q *constantQueue) countOverflows(set vector.InstructionSet, found []float64) {
 	if !math.IsInf(q.overflowAbove, 1) {
-		countAbove(set, &q.sums.overflowed, gaps, q.overflowAbove)
+		countAbove(set, &q.sums.overflowed, found, q.overflowAbove)
 	}
 }
 

@@ -38,22 +38,22 @@ func countAboveAVX2(counts *[32]uint64, found []float64, limit float64)
 //go:noescape
 func countAboveAVX512(counts *[32]uint64, found []float64, limit float64)
 
-func countLevels(set vector.InstructionSet, cells []uint64, found []float64, rate, top float64) {
+func advanceOccupancy(set vector.InstructionSet, q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
 	switch set {
 	case vector.AVX512:
-		countLevelsAVX512(cells, found, rate, top)
+		advanceOccupancyAVX512(q, gaps, cells, rate, top)
 	case vector.AVX2:
-		countLevelsAVX2(cells, found, rate, top)
+		advanceOccupancyAVX2(q, gaps, cells, rate, top)
 	default:
-		countLevelsGo(cells, found, rate, top)
+		advanceOccupancyGo(q, gaps, cells, rate, top)
 	}
 }
 
 //go:noescape
-func countLevelsAVX2(cells []uint64, found []float64, rate, top float64)
+func advanceOccupancyAVX2(q *constantQueue, gaps []float64, cells []uint64, rate, top float64)
 
 //go:noescape
-func countLevelsAVX512(cells []uint64, found []float64, rate, top float64)
+func advanceOccupancyAVX512(q *constantQueue, gaps []float64, cells []uint64, rate, top float64)
 
 func advanceUnbounded(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
 	switch set {

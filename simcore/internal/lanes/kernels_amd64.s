@@ -5,11 +5,12 @@
 
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x0000000000000001
-DATA constants<>+16(SB)/8, $0x40b000ffffffff00
-DATA constants<>+24(SB)/8, $0x001fffffffffffff
-DATA constants<>+32(SB)/8, $0x0000000000000020
-DATA constants<>+40(SB)/8, $0xffffffffffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $48
+DATA constants<>+16(SB)/8, $0x0010000000000000
+DATA constants<>+24(SB)/8, $0x40b000ffffffff00
+DATA constants<>+32(SB)/8, $0x001fffffffffffff
+DATA constants<>+40(SB)/8, $0x0000000000000020
+DATA constants<>+48(SB)/8, $0xffffffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $56
 
 // func advanceConstantAVX2(q *constantQueue, gaps []float64)
 // Requires: AVX, AVX2
@@ -515,369 +516,1253 @@ test2:
 	VZEROUPPER
 	RET
 
-// func countLevelsAVX2(cells []uint64, found []float64, rate float64, top float64)
-// Requires: AVX
-TEXT ·countLevelsAVX2(SB), NOSPLIT, $0-64
-	MOVQ cells_base+0(FP), AX
-	MOVQ cells_len+8(FP), CX
-	LEAQ (AX)(CX*8), CX
-	MOVQ found_base+24(FP), CX
-	MOVQ found_len+32(FP), DX
-	LEAQ (CX)(DX*8), DX
-	LEAQ (CX), BX
-	JMP  test2
+// func advanceOccupancyAVX2(q *constantQueue, gaps []float64, cells []uint64, rate float64, top float64)
+// Requires: AVX, AVX2
+TEXT ·advanceOccupancyAVX2(SB), NOSPLIT, $320-72
+	MOVQ         cells_base+32(FP), AX
+	MOVQ         cells_len+40(FP), CX
+	LEAQ         (AX)(CX*8), CX
+	LEAQ         64(SP), CX
+	ANDQ         $-64, CX
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      (AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 32(CX)
+	VMOVUPD      32(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(CX)
+	VMOVUPD      64(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 64(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 96(CX)
+	VMOVUPD      96(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 96(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(CX)
+	VMOVUPD      128(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 128(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 160(CX)
+	VMOVUPD      160(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 160(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(CX)
+	VMOVUPD      192(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 192(AX)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 224(CX)
+	VMOVUPD      224(AX), Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VPSUBQ       Y1, Y0, Y0
+	VMOVUPD      Y0, 224(AX)
+	MOVQ         q+0(FP), DX
+	MOVQ         gaps_base+8(FP), BX
+	MOVQ         gaps_len+16(FP), SI
+	LEAQ         (BX)(SI*8), SI
+	VBROADCASTSD constantQueue_service+0(DX), Y0
+	VBROADCASTSD constantQueue_tolerance+0(DX), Y1
+	VBROADCASTSD constantQueue_room+0(DX), Y2
+	VBROADCASTSD constantQueue_admitUpTo+0(DX), Y3
+	VBROADCASTSD constants<>+0(SB), Y4
+	VBROADCASTSD constants<>+8(SB), Y5
+	JMP          test2
 
 loop1:
-	VMOVUPD      (CX), Y0
-	VMOVUPD      32(CX), Y1
-	VBROADCASTSD constants<>+0(SB), Y2
-	VMAXPD       Y2, Y0, Y0
-	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD rate+48(FP), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+16(SB), Y2
-	VADDPD       Y2, Y0, Y0
-	VADDPD       Y2, Y1, Y1
-	VBROADCASTSD top+56(FP), Y2
-	VMINPD       Y2, Y0, Y0
-	VMINPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+24(SB), Y2
-	VANDPD       Y2, Y0, Y0
-	VANDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (CX)
-	VMOVUPD      Y1, 32(CX)
-	ADDQ         $0x00000040, CX
+	VMOVUPD      constantQueue_work+0(DX), Y6
+	VMOVUPD      (BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+0(DX)
+	VMOVUPD      Y6, (BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+0(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+0(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+0(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+0(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+0(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+0(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+0(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+0(DX)
+	MOVQ         (CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048576(AX)(R8*1)
+	MOVQ         8(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048568(AX)(R8*1)
+	MOVQ         16(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048560(AX)(R8*1)
+	MOVQ         24(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048552(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, (CX)
+	VMOVUPD      constantQueue_work+32(DX), Y6
+	VMOVUPD      32(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+32(DX)
+	VMOVUPD      Y6, 32(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+32(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+32(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+32(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+32(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+32(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+32(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+32(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+32(DX)
+	MOVQ         32(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048544(AX)(R8*1)
+	MOVQ         40(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048536(AX)(R8*1)
+	MOVQ         48(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048528(AX)(R8*1)
+	MOVQ         56(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048520(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 32(CX)
+	VMOVUPD      constantQueue_work+64(DX), Y6
+	VMOVUPD      64(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+64(DX)
+	VMOVUPD      Y6, 64(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+64(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+64(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+64(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+64(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+64(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+64(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+64(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+64(DX)
+	MOVQ         64(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048512(AX)(R8*1)
+	MOVQ         72(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048504(AX)(R8*1)
+	MOVQ         80(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048496(AX)(R8*1)
+	MOVQ         88(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048488(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 64(CX)
+	VMOVUPD      constantQueue_work+96(DX), Y6
+	VMOVUPD      96(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+96(DX)
+	VMOVUPD      Y6, 96(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+96(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+96(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+96(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+96(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+96(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+96(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+96(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+96(DX)
+	MOVQ         96(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048480(AX)(R8*1)
+	MOVQ         104(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048472(AX)(R8*1)
+	MOVQ         112(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048464(AX)(R8*1)
+	MOVQ         120(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048456(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 96(CX)
+	VMOVUPD      constantQueue_work+128(DX), Y6
+	VMOVUPD      128(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+128(DX)
+	VMOVUPD      Y6, 128(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+128(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+128(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+128(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+128(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+128(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+128(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+128(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+128(DX)
+	MOVQ         128(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048448(AX)(R8*1)
+	MOVQ         136(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048440(AX)(R8*1)
+	MOVQ         144(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048432(AX)(R8*1)
+	MOVQ         152(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048424(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 128(CX)
+	VMOVUPD      constantQueue_work+160(DX), Y6
+	VMOVUPD      160(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+160(DX)
+	VMOVUPD      Y6, 160(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+160(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+160(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+160(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+160(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+160(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+160(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+160(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+160(DX)
+	MOVQ         160(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048416(AX)(R8*1)
+	MOVQ         168(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048408(AX)(R8*1)
+	MOVQ         176(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048400(AX)(R8*1)
+	MOVQ         184(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048392(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 160(CX)
+	VMOVUPD      constantQueue_work+192(DX), Y6
+	VMOVUPD      192(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+192(DX)
+	VMOVUPD      Y6, 192(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+192(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+192(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+192(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+192(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+192(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+192(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+192(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+192(DX)
+	MOVQ         192(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048384(AX)(R8*1)
+	MOVQ         200(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048376(AX)(R8*1)
+	MOVQ         208(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048368(AX)(R8*1)
+	MOVQ         216(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048360(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 192(CX)
+	VMOVUPD      constantQueue_work+224(DX), Y6
+	VMOVUPD      224(BX), Y7
+	VSUBPD       Y7, Y6, Y6
+	VCMPPD       $0x12, Y3, Y6, Y7
+	VCMPPD       $0x11, Y6, Y1, Y8
+	VMINPD       Y2, Y6, Y9
+	VANDPD       Y9, Y8, Y9
+	VADDPD       Y0, Y9, Y10
+	VBLENDVPD    Y7, Y10, Y6, Y11
+	VMOVUPD      Y11, constantQueue_work+224(DX)
+	VMOVUPD      Y6, 224(BX)
+	VANDPD       Y5, Y7, Y11
+	VMOVUPD      sums_admitted+224(DX), Y12
+	VPADDQ       Y12, Y11, Y11
+	VMOVUPD      Y11, sums_admitted+224(DX)
+	VANDPD       Y8, Y7, Y8
+	VANDPD       Y5, Y8, Y8
+	VMOVUPD      sums_delayed+224(DX), Y11
+	VPADDQ       Y11, Y8, Y8
+	VMOVUPD      Y8, sums_delayed+224(DX)
+	VANDPD       Y9, Y7, Y8
+	VMOVUPD      sums_wait+224(DX), Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, sums_wait+224(DX)
+	VSUBPD       Y2, Y10, Y8
+	VMAXPD       Y4, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVUPD      sums_fullTime+224(DX), Y8
+	VADDPD       Y8, Y7, Y7
+	VMOVUPD      Y7, sums_fullTime+224(DX)
+	MOVQ         224(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048352(AX)(R8*1)
+	MOVQ         232(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048344(AX)(R8*1)
+	MOVQ         240(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048336(AX)(R8*1)
+	MOVQ         248(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048328(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Y7
+	VMAXPD       Y7, Y6, Y6
+	VBROADCASTSD rate+56(FP), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+24(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD top+64(FP), Y7
+	VMINPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VANDPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 224(CX)
+	ADDQ         $0x00000100, BX
 
 test2:
-	CMPQ CX, DX
+	CMPQ BX, SI
 	JB   loop1
-	JMP  test4
-
-loop3:
-	MOVWQZX 5(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    (BX), SI
-	ADDQ    SI, -1048576(AX)(CX*1)
-	MOVWQZX 13(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    8(BX), SI
-	ADDQ    SI, -1048568(AX)(CX*1)
-	MOVWQZX 21(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    16(BX), SI
-	ADDQ    SI, -1048560(AX)(CX*1)
-	MOVWQZX 29(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    24(BX), SI
-	ADDQ    SI, -1048552(AX)(CX*1)
-	MOVWQZX 37(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    32(BX), SI
-	ADDQ    SI, -1048544(AX)(CX*1)
-	MOVWQZX 45(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    40(BX), SI
-	ADDQ    SI, -1048536(AX)(CX*1)
-	MOVWQZX 53(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    48(BX), SI
-	ADDQ    SI, -1048528(AX)(CX*1)
-	MOVWQZX 61(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    56(BX), SI
-	ADDQ    SI, -1048520(AX)(CX*1)
-	MOVWQZX 69(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    64(BX), SI
-	ADDQ    SI, -1048512(AX)(CX*1)
-	MOVWQZX 77(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    72(BX), SI
-	ADDQ    SI, -1048504(AX)(CX*1)
-	MOVWQZX 85(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    80(BX), SI
-	ADDQ    SI, -1048496(AX)(CX*1)
-	MOVWQZX 93(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    88(BX), SI
-	ADDQ    SI, -1048488(AX)(CX*1)
-	MOVWQZX 101(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    96(BX), SI
-	ADDQ    SI, -1048480(AX)(CX*1)
-	MOVWQZX 109(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    104(BX), SI
-	ADDQ    SI, -1048472(AX)(CX*1)
-	MOVWQZX 117(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    112(BX), SI
-	ADDQ    SI, -1048464(AX)(CX*1)
-	MOVWQZX 125(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    120(BX), SI
-	ADDQ    SI, -1048456(AX)(CX*1)
-	MOVWQZX 133(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    128(BX), SI
-	ADDQ    SI, -1048448(AX)(CX*1)
-	MOVWQZX 141(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    136(BX), SI
-	ADDQ    SI, -1048440(AX)(CX*1)
-	MOVWQZX 149(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    144(BX), SI
-	ADDQ    SI, -1048432(AX)(CX*1)
-	MOVWQZX 157(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    152(BX), SI
-	ADDQ    SI, -1048424(AX)(CX*1)
-	MOVWQZX 165(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    160(BX), SI
-	ADDQ    SI, -1048416(AX)(CX*1)
-	MOVWQZX 173(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    168(BX), SI
-	ADDQ    SI, -1048408(AX)(CX*1)
-	MOVWQZX 181(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    176(BX), SI
-	ADDQ    SI, -1048400(AX)(CX*1)
-	MOVWQZX 189(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    184(BX), SI
-	ADDQ    SI, -1048392(AX)(CX*1)
-	MOVWQZX 197(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    192(BX), SI
-	ADDQ    SI, -1048384(AX)(CX*1)
-	MOVWQZX 205(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    200(BX), SI
-	ADDQ    SI, -1048376(AX)(CX*1)
-	MOVWQZX 213(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    208(BX), SI
-	ADDQ    SI, -1048368(AX)(CX*1)
-	MOVWQZX 221(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    216(BX), SI
-	ADDQ    SI, -1048360(AX)(CX*1)
-	MOVWQZX 229(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    224(BX), SI
-	ADDQ    SI, -1048352(AX)(CX*1)
-	MOVWQZX 237(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    232(BX), SI
-	ADDQ    SI, -1048344(AX)(CX*1)
-	MOVWQZX 245(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    240(BX), SI
-	ADDQ    SI, -1048336(AX)(CX*1)
-	MOVWQZX 253(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    248(BX), SI
-	ADDQ    SI, -1048328(AX)(CX*1)
-	ADDQ    $0x00000100, BX
-
-test4:
-	CMPQ BX, DX
-	JB   loop3
+	MOVQ (CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048576(AX)(BX*1)
+	MOVQ 8(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048568(AX)(BX*1)
+	MOVQ 16(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048560(AX)(BX*1)
+	MOVQ 24(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048552(AX)(BX*1)
+	MOVQ 32(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048544(AX)(BX*1)
+	MOVQ 40(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048536(AX)(BX*1)
+	MOVQ 48(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048528(AX)(BX*1)
+	MOVQ 56(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048520(AX)(BX*1)
+	MOVQ 64(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048512(AX)(BX*1)
+	MOVQ 72(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048504(AX)(BX*1)
+	MOVQ 80(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048496(AX)(BX*1)
+	MOVQ 88(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048488(AX)(BX*1)
+	MOVQ 96(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048480(AX)(BX*1)
+	MOVQ 104(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048472(AX)(BX*1)
+	MOVQ 112(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048464(AX)(BX*1)
+	MOVQ 120(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048456(AX)(BX*1)
+	MOVQ 128(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048448(AX)(BX*1)
+	MOVQ 136(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048440(AX)(BX*1)
+	MOVQ 144(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048432(AX)(BX*1)
+	MOVQ 152(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048424(AX)(BX*1)
+	MOVQ 160(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048416(AX)(BX*1)
+	MOVQ 168(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048408(AX)(BX*1)
+	MOVQ 176(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048400(AX)(BX*1)
+	MOVQ 184(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048392(AX)(BX*1)
+	MOVQ 192(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048384(AX)(BX*1)
+	MOVQ 200(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048376(AX)(BX*1)
+	MOVQ 208(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048368(AX)(BX*1)
+	MOVQ 216(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048360(AX)(BX*1)
+	MOVQ 224(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048352(AX)(BX*1)
+	MOVQ 232(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048344(AX)(BX*1)
+	MOVQ 240(CX), DX
+	MOVQ DX, BX
+	SHRQ $0x28, BX
+	SHLQ $0x08, BX
+	ADDQ DX, -1048336(AX)(BX*1)
+	MOVQ 248(CX), CX
+	MOVQ CX, DX
+	SHRQ $0x28, DX
+	SHLQ $0x08, DX
+	ADDQ CX, -1048328(AX)(DX*1)
 	VZEROUPPER
 	RET
 
-// func countLevelsAVX512(cells []uint64, found []float64, rate float64, top float64)
+// func advanceOccupancyAVX512(q *constantQueue, gaps []float64, cells []uint64, rate float64, top float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·countLevelsAVX512(SB), NOSPLIT, $0-64
-	MOVQ cells_base+0(FP), AX
-	MOVQ cells_len+8(FP), CX
-	LEAQ (AX)(CX*8), CX
-	MOVQ found_base+24(FP), CX
-	MOVQ found_len+32(FP), DX
-	LEAQ (CX)(DX*8), DX
-	LEAQ (CX), BX
-	JMP  test2
+TEXT ·advanceOccupancyAVX512(SB), NOSPLIT, $320-72
+	MOVQ         cells_base+32(FP), AX
+	MOVQ         cells_len+40(FP), CX
+	LEAQ         (AX)(CX*8), CX
+	LEAQ         64(SP), CX
+	ANDQ         $-64, CX
+	VBROADCASTSD constants<>+16(SB), Z0
+	VMOVUPD      Z0, (CX)
+	VMOVUPD      (AX), Z0
+	VBROADCASTSD constants<>+16(SB), Z5
+	VPSUBQ       Z5, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VBROADCASTSD constants<>+16(SB), Z0
+	VMOVUPD      Z0, 64(CX)
+	VMOVUPD      64(AX), Z0
+	VBROADCASTSD constants<>+16(SB), Z5
+	VPSUBQ       Z5, Z0, Z0
+	VMOVUPD      Z0, 64(AX)
+	VBROADCASTSD constants<>+16(SB), Z0
+	VMOVUPD      Z0, 128(CX)
+	VMOVUPD      128(AX), Z0
+	VBROADCASTSD constants<>+16(SB), Z5
+	VPSUBQ       Z5, Z0, Z0
+	VMOVUPD      Z0, 128(AX)
+	VBROADCASTSD constants<>+16(SB), Z0
+	VMOVUPD      Z0, 192(CX)
+	VMOVUPD      192(AX), Z0
+	VBROADCASTSD constants<>+16(SB), Z5
+	VPSUBQ       Z5, Z0, Z0
+	VMOVUPD      Z0, 192(AX)
+	MOVQ         q+0(FP), DX
+	MOVQ         gaps_base+8(FP), BX
+	MOVQ         gaps_len+16(FP), SI
+	LEAQ         (BX)(SI*8), SI
+	VBROADCASTSD constantQueue_service+0(DX), Z0
+	VBROADCASTSD constantQueue_tolerance+0(DX), Z5
+	VBROADCASTSD constantQueue_room+0(DX), Z6
+	VBROADCASTSD constantQueue_admitUpTo+0(DX), Z7
+	VBROADCASTSD constants<>+0(SB), Z8
+	VBROADCASTSD constants<>+8(SB), Z9
+	VMOVUPD      constantQueue_work+0(DX), Z10
+	VMOVUPD      constantQueue_work+64(DX), Z11
+	VMOVUPD      constantQueue_work+128(DX), Z12
+	VMOVUPD      constantQueue_work+192(DX), Z13
+	VMOVUPD      sums_admitted+0(DX), Z14
+	VMOVUPD      sums_admitted+64(DX), Z15
+	VMOVUPD      sums_admitted+128(DX), Z16
+	VMOVUPD      sums_admitted+192(DX), Z17
+	VMOVUPD      sums_wait+0(DX), Z18
+	VMOVUPD      sums_wait+64(DX), Z19
+	VMOVUPD      sums_wait+128(DX), Z20
+	VMOVUPD      sums_wait+192(DX), Z21
+	VMOVUPD      sums_fullTime+0(DX), Z22
+	VMOVUPD      sums_fullTime+64(DX), Z23
+	VMOVUPD      sums_fullTime+128(DX), Z24
+	VMOVUPD      sums_fullTime+192(DX), Z25
+	JMP          test2
 
 loop1:
-	VMOVUPD      (CX), Z0
-	VMOVUPD      64(CX), Z1
-	VMOVUPD      128(CX), Z2
-	VMOVUPD      192(CX), Z3
-	VBROADCASTSD constants<>+0(SB), Z4
-	VMAXPD       Z4, Z0, Z0
-	VMAXPD       Z4, Z1, Z1
-	VMAXPD       Z4, Z2, Z2
-	VMAXPD       Z4, Z3, Z3
-	VBROADCASTSD rate+48(FP), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VBROADCASTSD constants<>+16(SB), Z4
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z4, Z1, Z1
-	VADDPD       Z4, Z2, Z2
-	VADDPD       Z4, Z3, Z3
-	VBROADCASTSD top+56(FP), Z4
-	VMINPD       Z4, Z0, Z0
-	VMINPD       Z4, Z1, Z1
-	VMINPD       Z4, Z2, Z2
-	VMINPD       Z4, Z3, Z3
-	VBROADCASTSD constants<>+24(SB), Z4
-	VANDPD       Z4, Z0, Z0
-	VANDPD       Z4, Z1, Z1
-	VANDPD       Z4, Z2, Z2
-	VANDPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (CX)
-	VMOVUPD      Z1, 64(CX)
-	VMOVUPD      Z2, 128(CX)
-	VMOVUPD      Z3, 192(CX)
-	ADDQ         $0x00000100, CX
+	VMOVUPD      (BX), Z26
+	VSUBPD       Z26, Z10, Z26
+	VCMPPD       $0x12, Z7, Z26, K1
+	VCMPPD       $0x11, Z26, Z5, K2
+	VMINPD       Z6, Z26, Z10
+	VMOVAPD.Z    Z10, K2, Z27
+	VADDPD       Z0, Z27, Z28
+	VBLENDMPD    Z28, Z26, K1, Z1
+	VMOVAPD      Z1, Z10
+	VMOVUPD      Z26, (BX)
+	VPADDQ       Z9, Z14, K1, Z14
+	KANDB        K1, K2, K2
+	VMOVUPD      sums_delayed+0(DX), Z29
+	VPADDQ       Z9, Z29, K2, Z29
+	VMOVUPD      Z29, sums_delayed+0(DX)
+	VADDPD       Z27, Z18, K1, Z18
+	VSUBPD       Z6, Z28, Z27
+	VMAXPD       Z8, Z27, Z27
+	VADDPD       Z27, Z22, K1, Z22
+	MOVQ         (CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048576(AX)(R8*1)
+	MOVQ         8(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048568(AX)(R8*1)
+	MOVQ         16(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048560(AX)(R8*1)
+	MOVQ         24(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048552(AX)(R8*1)
+	MOVQ         32(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048544(AX)(R8*1)
+	MOVQ         40(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048536(AX)(R8*1)
+	MOVQ         48(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048528(AX)(R8*1)
+	MOVQ         56(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048520(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Z27
+	VMAXPD       Z27, Z26, Z26
+	VBROADCASTSD rate+56(FP), Z27
+	VMULPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+24(SB), Z27
+	VADDPD       Z27, Z26, Z26
+	VBROADCASTSD top+64(FP), Z27
+	VMINPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+32(SB), Z27
+	VANDPD       Z27, Z26, Z26
+	VMOVUPD      Z26, (CX)
+	VMOVUPD      64(BX), Z26
+	VSUBPD       Z26, Z11, Z26
+	VCMPPD       $0x12, Z7, Z26, K1
+	VCMPPD       $0x11, Z26, Z5, K2
+	VMINPD       Z6, Z26, Z11
+	VMOVAPD.Z    Z11, K2, Z27
+	VADDPD       Z0, Z27, Z28
+	VBLENDMPD    Z28, Z26, K1, Z2
+	VMOVAPD      Z2, Z11
+	VMOVUPD      Z26, 64(BX)
+	VPADDQ       Z9, Z15, K1, Z15
+	KANDB        K1, K2, K2
+	VMOVUPD      sums_delayed+64(DX), Z29
+	VPADDQ       Z9, Z29, K2, Z29
+	VMOVUPD      Z29, sums_delayed+64(DX)
+	VADDPD       Z27, Z19, K1, Z19
+	VSUBPD       Z6, Z28, Z27
+	VMAXPD       Z8, Z27, Z27
+	VADDPD       Z27, Z23, K1, Z23
+	MOVQ         64(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048512(AX)(R8*1)
+	MOVQ         72(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048504(AX)(R8*1)
+	MOVQ         80(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048496(AX)(R8*1)
+	MOVQ         88(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048488(AX)(R8*1)
+	MOVQ         96(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048480(AX)(R8*1)
+	MOVQ         104(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048472(AX)(R8*1)
+	MOVQ         112(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048464(AX)(R8*1)
+	MOVQ         120(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048456(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Z27
+	VMAXPD       Z27, Z26, Z26
+	VBROADCASTSD rate+56(FP), Z27
+	VMULPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+24(SB), Z27
+	VADDPD       Z27, Z26, Z26
+	VBROADCASTSD top+64(FP), Z27
+	VMINPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+32(SB), Z27
+	VANDPD       Z27, Z26, Z26
+	VMOVUPD      Z26, 64(CX)
+	VMOVUPD      128(BX), Z26
+	VSUBPD       Z26, Z12, Z26
+	VCMPPD       $0x12, Z7, Z26, K1
+	VCMPPD       $0x11, Z26, Z5, K2
+	VMINPD       Z6, Z26, Z12
+	VMOVAPD.Z    Z12, K2, Z27
+	VADDPD       Z0, Z27, Z28
+	VBLENDMPD    Z28, Z26, K1, Z3
+	VMOVAPD      Z3, Z12
+	VMOVUPD      Z26, 128(BX)
+	VPADDQ       Z9, Z16, K1, Z16
+	KANDB        K1, K2, K2
+	VMOVUPD      sums_delayed+128(DX), Z29
+	VPADDQ       Z9, Z29, K2, Z29
+	VMOVUPD      Z29, sums_delayed+128(DX)
+	VADDPD       Z27, Z20, K1, Z20
+	VSUBPD       Z6, Z28, Z27
+	VMAXPD       Z8, Z27, Z27
+	VADDPD       Z27, Z24, K1, Z24
+	MOVQ         128(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048448(AX)(R8*1)
+	MOVQ         136(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048440(AX)(R8*1)
+	MOVQ         144(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048432(AX)(R8*1)
+	MOVQ         152(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048424(AX)(R8*1)
+	MOVQ         160(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048416(AX)(R8*1)
+	MOVQ         168(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048408(AX)(R8*1)
+	MOVQ         176(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048400(AX)(R8*1)
+	MOVQ         184(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048392(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Z27
+	VMAXPD       Z27, Z26, Z26
+	VBROADCASTSD rate+56(FP), Z27
+	VMULPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+24(SB), Z27
+	VADDPD       Z27, Z26, Z26
+	VBROADCASTSD top+64(FP), Z27
+	VMINPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+32(SB), Z27
+	VANDPD       Z27, Z26, Z26
+	VMOVUPD      Z26, 128(CX)
+	VMOVUPD      192(BX), Z26
+	VSUBPD       Z26, Z13, Z26
+	VCMPPD       $0x12, Z7, Z26, K1
+	VCMPPD       $0x11, Z26, Z5, K2
+	VMINPD       Z6, Z26, Z13
+	VMOVAPD.Z    Z13, K2, Z27
+	VADDPD       Z0, Z27, Z28
+	VBLENDMPD    Z28, Z26, K1, Z4
+	VMOVAPD      Z4, Z13
+	VMOVUPD      Z26, 192(BX)
+	VPADDQ       Z9, Z17, K1, Z17
+	KANDB        K1, K2, K2
+	VMOVUPD      sums_delayed+192(DX), Z29
+	VPADDQ       Z9, Z29, K2, Z29
+	VMOVUPD      Z29, sums_delayed+192(DX)
+	VADDPD       Z27, Z21, K1, Z21
+	VSUBPD       Z6, Z28, Z27
+	VMAXPD       Z8, Z27, Z27
+	VADDPD       Z27, Z25, K1, Z25
+	MOVQ         192(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048384(AX)(R8*1)
+	MOVQ         200(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048376(AX)(R8*1)
+	MOVQ         208(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048368(AX)(R8*1)
+	MOVQ         216(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048360(AX)(R8*1)
+	MOVQ         224(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048352(AX)(R8*1)
+	MOVQ         232(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048344(AX)(R8*1)
+	MOVQ         240(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048336(AX)(R8*1)
+	MOVQ         248(CX), DI
+	MOVQ         DI, R8
+	SHRQ         $0x28, R8
+	SHLQ         $0x08, R8
+	ADDQ         DI, -1048328(AX)(R8*1)
+	VBROADCASTSD constants<>+0(SB), Z27
+	VMAXPD       Z27, Z26, Z26
+	VBROADCASTSD rate+56(FP), Z27
+	VMULPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+24(SB), Z27
+	VADDPD       Z27, Z26, Z26
+	VBROADCASTSD top+64(FP), Z27
+	VMINPD       Z27, Z26, Z26
+	VBROADCASTSD constants<>+32(SB), Z27
+	VANDPD       Z27, Z26, Z26
+	VMOVUPD      Z26, 192(CX)
+	ADDQ         $0x00000100, BX
 
 test2:
-	CMPQ CX, DX
-	JB   loop1
-	JMP  test4
-
-loop3:
-	MOVWQZX 5(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    (BX), SI
-	ADDQ    SI, -1048576(AX)(CX*1)
-	MOVWQZX 13(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    8(BX), SI
-	ADDQ    SI, -1048568(AX)(CX*1)
-	MOVWQZX 21(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    16(BX), SI
-	ADDQ    SI, -1048560(AX)(CX*1)
-	MOVWQZX 29(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    24(BX), SI
-	ADDQ    SI, -1048552(AX)(CX*1)
-	MOVWQZX 37(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    32(BX), SI
-	ADDQ    SI, -1048544(AX)(CX*1)
-	MOVWQZX 45(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    40(BX), SI
-	ADDQ    SI, -1048536(AX)(CX*1)
-	MOVWQZX 53(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    48(BX), SI
-	ADDQ    SI, -1048528(AX)(CX*1)
-	MOVWQZX 61(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    56(BX), SI
-	ADDQ    SI, -1048520(AX)(CX*1)
-	MOVWQZX 69(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    64(BX), SI
-	ADDQ    SI, -1048512(AX)(CX*1)
-	MOVWQZX 77(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    72(BX), SI
-	ADDQ    SI, -1048504(AX)(CX*1)
-	MOVWQZX 85(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    80(BX), SI
-	ADDQ    SI, -1048496(AX)(CX*1)
-	MOVWQZX 93(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    88(BX), SI
-	ADDQ    SI, -1048488(AX)(CX*1)
-	MOVWQZX 101(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    96(BX), SI
-	ADDQ    SI, -1048480(AX)(CX*1)
-	MOVWQZX 109(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    104(BX), SI
-	ADDQ    SI, -1048472(AX)(CX*1)
-	MOVWQZX 117(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    112(BX), SI
-	ADDQ    SI, -1048464(AX)(CX*1)
-	MOVWQZX 125(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    120(BX), SI
-	ADDQ    SI, -1048456(AX)(CX*1)
-	MOVWQZX 133(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    128(BX), SI
-	ADDQ    SI, -1048448(AX)(CX*1)
-	MOVWQZX 141(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    136(BX), SI
-	ADDQ    SI, -1048440(AX)(CX*1)
-	MOVWQZX 149(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    144(BX), SI
-	ADDQ    SI, -1048432(AX)(CX*1)
-	MOVWQZX 157(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    152(BX), SI
-	ADDQ    SI, -1048424(AX)(CX*1)
-	MOVWQZX 165(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    160(BX), SI
-	ADDQ    SI, -1048416(AX)(CX*1)
-	MOVWQZX 173(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    168(BX), SI
-	ADDQ    SI, -1048408(AX)(CX*1)
-	MOVWQZX 181(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    176(BX), SI
-	ADDQ    SI, -1048400(AX)(CX*1)
-	MOVWQZX 189(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    184(BX), SI
-	ADDQ    SI, -1048392(AX)(CX*1)
-	MOVWQZX 197(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    192(BX), SI
-	ADDQ    SI, -1048384(AX)(CX*1)
-	MOVWQZX 205(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    200(BX), SI
-	ADDQ    SI, -1048376(AX)(CX*1)
-	MOVWQZX 213(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    208(BX), SI
-	ADDQ    SI, -1048368(AX)(CX*1)
-	MOVWQZX 221(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    216(BX), SI
-	ADDQ    SI, -1048360(AX)(CX*1)
-	MOVWQZX 229(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    224(BX), SI
-	ADDQ    SI, -1048352(AX)(CX*1)
-	MOVWQZX 237(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    232(BX), SI
-	ADDQ    SI, -1048344(AX)(CX*1)
-	MOVWQZX 245(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    240(BX), SI
-	ADDQ    SI, -1048336(AX)(CX*1)
-	MOVWQZX 253(BX), CX
-	SHLQ    $0x08, CX
-	MOVQ    248(BX), SI
-	ADDQ    SI, -1048328(AX)(CX*1)
-	ADDQ    $0x00000100, BX
-
-test4:
-	CMPQ BX, DX
-	JB   loop3
+	CMPQ    BX, SI
+	JB      loop1
+	VMOVUPD Z10, constantQueue_work+0(DX)
+	VMOVUPD Z11, constantQueue_work+64(DX)
+	VMOVUPD Z12, constantQueue_work+128(DX)
+	VMOVUPD Z13, constantQueue_work+192(DX)
+	VMOVUPD Z14, sums_admitted+0(DX)
+	VMOVUPD Z15, sums_admitted+64(DX)
+	VMOVUPD Z16, sums_admitted+128(DX)
+	VMOVUPD Z17, sums_admitted+192(DX)
+	VMOVUPD Z18, sums_wait+0(DX)
+	VMOVUPD Z19, sums_wait+64(DX)
+	VMOVUPD Z20, sums_wait+128(DX)
+	VMOVUPD Z21, sums_wait+192(DX)
+	VMOVUPD Z22, sums_fullTime+0(DX)
+	VMOVUPD Z23, sums_fullTime+64(DX)
+	VMOVUPD Z24, sums_fullTime+128(DX)
+	VMOVUPD Z25, sums_fullTime+192(DX)
+	MOVQ    (CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048576(AX)(BX*1)
+	MOVQ    8(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048568(AX)(BX*1)
+	MOVQ    16(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048560(AX)(BX*1)
+	MOVQ    24(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048552(AX)(BX*1)
+	MOVQ    32(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048544(AX)(BX*1)
+	MOVQ    40(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048536(AX)(BX*1)
+	MOVQ    48(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048528(AX)(BX*1)
+	MOVQ    56(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048520(AX)(BX*1)
+	MOVQ    64(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048512(AX)(BX*1)
+	MOVQ    72(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048504(AX)(BX*1)
+	MOVQ    80(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048496(AX)(BX*1)
+	MOVQ    88(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048488(AX)(BX*1)
+	MOVQ    96(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048480(AX)(BX*1)
+	MOVQ    104(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048472(AX)(BX*1)
+	MOVQ    112(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048464(AX)(BX*1)
+	MOVQ    120(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048456(AX)(BX*1)
+	MOVQ    128(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048448(AX)(BX*1)
+	MOVQ    136(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048440(AX)(BX*1)
+	MOVQ    144(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048432(AX)(BX*1)
+	MOVQ    152(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048424(AX)(BX*1)
+	MOVQ    160(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048416(AX)(BX*1)
+	MOVQ    168(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048408(AX)(BX*1)
+	MOVQ    176(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048400(AX)(BX*1)
+	MOVQ    184(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048392(AX)(BX*1)
+	MOVQ    192(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048384(AX)(BX*1)
+	MOVQ    200(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048376(AX)(BX*1)
+	MOVQ    208(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048368(AX)(BX*1)
+	MOVQ    216(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048360(AX)(BX*1)
+	MOVQ    224(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048352(AX)(BX*1)
+	MOVQ    232(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048344(AX)(BX*1)
+	MOVQ    240(CX), DX
+	MOVQ    DX, BX
+	SHRQ    $0x28, BX
+	SHLQ    $0x08, BX
+	ADDQ    DX, -1048336(AX)(BX*1)
+	MOVQ    248(CX), CX
+	MOVQ    CX, DX
+	SHRQ    $0x28, DX
+	SHLQ    $0x08, DX
+	ADDQ    CX, -1048328(AX)(DX*1)
 	VZEROUPPER
 	RET
 
@@ -1965,7 +2850,7 @@ loop1:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+0(AX), Y11
 	VMOVUPD      generalQueue_next+32(AX), Y12
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+40(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -1978,11 +2863,11 @@ loop1:
 	VMOVUPD      Y11, generalQueue_next+0(AX)
 	VMOVUPD      Y12, generalQueue_next+32(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+0(AX)
@@ -2124,7 +3009,7 @@ test4:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+64(AX), Y11
 	VMOVUPD      generalQueue_next+96(AX), Y12
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+40(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -2137,11 +3022,11 @@ test4:
 	VMOVUPD      Y11, generalQueue_next+64(AX)
 	VMOVUPD      Y12, generalQueue_next+96(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+64(AX)
@@ -2283,7 +3168,7 @@ test6:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+128(AX), Y11
 	VMOVUPD      generalQueue_next+160(AX), Y12
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+40(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -2296,11 +3181,11 @@ test6:
 	VMOVUPD      Y11, generalQueue_next+128(AX)
 	VMOVUPD      Y12, generalQueue_next+160(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+128(AX)
@@ -2442,7 +3327,7 @@ test8:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+192(AX), Y11
 	VMOVUPD      generalQueue_next+224(AX), Y12
-	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+40(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -2455,11 +3340,11 @@ test8:
 	VMOVUPD      Y11, generalQueue_next+192(AX)
 	VMOVUPD      Y12, generalQueue_next+224(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+40(SB), Y14
+	VBROADCASTSD constants<>+48(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+192(AX)
@@ -2740,7 +3625,7 @@ loop1:
 	VMOVUPD      generalQueue_next+64(AX), Z22
 	VMOVUPD      generalQueue_next+128(AX), Z23
 	VMOVUPD      generalQueue_next+192(AX), Z24
-	VBROADCASTSD constants<>+32(SB), Z25
+	VBROADCASTSD constants<>+40(SB), Z25
 	VMOVAPD.Z    Z25, K1, Z26
 	VMOVAPD.Z    Z25, K2, Z27
 	VMOVAPD.Z    Z25, K3, Z28

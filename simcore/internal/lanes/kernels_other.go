@@ -14,8 +14,8 @@ func countAbove(_ vector.InstructionSet, counts *[32]uint64, found []float64, li
 	countAboveGo(counts, found, limit)
 }
 
-func countLevels(_ vector.InstructionSet, cells []uint64, found []float64, rate, top float64) {
-	countLevelsGo(cells, found, rate, top)
+func advanceOccupancy(_ vector.InstructionSet, q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
+	advanceOccupancyGo(q, gaps, cells, rate, top)
 }
 
 func advanceUnbounded(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {

@@ -37,14 +37,15 @@ func newOccupancyQueue(q *constantQueue, capacity int) occupancyQueue {
 const levelShift = levelOffset + 1 - tieTolerance
 
 func (q occupancyQueue) advance(set vector.InstructionSet, gaps, _ []float64) {
-	q.constantQueue.advance(set, gaps, nil)
 	top := math.Nextafter(float64(levelOffset+len(q.cells)/Width), 0)
-	countLevels(set, q.cells, gaps, 1/q.service, top)
+	advanceOccupancy(set, q.constantQueue, gaps, q.cells, 1/q.service, top)
+	q.countOverflows(set, gaps)
 }
 
-// countLevelsGo adds each work found to its cell, and may overwrite found. No level exceeds top.
-func countLevelsGo(cells []uint64, found []float64, rate, top float64) {
-	for i, work := range found {
+// advanceOccupancyGo also adds each work found to its cell. No level exceeds top.
+func advanceOccupancyGo(q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
+	advanceConstantGo(q, gaps)
+	for i, work := range gaps {
 		// The mantissa of a number from 2^12 to 2^13 is its level and fraction.
 		word := math.Float64bits(lesser(float64(positive(work)*rate)+levelShift, top)) % (1 << 53)
 		cells[word>>fractionBits%levelOffset*Width+uint64(i)%Width] += word

@@ -24,6 +24,15 @@ func (b *Builder) Write(at operand.Mem, x Value) {
 	}
 }
 
+// ScratchRow returns a row on the stack, aligned to a cache line.
+func (b *Builder) ScratchRow() operand.Mem {
+	const cacheLine = 64
+	aligned := b.GP64()
+	b.LEAQ(b.AllocLocal(RowBytes+cacheLine).Offset(cacheLine), aligned)
+	b.ANDQ(operand.I8(-cacheLine), aligned)
+	return operand.Mem{Base: aligned}
+}
+
 // Holding emits body with some rows of memory kept in registers, if there are enough, as with
 // AVX-512. What Read returns of those rows is then good only until the next Write.
 func (b *Builder) Holding(rows []operand.Mem, body func()) {
