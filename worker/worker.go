@@ -1,0 +1,90 @@
+// Package worker runs units of simulation for a coordinator. A worker dials in, so it needs no open port, and keeps no
+// state: it can be killed at any moment, and its units then run elsewhere.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// MaxSlots is the most units that one worker runs at once.
+const MaxSlots = 4096
+
+const reconnectPause = 200 * time.Millisecond
+
+// Config says how a worker runs.
+type Config struct {
+	// Conn leads to the coordinators. Required.
+	Conn grpc.ClientConnInterface
+	// Slots is how many units run at once. Zero means one per usable CPU.
+	Slots int
+	// Name stands for the worker in the coordinator's logs and errors. Empty means the host name and process id.
+	Name string
+	// Drain is how long running units may go on once the worker is told to stop. Zero abandons them at once.
+	Drain time.Duration
+	// Logger receives events. Nil means none are logged.
+	Logger *slog.Logger
+}
+
+// executor runs one unit, and names the kernel that did.
+type executor func(context.Context, *pb.Unit) (summary *pb.Summary, kernel string, err error)
+
+// Run works until ctx ends, then drains and returns nil. It reconnects for as long as it takes, and returns an error
+// only if the configuration is wrong or a coordinator refuses the worker.
+func Run(ctx context.Context, config Config) error { return run(ctx, config, execute) }
+
+func run(ctx context.Context, config Config, execute executor) error {
+	if config.Conn == nil {
+		return errors.New("a worker needs a connection to the coordinators")
+	}
+	if config.Slots < 0 || config.Slots > MaxSlots {
+		return fmt.Errorf("a worker has 1 to %d slots, not %d", MaxSlots, config.Slots)
+	}
+	config.Slots = cmp.Or(config.Slots, min(runtime.GOMAXPROCS(0), MaxSlots))
+	config.Name = cmp.Or(config.Name, defaultName())
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	for warned := false; ; warned = true {
+		welcomed, err := work(ctx, config, execute)
+		switch {
+		case ctx.Err() != nil:
+			return nil
+		case refused(err):
+			return fmt.Errorf("the coordinator refused this worker: %w", err)
+		case welcomed || !warned:
+			config.Logger.Warn("no coordinator; trying until one answers", "error", err)
+		}
+		select {
+		case <-time.After(reconnectPause + rand.N(reconnectPause)):
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+func defaultName() string {
+	host, _ := os.Hostname()
+	return fmt.Sprintf("%s/%d", cmp.Or(host, "worker"), os.Getpid())
+}
+
+// refused tells whether trying again would bring the same answer.
+func refused(err error) bool {
+	switch status.Code(err) {
+	case codes.InvalidArgument, codes.FailedPrecondition, codes.Unauthenticated, codes.PermissionDenied, codes.Unimplemented:
+		return true
+	default:
+		return false
+	}
+}
