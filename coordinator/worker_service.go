@@ -1,0 +1,16 @@
+package coordinator
+
+import pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+
+type workerService struct {
+	pb.UnimplementedWorkerServiceServer
+	office *office
+}
+
+func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {
+	l, err := s.office.leader(stream.Context())
+	if err != nil {
+		return err
+	}
+	return l.Serve(stream)
+}
