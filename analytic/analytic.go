@@ -5,6 +5,7 @@ package analytic
 import (
 	"context"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/tailsim/tailsim/simcore/model"
@@ -31,7 +32,7 @@ type Solution struct {
 	// system, over time and as arrivals find it. They may stop short of the capacity where the rest
 	// is negligible, and those of an unbounded queue are cut off.
 	OverTime, OnArrival []float64
-	// Unsolved says why Exact is empty.
+	// Unsolved says why Exact lacks the mean wait or the loss, or why the named solver failed.
 	Unsolved string
 }
 
@@ -55,10 +56,13 @@ type Bound struct {
 const timeLimit = 20 * time.Second
 
 // Solve returns what the solvers know of q. A queue that none can solve is no error: Unsolved
-// says why. The error is that of an invalid queue, of a named solver that is unknown or does not
+// says why. The error is that of an invalid queue or measure, of a named solver that is unknown or does not
 // apply, or of ctx.
 func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error) {
 	if err := q.Validate(); err != nil {
+		return Solution{}, err
+	}
+	if err := checkMeasures(options.Measures); err != nil {
 		return Solution{}, err
 	}
 	p := problem{Queue: q, measures: options.Measures}
@@ -68,11 +72,25 @@ func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error
 	}
 	limited, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("gave up after %v", timeLimit))
 	defer cancel()
-	solution := combine(limited, p, candidates)
+	solution := combine(limited, p, candidates, options.Solver != "")
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
 	return solution, nil
+}
+
+func checkMeasures(m model.Measures) error {
+	for _, level := range m.Quantiles {
+		if !(level > 0 && level < 1) {
+			return fmt.Errorf("quantiles: %v is out of range; give a probability above 0 and below 1", level)
+		}
+	}
+	for _, t := range m.TailTimes {
+		if !(t >= 0 && t <= math.MaxFloat64) {
+			return fmt.Errorf("tail_times: %v is out of range; give a finite time of 0 or more", t)
+		}
+	}
+	return nil
 }
 
 // Solvers returns the names of the solvers, best first.

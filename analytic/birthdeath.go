@@ -32,13 +32,15 @@ var birthDeathSolver = solver{
 const maxBirthDeathStates = 1 << 24
 
 func isBirthDeath(p problem) bool {
-	if p.Markovian != nil || p.BatchSizes != nil || len(p.WorkloadBands) > 0 || math.IsInf(p.Arrival.Mean(), 1) {
-		return false
-	}
-	if isExponential(p.Arrival) {
+	if p.singleExponentialGaps() {
 		return isExponential(p.Service) || p.symmetric()
 	}
-	return p.Population > 0 && !p.BlockSource && p.symmetric()
+	return p.Population > 0 && p.symmetric() && !math.IsInf(p.Arrival.Mean(), 1)
+}
+
+// singleExponentialGaps reports whether each source, while at work, is a Poisson process of single customers.
+func (p problem) singleExponentialGaps() bool {
+	return isExponential(p.Arrival) && p.BatchSizes == nil && len(p.WorkloadBands) == 0
 }
 
 // symmetric reports whether the queue is symmetric in Kelly's sense, and so insensitive to its laws.

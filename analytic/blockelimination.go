@@ -19,32 +19,39 @@ var blockEliminationSolver = solver{
 	},
 	offers: offersMeans | offersOccupancy,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
-		eliminate := eliminateBlocks
-		if p.mostPresent() == model.Unlimited {
-			eliminate = eliminateWithAmpleRoom
-		}
-		f, err := eliminate(ctx, p)
+		solved, err := eliminate(ctx, p)
 		if err != nil {
 			return Solution{}, err
 		}
-		return p.complete(f), nil
+		return p.complete(solved.findings), nil
 	},
 }
 
-func eliminateBlocks(ctx context.Context, p problem) (findings, error) {
-	c, top := newPhaseChain(p), p.mostPresent()
-	if err := c.checkSize(top, 0); err != nil {
-		return findings{}, err
+// eliminated is a finite chain and its steady state.
+type eliminated struct {
+	phaseChain
+	levels   markov.Chain
+	steady   markov.Steady
+	findings findings
+}
+
+func eliminate(ctx context.Context, p problem) (e eliminated, err error) {
+	top := p.mostPresent()
+	if top == model.Unlimited {
+		return eliminateWithAmpleRoom(ctx, p)
 	}
-	chain, err := c.build(ctx)
-	if err != nil {
-		return findings{}, err
+	e.phaseChain = newPhaseChain(p)
+	if err = e.checkSize(top, 0); err != nil {
+		return eliminated{}, err
 	}
-	steady, err := markov.SolveLevels(ctx, chain, top, c.reach())
-	if err != nil {
-		return findings{}, err
+	if e.levels, err = e.build(ctx); err != nil {
+		return eliminated{}, err
 	}
-	return steadyFindings(steady, c.atLeast, c.relativeError(top, float64(top))), nil
+	if e.steady, err = markov.SolveLevels(ctx, e.levels, top, e.reach()); err != nil {
+		return eliminated{}, err
+	}
+	e.findings = steadyFindings(e.steady, e.atLeast, e.relativeError(top, float64(top)))
+	return e, nil
 }
 
 // steadyFindings turns arrival instants into customers. atLeast[k] is the chance that an instant brings k
@@ -64,18 +71,20 @@ func steadyFindings(steady markov.Steady, atLeast []float64, relativeError float
 	return findings{overTime: steady.Time, onArrival: onArrival, offered: offered, relativeError: relativeError}
 }
 
-// eliminateWithAmpleRoom stands in for unbounded room by doubling the capacity until losses are rarer,
-// by a wide margin, than anything that is reported.
-func eliminateWithAmpleRoom(ctx context.Context, p problem) (findings, error) {
-	const margin = 1e-24
-	highest := max(p.Servers, p.OverflowLevel)
-	for p.Capacity = highest + 16*len(p.BatchSizes); ; p.Capacity += p.Capacity - highest {
-		f, err := eliminateBlocks(ctx, p)
-		if err != nil {
-			return findings{}, err
+// ampleMargin is how much rarer than waiting, or overflow, a loss must be for room to count as unbounded.
+const ampleMargin = 1e-24
+
+// eliminateWithAmpleRoom doubles the room until it is ample, or is the queue's own.
+func eliminateWithAmpleRoom(ctx context.Context, p problem) (eliminated, error) {
+	capacity, highest := p.Capacity, max(p.Servers, p.OverflowLevel)
+	for room := 16 * (1 + len(p.BatchSizes)); ; room *= 2 {
+		p.Capacity = min(highest+room, capacity)
+		e, err := eliminate(ctx, p)
+		if err != nil || p.Capacity == capacity {
+			return e, err
 		}
-		if f.onArrival[p.Capacity] <= margin*floats.Sum(f.onArrival[highest:]) {
-			return f, nil
+		if found := e.findings.onArrival; found[p.Capacity] <= ampleMargin*floats.Sum(found[highest:]) {
+			return e, nil
 		}
 	}
 }

@@ -35,7 +35,7 @@ type solver struct {
 type outputs uint
 
 const (
-	// offersMeans stands for the exact mean wait and what comes with it.
+	// offersMeans stands for the exact mean wait and loss, and what comes with them.
 	offersMeans outputs = 1 << iota
 	// offersOccupancy stands for the number in the system, and the overflow probability.
 	offersOccupancy
@@ -84,8 +84,8 @@ func choose(p problem, name string) ([]solver, error) {
 	return registry[i : i+1], nil
 }
 
-// combine runs the candidates in turn, each only if it offers something that is still missing.
-func combine(ctx context.Context, p problem, candidates []solver) Solution {
+// combine runs the candidates in turn, each only if it is named or offers something that is still missing.
+func combine(ctx context.Context, p problem, candidates []solver, named bool) Solution {
 	all := Solution{
 		Exact:          map[model.Metric]Value{},
 		Bounds:         map[model.Metric]Bound{},
@@ -93,7 +93,7 @@ func combine(ctx context.Context, p problem, candidates []solver) Solution {
 	}
 	var failures []string
 	for _, s := range candidates {
-		if len(candidates) > 1 && s.offers&p.missing(all) == 0 {
+		if !named && s.offers&p.missing(all) == 0 {
 			continue
 		}
 		part, err := s.run(ctx, p)
@@ -106,7 +106,10 @@ func combine(ctx context.Context, p problem, candidates []solver) Solution {
 	if !p.measures.Occupancy {
 		all.OverTime, all.OnArrival = nil, nil
 	}
-	if len(all.Exact) == 0 {
+	switch {
+	case named:
+		all.Unsolved = strings.Join(failures, "; ")
+	case p.missing(all)&offersMeans != 0:
 		all.Unsolved = whyUnsolved(p, failures)
 	}
 	return all
@@ -170,7 +173,7 @@ func (p problem) missing(s Solution) outputs {
 		return slices.ContainsFunc(metrics, func(m model.Metric) bool { _, known := s.Exact[m]; return !known })
 	}
 	missing := offersEstimates
-	if lacks(model.MeanWait) {
+	if lacks(model.MeanWait) || p.CanLose() && lacks(model.LossProbability) {
 		missing |= offersMeans
 	}
 	if p.measures.Occupancy && s.OnArrival == nil || p.OverflowLevel > 0 && lacks(model.OverflowProbability) {

@@ -20,10 +20,11 @@ type Move struct {
 // Limits on one Absorption, which keep it within a few seconds.
 const (
 	maxSteps     = 1 << 22
-	maxMoveSteps = 2e9
+	maxMoveSteps = 1e9
 )
 
-var errTooStiff = errors.New("too large: the delay spans too many events to follow; use a lower load or a smaller capacity")
+// ErrTooStiff reports a time too far out to reach within those limits.
+var ErrTooStiff = errors.New("too large: the delay spans too many events to follow; use a lower load or a smaller capacity")
 
 // Absorption is the law of the time until a chain is absorbed, by uniformisation: the chain moves at
 // the ticks of a Poisson clock, so P(T > t) is the sum of P(k ticks by t) P(alive after k ticks).
@@ -63,7 +64,7 @@ const flushed = 1e-307
 func (a *Absorption) follow(ctx context.Context, tick float64) error {
 	for float64(len(a.alive)) <= tick && a.alive[len(a.alive)-1] > 0 {
 		if len(a.alive) > maxSteps || float64(len(a.alive))*float64(len(a.moves)+len(a.now)) > maxMoveSteps {
-			return errTooStiff
+			return ErrTooStiff
 		}
 		if err := ctx.Err(); err != nil {
 			return err

@@ -30,12 +30,14 @@ func SolveUnbounded(ctx context.Context, chain Chain, top int) (Steady, Tail, er
 	if e.descents[top+1], err = descent(ctx, level); err != nil {
 		return Steady{}, Tail{}, err
 	}
-	steady, phases, err := e.solve(ctx)
+	steady, err := e.solve(ctx)
 	if err != nil {
 		return Steady{}, Tail{}, err
 	}
+	phases := slices.Clone(steady.Phases[top])
+	floats.Scale(steady.Time[top], phases)
 	ratio := level.Up[0].Times(ctx, e.visits[top].Earned(ctx, Identity(len(phases))))
-	tail := Tail{first: ratio.after(phases), arrivals: level.Arrivals, ratio: ratio}
+	tail := Tail{first: ratio.After(phases), arrivals: level.Arrivals, ratio: ratio}
 	if tail.series, err = geometricSeries(ctx, ratio); err != nil {
 		return Steady{}, Tail{}, err
 	}
@@ -88,18 +90,18 @@ func (t Tail) Lowest() (time, arrivals float64) {
 
 // Total returns the share of time, and the arrivals per time unit, in the whole tail.
 func (t Tail) Total() (time, arrivals float64) {
-	t.first = t.series.after(t.first)
+	t.first = t.series.After(t.first)
 	return t.Lowest()
 }
 
 // Height returns the sum of k P(the tail's k-th level) over k = 1, 2, ... Its relative error is about
 // condition times that of the entries of R, because the k-th level takes on k times theirs.
 func (t Tail) Height() (height, condition float64) {
-	weighted := t.series.after(t.series.after(t.first))
+	weighted := t.series.After(t.series.After(t.first))
 	if height = floats.Sum(weighted); height == 0 {
 		return 0, 1
 	}
-	return height, 2 * floats.Sum(t.series.after(weighted)) / height
+	return height, 2 * floats.Sum(t.series.After(weighted)) / height
 }
 
 // Skip returns the tail without its first levels.
@@ -107,7 +109,7 @@ func (t Tail) Skip(ctx context.Context, levels int) Tail {
 	t.first = slices.Clone(t.first)
 	for power := t.ratio; levels > 0; levels /= 2 {
 		if levels%2 == 1 {
-			t.first = power.after(t.first)
+			t.first = power.After(t.first)
 		}
 		if levels > 1 {
 			power = power.Times(ctx, power)

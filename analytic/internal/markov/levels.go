@@ -29,6 +29,8 @@ type Steady struct {
 	Time []float64
 	// Arrivals is the number of arrivals per time unit that happen in each level.
 	Arrivals []float64
+	// Phases is the distribution of the phase within each level.
+	Phases [][]float64
 }
 
 func (s Steady) scale(factor float64) {
@@ -40,9 +42,7 @@ func (s Steady) scale(factor float64) {
 // block elimination from the top down (Gaver, Jacobs and Latouche, "Finite birth-and-death models in
 // randomly changing environments"). The cost is linear in top and in reach.
 func SolveLevels(ctx context.Context, chain Chain, top, reach int) (Steady, error) {
-	e := newElimination(chain, top, reach)
-	steady, _, err := e.solve(ctx)
-	return steady, err
+	return newElimination(chain, top, reach).solve(ctx)
 }
 
 type elimination struct {
@@ -71,8 +71,7 @@ func (e *elimination) censored(ctx context.Context, n int, level Level) Matrix {
 	return returns.add(level.Local)
 }
 
-// solve also returns the probabilities of the top level's phases.
-func (e *elimination) solve(ctx context.Context) (Steady, []float64, error) {
+func (e *elimination) solve(ctx context.Context) (Steady, error) {
 	for n := e.top; n > 0; n-- {
 		level := e.chain(n)
 		e.visits[n] = NewTransient(ctx, e.censored(ctx, n, level), level.Down.RowSums())
@@ -81,7 +80,7 @@ func (e *elimination) solve(ctx context.Context) (Steady, []float64, error) {
 			e.descents[n+1] = Matrix{} // only longer jumps need it again
 		}
 		if err := ctx.Err(); err != nil {
-			return Steady{}, nil, err
+			return Steady{}, err
 		}
 	}
 	bottom := e.censored(ctx, 0, e.chain(0))
@@ -91,22 +90,23 @@ func (e *elimination) solve(ctx context.Context) (Steady, []float64, error) {
 	}
 	phases, err := Stationary(ctx, rows)
 	if err != nil {
-		return Steady{}, nil, err
+		return Steady{}, err
 	}
 	return e.climb(ctx, phases)
 }
 
 // climb finds each level's probabilities from the flows out of the levels below it. It keeps the
 // current level's adding up to 1, and records their ratio to the level before.
-func (e *elimination) climb(ctx context.Context, phases []float64) (Steady, []float64, error) {
+func (e *elimination) climb(ctx context.Context, phases []float64) (Steady, error) {
 	ratios, rates := make([]float64, e.top), make([]float64, e.top+1)
+	within := make([][]float64, e.top+1)
 	var flows [][]float64 // flows[k] goes from level n or below straight to level n+k+1
 	for n := 0; ; n++ {
 		if err := ctx.Err(); err != nil {
-			return Steady{}, nil, err
+			return Steady{}, err
 		}
 		level := e.chain(n)
-		rates[n] = floats.Dot(phases, level.Arrivals)
+		within[n], rates[n] = phases, floats.Dot(phases, level.Arrivals)
 		if n == e.top {
 			break
 		}
@@ -130,8 +130,8 @@ func (e *elimination) climb(ctx context.Context, phases []float64) (Steady, []fl
 		}
 	}
 	steady := FromRatios(ratios, rates)
-	floats.Scale(steady.Time[e.top], phases)
-	return steady, phases, nil
+	steady.Phases = within
+	return steady, nil
 }
 
 // smallestRatio is the least ratio of two levels' probabilities whose inverse is finite.
@@ -141,7 +141,7 @@ const smallestRatio = 1e-308
 func (e *elimination) firstEntries(n int, flows [][]float64) []float64 {
 	entering := flows[len(flows)-1]
 	for k := len(flows) - 2; k >= 0; k-- {
-		entering = e.descents[n+k+1].after(entering)
+		entering = e.descents[n+k+1].After(entering)
 		floats.Add(entering, flows[k])
 	}
 	return entering

@@ -65,6 +65,9 @@ func Join(left, right Matrix) Matrix {
 // Rows is the number of rows.
 func (m Matrix) Rows() int { return m.rows }
 
+// NonZero is the number of entries above zero.
+func (m Matrix) NonZero() int { return floats.Count(func(x float64) bool { return x > 0 }, m.entries) }
+
 // Row returns row i itself, not a copy.
 func (m Matrix) Row(i int) []float64 { return m.entries[i*m.columns : (i+1)*m.columns] }
 
@@ -113,8 +116,8 @@ func (m Matrix) addWeightedRows(sum, weights []float64, first int) {
 	}
 }
 
-// after returns the product of the row vector x and m.
-func (m Matrix) after(x []float64) []float64 {
+// After returns the product of the row vector x and m.
+func (m Matrix) After(x []float64) []float64 {
 	product := make([]float64, m.columns)
 	m.addWeightedRows(product, x, 0)
 	return product

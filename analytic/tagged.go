@@ -1,0 +1,175 @@
+package analytic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// taggedSolver gives the distributions of the wait and the sojourn, by following one customer from
+// the state that it finds until it is served.
+var taggedSolver = solver{
+	name: "tagged-customer",
+	needs: "a queue in which customers wait, single arrivals and phase-type laws; exponential gaps unless the order is FIFO; " +
+		"and with processor sharing, exponential service and no sharing limit",
+	applies: func(p problem) bool {
+		if !p.CanWait() || p.BatchSizes != nil || !p.hasPhaseChain() {
+			return false
+		}
+		sharing := p.Discipline == model.ProcessorSharing
+		return p.Discipline == model.FIFO || isExponential(p.Arrival) && (p.servesToCompletion() || sharing && p.symmetric())
+	},
+	offers: offersDelays,
+	solve:  solveTagged,
+}
+
+func solveTagged(ctx context.Context, p problem) (Solution, error) {
+	solve := eliminate
+	if p.Discipline == model.LIFO && p.Population == 0 { // its states grow as the square of the room
+		solve = eliminateWithAmpleRoom
+	}
+	e, err := solve(ctx, p)
+	if err != nil {
+		return Solution{}, err
+	}
+	t := tagged{eliminated: e, truncated: e.Capacity < p.Capacity}
+	exact := map[model.Metric]Value{}
+	if p.Discipline == model.ProcessorSharing {
+		err = t.read(ctx, t.sharedSojourn(), exact, model.SojournQuantile, model.SojournAbove)
+	} else {
+		err = t.readWaitAndSojourn(ctx, exact)
+	}
+	if err != nil && (len(exact) == 0 || !errors.Is(err, markov.ErrTooStiff)) {
+		return Solution{}, err
+	}
+	return Solution{Exact: exact}, nil
+}
+
+// tagged follows a customer through a solved queue.
+type tagged struct {
+	eliminated
+	// truncated says that ample room stands in for more.
+	truncated bool
+}
+
+// read adds the quantiles and tail probabilities of one delay.
+func (t tagged) read(ctx context.Context, delay *markov.Absorption, exact map[model.Metric]Value, quantile, above func(float64) model.Metric) error {
+	if !t.measures.Delays {
+		return nil
+	}
+	uncertainty, floor := 2*t.findings.relativeError, 1e-290
+	if t.truncated { // a delay spans fewer than a million arrivals, any of which the truncation may lose
+		floor = 1e6 * ampleMargin
+	}
+	for _, level := range t.measures.Quantiles {
+		lower, upper, err := delay.Quantile(ctx, 1-level, uncertainty+epsilon+floor/(1-level))
+		if err != nil {
+			return err
+		}
+		exact[quantile(level)] = propagated((lower+upper)/2, (upper-lower)/2)
+	}
+	for _, time := range t.measures.TailTimes {
+		chance, relative, err := delay.Survival(ctx, time)
+		if err != nil {
+			return err
+		}
+		exact[above(time)] = Value{Value: min(chance, 1), Error: chance*(relative+uncertainty) + floor}
+	}
+	return nil
+}
+
+// admittedFinds returns the chance that an admitted customer finds each number in the system.
+func (t tagged) admittedFinds() []float64 {
+	found := append([]float64(nil), t.findings.onArrival[:t.mostPresent()]...)
+	normalise(found)
+	return found
+}
+
+// birth is the arrival rate with n present, for exponential gaps.
+func (t tagged) birth(n int) float64 { return t.sources(n) * t.arriving.Row(0)[0] }
+
+// sharedSojourn follows the number of other customers, who share the servers equally with the tagged one.
+func (t tagged) sharedSojourn() *markov.Absorption {
+	found := t.admittedFinds()
+	var moves []markov.Move
+	for others := range found {
+		each := t.service.exit[0] * min(1, float64(t.Servers)/float64(others+1))
+		moves = append(moves, markov.Move{From: others, To: markov.Absorbed, Rate: each})
+		if others > 0 {
+			moves = append(moves, markov.Move{From: others, To: others - 1, Rate: float64(others) * each})
+		}
+		if others+1 < len(found) {
+			moves = append(moves, markov.Move{From: others, To: others + 1, Rate: t.birth(others + 1)})
+		}
+	}
+	return markov.NewAbsorption(found, moves)
+}
+
+func (t tagged) readWaitAndSojourn(ctx context.Context, exact map[model.Metric]Value) error {
+	line, err := t.newLine(ctx)
+	if err != nil {
+		return err
+	}
+	start := t.waitingStart(line)
+	served := len(start) // the first state of the customer's own service
+	wait := markov.NewAbsorption(append([]float64(nil), start...), line.moves(nil, 0))
+	if err := t.read(ctx, wait, exact, model.WaitQuantile, model.WaitAbove); err != nil {
+		return err
+	}
+
+	atOnce := floats.Sum(t.admittedFinds()[:t.Servers])
+	moves := line.moves(t.service.start, served)
+	for from, chance := range t.service.start {
+		start = append(start, atOnce*chance)
+		moves = appendMoves(moves, served+from, served, 1, t.service.moves.Row(from))
+		moves = append(moves, markov.Move{From: served + from, To: markov.Absorbed, Rate: t.service.exit[from]})
+	}
+	return t.read(ctx, markov.NewAbsorption(start, moves), exact, model.SojournQuantile, model.SojournAbove)
+}
+
+// waitingStart returns the chance that an admitted customer starts to wait in each state of the line.
+func (t tagged) waitingStart(l line) []float64 {
+	states := l.crew.Rows()
+	start := make([]float64, len(l.places)*states)
+	for waiting, chance := range t.admittedFinds()[t.Servers:] {
+		n := t.Servers + waiting
+		entered := t.levels(n).Up[0].After(t.steady.Phases[n])
+		if chance == 0 || normalise(entered) == 0 {
+			continue
+		}
+		crew := start[l.entries[waiting]*states:][:states]
+		// The crew's state varies fastest among a level's phases, and an embedded level starts with it.
+		for phase, share := range entered {
+			crew[phase%states] += chance * share
+		}
+	}
+	return start
+}
+
+// newLine refuses a line that is too large before it lists the places.
+func (t tagged) newLine(ctx context.Context) (line, error) {
+	crews, err := newCrews(ctx, t.service, t.Servers)
+	if err != nil {
+		return line{}, err
+	}
+	all := crews[t.Servers]
+	l := line{
+		tagged: t, room: t.mostPresent() - t.Servers,
+		crew: all.moves, finish: all.finish.RowSums(), restart: all.finish.Times(ctx, crews[t.Servers-1].begin),
+	}
+	places := float64(l.room)
+	if l.countsBehind() {
+		places *= (places + 1) / 2
+	}
+	const mostMoves = 1 << 21 // so that listing them does not delay a cancellation
+	if moves := places * float64(l.crew.NonZero()+l.restart.NonZero()+l.crew.Rows()*(1+t.service.count())); moves > mostMoves {
+		return line{}, fmt.Errorf("too large: a waiting customer's chain has %.3g moves, and the limit is %d; use a smaller capacity or fewer phases", moves, mostMoves)
+	}
+	l.listPlaces()
+	return l, ctx.Err()
+}
