@@ -46,7 +46,7 @@ func (p problem) singleExponentialGaps() bool {
 // symmetric reports whether the queue is symmetric in Kelly's sense, and so insensitive to its laws.
 func (p problem) symmetric() bool {
 	switch {
-	case p.mostPresent() <= p.activeServers():
+	case !p.CanWait():
 		return true
 	case p.Discipline == model.ProcessorSharing:
 		return p.SharingLimit == 0 || p.SharingLimit >= p.mostPresent()
@@ -60,17 +60,16 @@ type birthDeath struct {
 	problem
 	// arrivalRate is that of one source and serviceRate that of one server.
 	arrivalRate, serviceRate float64
-	servers                  int
 }
 
 func newBirthDeath(p problem) birthDeath {
-	return birthDeath{problem: p, arrivalRate: 1 / p.Arrival.Mean(), serviceRate: 1 / p.Service.Mean(), servers: p.activeServers()}
+	return birthDeath{problem: p, arrivalRate: 1 / p.Arrival.Mean(), serviceRate: 1 / p.Service.Mean()}
 }
 
 // birth is the rate of arrivals, admitted or not, with n customers present.
 func (c birthDeath) birth(n int) float64 { return c.sources(n) * c.arrivalRate }
 
-func (c birthDeath) death(n int) float64 { return float64(min(n, c.servers)) * c.serviceRate }
+func (c birthDeath) death(n int) float64 { return float64(min(n, c.Servers)) * c.serviceRate }
 
 // ratio is P(n+1)/P(n), which never rises with n.
 func (c birthDeath) ratio(n int) float64 { return c.birth(n) / c.death(n+1) }
@@ -101,7 +100,7 @@ func (c birthDeath) weights(ctx context.Context, last int) ([]float64, error) {
 }
 
 func (c birthDeath) solve(ctx context.Context) (findings, error) {
-	if c.mostPresent() == model.Unlimited && c.servers != model.Unlimited {
+	if c.mostPresent() == model.Unlimited && c.Servers != model.Unlimited {
 		return c.solveUnbounded(ctx)
 	}
 	overTime, err := c.weights(ctx, c.mostPresent())
@@ -123,8 +122,8 @@ func birthDeathError(steps int) float64 { return 8 * epsilon * float64(steps+2) 
 
 // solveUnbounded sums the geometric tail beyond the servers in closed form: Erlang's C formula.
 func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
-	load := c.ratio(c.servers)
-	chances, err := c.weights(ctx, c.servers)
+	load := c.ratio(c.Servers)
+	chances, err := c.weights(ctx, c.Servers)
 	if err != nil {
 		return findings{}, err
 	}
@@ -132,13 +131,13 @@ func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
 	floats.Scale(1/(floats.SumCompensated(chances)+beyond()), chances)
 	relative := func(n int) float64 { return birthDeathError(n) + 8*epsilon/(1-load) }
 	f := findings{exact: map[model.Metric]Value{}}
-	if len(chances) <= c.servers { // waiting is so rare that it underflows
+	if len(chances) <= c.Servers { // waiting is so rare that it underflows
 		f.overTime, f.onArrival, f.relativeError = chances, chances, relative(len(chances))
 		return f, nil
 	}
-	f.exact[model.MeanQueue] = within(beyond()/(1-load), 2*relative(c.servers))
-	if level := c.OverflowLevel; level > c.servers {
-		f.exact[model.OverflowProbability] = probability(beyond()*math.Pow(load, float64(level-c.servers-1)), relative(level))
+	f.exact[model.MeanQueue] = within(beyond()/(1-load), 2*relative(c.Servers))
+	if level := c.OverflowLevel; level > c.Servers {
+		f.exact[model.OverflowProbability] = probability(beyond()*math.Pow(load, float64(level-c.Servers-1)), relative(level))
 	}
 	for c.measures.Occupancy && len(chances) < maxListed && beyond() > epsilon {
 		chances = append(chances, chances[len(chances)-1]*load)

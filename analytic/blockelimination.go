@@ -83,7 +83,7 @@ func eliminateWithAmpleRoom(ctx context.Context, p problem) (eliminated, error) 
 		if err != nil || p.Capacity == capacity {
 			return e, err
 		}
-		if found := e.findings.onArrival; found[p.Capacity] <= ampleMargin*floats.Sum(found[highest:]) {
+		if found := e.findings.onArrival; floats.Sum(found[p.Capacity-1:]) <= ampleMargin*floats.Sum(found[highest:]) {
 			return e, nil
 		}
 	}

@@ -38,7 +38,7 @@ func (p problem) complete(f findings) Solution {
 	if !p.CanLose() {
 		f.admitted = Value{Value: 1}
 	}
-	if p.mostPresent() <= p.activeServers() {
+	if !p.CanWait() {
 		f.set(model.MeanWait, Value{})
 		f.set(model.WaitProbability, Value{})
 	}
@@ -89,7 +89,7 @@ func (f *findings) readArrivals(p problem) {
 			f.admitted = f.chance(f.onArrival, 0, p.Capacity)
 		}
 	}
-	if waiting, known := f.arrivalFinds(p.activeServers(), p.Capacity); known && p.servesToCompletion() {
+	if waiting, known := f.arrivalFinds(p.Servers, p.Capacity); known && p.servesToCompletion() {
 		waiting = waiting.over(f.admitted)
 		waiting.Value = min(waiting.Value, 1)
 		f.set(model.WaitProbability, waiting)
@@ -110,7 +110,7 @@ func (f *findings) readTimes(p problem) {
 		return
 	}
 	var queue float64
-	servers := p.activeServers()
+	servers := p.Servers
 	for n := servers + 1; n < len(f.overTime); n++ {
 		queue += float64(n-servers) * f.overTime[n]
 	}
@@ -164,7 +164,7 @@ func (f *findings) deriveProcesses(p problem) {
 		return
 	}
 	findsEmpty := f.chance(f.onArrival, 0, 1)
-	if p.activeServers() == 1 && len(p.WorkloadBands) == 0 {
+	if p.Servers == 1 && len(p.WorkloadBands) == 0 {
 		f.set(model.MeanBusyPeriod, within(p.Service.Mean(), 64*epsilon).times(f.admitted).over(findsEmpty))
 	}
 	if f.overTime == nil {

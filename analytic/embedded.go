@@ -68,13 +68,12 @@ func (c phaseChain) buildEmbedded(ctx context.Context) (markov.Chain, error) {
 // and of a departure that leaves each arrival phase.
 func raceRates(ctx context.Context, gaps, service phases) (arrive, depart markov.Matrix) {
 	a, b := gaps.count(), service.count()
-	sameGap, sameService := markov.Identity(a), markov.Identity(b)
-	pairs := markov.Kronecker(1, gaps.moves, sameService)
-	pairs.AddKronecker(1, sameGap, service.moves)
-	ends := markov.Join(markov.Kronecker(1, gaps.exitColumn(), sameService), markov.Kronecker(1, sameGap, service.exitColumn()))
-	race := markov.NewTransient(ctx, pairs, ends.RowSums())
-	starts := markov.Stack(markov.Kronecker(1, gaps.startRow(), sameService), markov.Kronecker(1, sameGap, service.startRow()))
-	outcomes := starts.Times(ctx, race.Earned(ctx, markov.Join(ends, markov.Ones(a*b))))
+	var outcomes markov.Matrix
+	if r, acyclic := newRace(gaps, service); acyclic {
+		outcomes = r.outcomes(ctx)
+	} else {
+		outcomes = cyclicOutcomes(ctx, gaps, service)
+	}
 	arrive, depart = markov.NewMatrix(a+b, b), markov.NewMatrix(a+b, a)
 	for i := range a + b {
 		chances, meanTime := outcomes.Row(i)[:a+b], outcomes.Row(i)[a+b]
@@ -82,4 +81,55 @@ func raceRates(ctx context.Context, gaps, service phases) (arrive, depart markov
 		floats.ScaleTo(depart.Row(i), 1/meanTime, chances[b:])
 	}
 	return arrive, depart
+}
+
+// raceCost is what raceRates takes, in numbers and in operations.
+func raceCost(gaps, service phases) (numbers, operations float64) {
+	states, pairs := float64(gaps.count()+service.count()), float64(gaps.count()*service.count())
+	if r, acyclic := newRace(gaps, service); acyclic {
+		return 2 * pairs, states * r.operations()
+	}
+	// Elimination fills a row in only as far as the cycles reach, which at worst is all the way.
+	return pairs * (pairs + 6*states), pairs * pairs * (states + pairs/3)
+}
+
+// outcomes returns a row for each embedded state: the chances of the next such state, then the mean time to it.
+func (r *race) outcomes(ctx context.Context) markov.Matrix {
+	a, b := len(r.departing), len(r.arriving)
+	outcomes := markov.NewMatrix(a+b, a+b+1)
+	record := func(state int, enter func(j int, row []float64)) {
+		if ctx.Err() != nil {
+			return
+		}
+		outcome := outcomes.Row(state)
+		outcome[a+b] = r.run(enter)
+		for i, phase := range r.service.original {
+			outcome[phase] = r.arriving[i]
+		}
+		for j, phase := range r.gaps.original {
+			outcome[b+phase] = r.departing[j]
+		}
+	}
+	for i, phase := range r.service.original {
+		record(phase, func(j int, row []float64) { clear(row); row[i] = r.gaps.start[j] })
+	}
+	for left, phase := range r.gaps.original {
+		record(b+phase, func(j int, row []float64) {
+			if clear(row); j == left {
+				copy(row, r.service.start)
+			}
+		})
+	}
+	return outcomes
+}
+
+// cyclicOutcomes is race.outcomes for any laws, by elimination over the pairs of phases.
+func cyclicOutcomes(ctx context.Context, gaps, service phases) markov.Matrix {
+	sameGap, sameService := markov.Identity(gaps.count()), markov.Identity(service.count())
+	pairs := markov.Kronecker(1, gaps.moves, sameService)
+	pairs.AddKronecker(1, sameGap, service.moves)
+	ends := markov.Join(markov.Kronecker(1, gaps.exitColumn(), sameService), markov.Kronecker(1, sameGap, service.exitColumn()))
+	racing := markov.NewTransient(ctx, pairs, ends.RowSums())
+	starts := markov.Stack(markov.Kronecker(1, gaps.startRow(), sameService), markov.Kronecker(1, sameGap, service.startRow()))
+	return starts.Times(ctx, racing.Earned(ctx, markov.Join(ends, markov.Ones(pairs.Rows()))))
 }

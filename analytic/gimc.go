@@ -26,7 +26,7 @@ var levelCrossingSolver = solver{
 }
 
 func hasExponentialServers(p problem) bool {
-	return p.Renewal() && p.activeServers() != model.Unlimited && isExponential(p.Service)
+	return p.Renewal() && p.Servers != model.Unlimited && isExponential(p.Service)
 }
 
 // exponentialServers is a GI/M/c/K queue. Its unit of time is the mean time between departures when all servers are busy.
@@ -38,7 +38,7 @@ type exponentialServers struct {
 }
 
 func newExponentialServers(p problem, gaps dist.Distribution) exponentialServers {
-	servers := min(p.activeServers(), p.Capacity)
+	servers := min(p.Servers, p.Capacity)
 	unit := p.Service.Mean() / float64(servers)
 	return exponentialServers{problem: p, servers: servers, unit: unit, gaps: gaps.Scaled(1 / unit)}
 }

@@ -9,10 +9,12 @@ import (
 
 // passageSolver gives the variation of the departure, loss, idle and busy processes where it has a closed form.
 var passageSolver = solver{
-	name:    "first-passage",
-	needs:   "exponential gaps, and with a population, exponential service",
-	applies: func(p problem) bool { return p.singleExponentialGaps() && (p.Population == 0 || isExponential(p.Service)) },
-	offers:  offersProcesses,
+	name:  "first-passage",
+	needs: "exponential gaps, and with a population, exponential service",
+	applies: func(p problem) bool {
+		return p.singleExponentialGaps() && (p.Population == 0 || isExponential(p.Service))
+	},
+	offers: offersProcesses,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
 		// An idle period is what remains of an exponential gap.
 		exact := map[model.Metric]Value{model.CVIdlePeriod: {Value: 1}}

@@ -70,9 +70,8 @@ func (c phaseChain) checkSize(top int, products float64) error {
 	}
 	add(top-servers, widest, 0)
 	if c.embeds() {
-		pairs := float64(c.silent.Rows() * c.service.count())
-		numbers += pairs * (pairs + 4*widest)
-		operations += pairs * pairs * widest / 2
+		raceNumbers, raceOperations := raceCost(phasesOf(c.Arrival), c.service)
+		numbers, operations = numbers+raceNumbers, operations+raceOperations
 	}
 	return checkSize(fmt.Sprintf("%d levels of %.6g phases", top+1, widest), numbers, operations)
 }

@@ -95,8 +95,8 @@ func TestIterationAgreesWithElimination(t *testing.T) {
 func TestEmbeddedChainAgreesWithPairsOfPhases(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	options := Options{Solver: blockEliminationSolver.name, Measures: model.Measures{Occupancy: true}}
-	for range 100 {
-		q := withLoad(queueOf(randomPhases(r, true), randomPhases(r, true), 1, 1+r.IntN(20)), 0.05+2*r.Float64())
+	for i := range 200 {
+		q := withLoad(queueOf(randomPhases(r, i%2 == 0), randomPhases(r, i%4 == 0), 1, 1+r.IntN(20)), 0.05+2*r.Float64())
 		embedded := solveWith(t, q, options)
 		q.BatchSizes = []float64{0, 1}
 		checkAgree(t, embedded, solveWith(t, q, options), 1e-10)

@@ -11,7 +11,7 @@ type tail func(t float64) Value
 
 // wantsOrderedDelays reports whether delay distributions are asked for, and customers are served in order.
 func (p problem) wantsOrderedDelays() bool {
-	return p.measures.Delays && (p.Discipline == model.FIFO || p.mostPresent() <= p.activeServers())
+	return p.measures.Delays && (p.Discipline == model.FIFO || !p.CanWait())
 }
 
 // longestTailTime is the largest time at which a tail is asked for.

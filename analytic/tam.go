@@ -34,7 +34,7 @@ func solveByPoints(ctx context.Context, p problem, n int) (Solution, error) {
 		points[k] = min(dist.InverseSurvival(p.Arrival, (float64(n-k)-0.5)/float64(n)), farthest)
 	}
 	solution, err := newExponentialServers(p, dist.Empirical{Samples: points}).solve(ctx)
-	if errors.Is(err, errOverloaded) && p.Arrival.Mean()*float64(p.activeServers()) > p.Service.Mean() {
+	if errors.Is(err, errOverloaded) && p.Arrival.Mean()*float64(p.Servers) > p.Service.Mean() {
 		err = fmt.Errorf("%d points miss the long gaps that keep this queue stable; use the solver %s", n, levelCrossingSolver.name)
 	}
 	return solution, err

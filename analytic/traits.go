@@ -27,15 +27,7 @@ func isExponential(law dist.Distribution) bool {
 // and with it the loss, the chance of waiting and every mean.
 func (p problem) servesToCompletion() bool {
 	return p.Discipline == model.FIFO || p.Discipline == model.LIFO || p.Discipline == model.RandomOrder ||
-		p.mostPresent() <= p.activeServers()
-}
-
-// activeServers is the most servers that can be busy together.
-func (p problem) activeServers() int {
-	if p.Discipline == model.ProcessorSharing && p.SharingLimit > 0 {
-		return min(p.Servers, p.SharingLimit)
-	}
-	return p.Servers
+		!p.CanWait()
 }
 
 // mostPresent is the most customers that the system can hold, or model.Unlimited.
