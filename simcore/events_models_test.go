@@ -239,4 +239,6 @@ func TestProcessesMatchKnownMoments(t *testing.T) {
 // The waits are those of GI/M/1, from the root of its transform equation.
 func TestGapsWithNoMeanGiveKnownWaits(t *testing.T) {
 	expect(t, queueOf(dist.Lomax{Shape: 0.5, Scale: 1}, markov(1), 1, unlimited), model.Measures{}, expectation{"wait", wait, 0.41090355752})
+	expect(t, queueOf(dist.HalfCauchy{Scale: 1}, markov(1), 1, unlimited), model.Measures{}, expectation{"wait", wait, 1.4341882361})
+	expect(t, queueOf(dist.InverseLog{Scale: 1}, markov(1.0/8), 1, unlimited), model.Measures{}, expectation{"wait", wait, 11.637820036})
 }

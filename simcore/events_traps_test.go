@@ -43,6 +43,25 @@ func TestTiesHoldInAQueueThatNeverEmpties(t *testing.T) {
 	}
 }
 
+// Sums of whole numbers are exact, and those of tenths are not.
+func TestTheUnitOfTimeDoesNotChangeWhoTies(t *testing.T) {
+	gaps := dist.Discrete{Values: []float64{0, 1, 3, 7}, Probabilities: []float64{0.1, 0.4, 0.3, 0.2}}
+	services := dist.Discrete{Values: []float64{2, 9}, Probabilities: []float64{0.5, 0.5}}
+	for _, discipline := range []model.Discipline{model.FIFO, model.LIFO, model.RandomOrder, model.PreemptiveLIFO} {
+		for _, feature := range []option{overflowAt(3), sources(8), blocking, batches(0.3, 0.4, 0.3)} {
+			in := func(unit float64) simcore.Tally {
+				q := queueOf(gaps.Scaled(unit), services.Scaled(unit), 2, 6, order(discipline), feature)
+				return runEvents(t, oneBatch(q, 20_000, model.Measures{}))[0]
+			}
+			whole, tenths := in(1), in(0.1)
+			whole.Wait, whole.Service, whole.FullTime = whole.Wait/10, whole.Service/10, whole.FullTime/10
+			if diff := cmp.Diff(whole, tenths, nearly); diff != "" {
+				t.Errorf("discipline %d (-whole +tenths):\n%s", discipline, diff)
+			}
+		}
+	}
+}
+
 func TestHugeTimesCostLaterOnesNoDigits(t *testing.T) {
 	// Lomax gaps of shape 0.01 are +Inf about once in 1,200 draws. Whatever they are, the busy time is the sum of the services.
 	wild := dist.Lomax{Shape: 0.01, Scale: 1e-30}
