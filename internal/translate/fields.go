@@ -17,7 +17,7 @@ import (
 const (
 	// A sum that is off by up to printedRounding comes from a printed table, and is put right.
 	printedRounding = 2e-3
-	// A sum that is off by up to floatRounding is left alone. Putting one right leaves less, so doing it twice changes no bit.
+	// Probabilities that are off by up to floatRounding are left alone. Normalising leaves less, so doing it twice changes no bit.
 	floatRounding = 1e-14
 )
 
@@ -124,7 +124,8 @@ func chances(given []float64, n int) []float64 {
 }
 
 // balanced returns a generator's row with its diagonal set to minus the sum of its other rates and of more, if it
-// is off that by printed rounding. With mayLeak, a more negative diagonal is meant, and stays.
+// is off that by rounding. With mayLeak, a more negative diagonal is meant, and stays. Balancing twice changes
+// no bit, but rescaling can, so it must come first.
 func balanced(row []float64, diagonal int, more []float64, mayLeak bool) []float64 {
 	if diagonal >= len(row) {
 		return row
@@ -134,7 +135,7 @@ func balanced(row []float64, diagonal int, more []float64, mayLeak bool) []float
 	if !mayLeak {
 		off = math.Abs(off)
 	}
-	if off > floatRounding && off <= printedRounding {
+	if off > 0 && off <= printedRounding {
 		row = slices.Clone(row)
 		row[diagonal] = -out
 	}

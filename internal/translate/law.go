@@ -86,6 +86,9 @@ func finish(d dist.Distribution, mean *float64, faults ...error) (dist.Distribut
 // rescaled blames the field if the factor takes the law out of range.
 func rescaled(field string, d dist.Distribution, factor float64) (dist.Distribution, error) {
 	d = d.Scaled(factor)
+	if chain, ok := d.(dist.PhaseType); ok {
+		balanceChain(chain)
+	}
 	if err := d.Validate(); err != nil {
 		return nil, invalid.Fieldf(field, "it makes the times too large or too small (%v); give a value nearer to 1", err)
 	}

@@ -32,10 +32,15 @@ func arrivals(m *pb.Distribution) (gaps dist.Distribution, process *model.Markov
 
 func markovian(f *pb.Markovian) (*model.MarkovianArrivals, error) {
 	process := &model.MarkovianArrivals{Silent: matrix(f.GetSilent()), Arriving: matrix(f.GetArriving())}
+	return process, finishProcess(process)
+}
+
+// finishProcess balances the rows of a process and validates it.
+func finishProcess(process *model.MarkovianArrivals) error {
 	for i := range min(len(process.Silent), len(process.Arriving)) {
 		process.Silent[i] = balanced(process.Silent[i], i, process.Arriving[i], false)
 	}
-	return process, fromParameter(process.Validate())
+	return fromParameter(process.Validate())
 }
 
 func mmpp(rates []float64, generator [][]float64) (*model.MarkovianArrivals, error) {
@@ -60,7 +65,7 @@ func mmpp(rates []float64, generator [][]float64) (*model.MarkovianArrivals, err
 		arriving[i] = rate
 		process.Silent, process.Arriving = append(process.Silent, silent), append(process.Arriving, arriving)
 	}
-	if fault, ok := invalid.From(fromParameter(process.Validate())); ok {
+	if fault, ok := invalid.From(finishProcess(process)); ok {
 		if strings.HasPrefix(fault.Field, "arriving") {
 			return nil, invalid.Fieldf("rates", "%s", fault.Problem)
 		}

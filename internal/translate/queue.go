@@ -153,7 +153,7 @@ func setLoad(m *pb.Queue, q *model.Queue) error {
 func stretchGaps(q *model.Queue, factor float64) (err error) {
 	if q.Markovian != nil {
 		q.Markovian = q.Markovian.Scaled(factor)
-		if q.Markovian.Validate() != nil {
+		if finishProcess(q.Markovian) != nil {
 			return invalid.Fieldf("load", "it makes the arrival process's rates too large or too small; give a value nearer to 1")
 		}
 		return nil

@@ -3,7 +3,6 @@ package dist
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -59,7 +58,8 @@ func (d Beta) Sampler() Sampler {
 	alpha, beta := newGammaSource(d.Alpha), newGammaSource(d.Beta)
 	var other row
 	return samplerFunc(func(s *stream.Stream, dst []float64) {
-		for out := range slices.Chunk(dst, width) {
+		for rest := dst; len(rest) > 0; rest = rest[width:] {
+			out := rest[:width]
 			alpha.fillLogs(s, other[:])
 			beta.fillLogs(s, out)
 			for i := range out {

@@ -52,13 +52,13 @@ func (d Erlang) Sampler() Sampler {
 	}
 	draws := make([]float64, d.Phases*width)
 	return samplerFunc(func(s *stream.Stream, dst []float64) {
-		for out := range slices.Chunk(dst, width) {
+		for rest := dst; len(rest) > 0; rest = rest[width:] {
 			s.Uniform(draws)
 			// Folding the rows in halves takes few, long calls.
 			for rows := d.Phases; rows > 1; rows -= rows / 2 {
 				vector.Mul(draws[:rows/2*width], draws[(rows-rows/2)*width:])
 			}
-			copy(out, draws)
+			copy(rest[:width], draws)
 		}
 		vector.ScaledLog(dst, -1/d.Rate)
 	})

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -51,7 +50,8 @@ func (d Gamma) Scaled(factor float64) Distribution {
 func (d Gamma) Sampler() Sampler {
 	source := newGammaSource(d.Shape)
 	return samplerFunc(func(s *stream.Stream, dst []float64) {
-		for out := range slices.Chunk(dst, width) {
+		for rest := dst; len(rest) > 0; rest = rest[width:] {
+			out := rest[:width]
 			source.fill(s, out)
 			if d.Shape < 1 {
 				boost := source.logBoost(s)

@@ -28,7 +28,7 @@ func MatchTwoMoments(m1, m2 float64) (Distribution, error) {
 		return Erlang{Phases: int(k), Rate: k / m1}, nil
 	}
 	skip := (k*c2 - math.Sqrt(k*(1+c2-k*c2))) / (1 + c2)
-	return checkFit(skipping(slices.Repeat([]float64{(k - skip) / m1}, int(k)), 1, skip), m1, m2)
+	return checkFit(skipping(slices.Repeat([]float64{(k - skip) / m1}, int(k)), 1, 1-skip), m1, m2)
 }
 
 // MatchThreeMoments returns an acyclic phase-type law with the given E[X], E[X^2] and E[X^3]. It tries, from two
@@ -45,14 +45,17 @@ func MatchThreeMoments(m1, m2, m3 float64) (Distribution, error) {
 		return law, nil
 	}
 	r2, r3 := m2/m1/m1, m3/m1/m1/m1
-	for n := max(2, int(1/(r2-1))); n <= MaxPhases; n++ {
+	// A root that fails the check has lost its digits to rounding, and more phases only cost more.
+	triesLeft := 8
+	for n := max(2, int(1/(r2-1))); n <= MaxPhases && triesLeft > 0; n++ {
 		for _, form := range slices.Concat(exponentialFirst(float64(n-1), r2, r3), erlangFirst(float64(n-1), r2, r3)) {
-			if !(form.chance >= -momentTolerance && form.chance <= 1+momentTolerance && form.single > 0 && form.each > 0) {
+			if !(form.chance > 0 && form.chance <= 1+momentTolerance && form.single > 0 && form.each > 0) {
 				continue
 			}
 			if law, err := checkFit(form.law(n).Scaled(m1), m1, m2, m3); err == nil {
 				return law, nil
 			}
+			triesLeft--
 		}
 	}
 	return nil, problem("moments[2]", "E[X^3] = %v cannot be matched within %d phases; move it away from its least value, %.6g, or match two moments",
@@ -71,51 +74,51 @@ func (f erlangAndSingle) law(phases int) PhaseType {
 	rates := slices.Repeat([]float64{1 / f.each}, phases)
 	if f.singleFirst {
 		rates[0] = 1 / f.single
-		return skipping(rates, 1, 1-clamp01(f.chance))
+		return skipping(rates, 1, min(f.chance, 1))
 	}
 	rates[phases-1] = 1 / f.single
-	return skipping(rates, phases-1, 1-clamp01(f.chance))
+	return skipping(rates, phases-1, min(f.chance, 1))
 }
 
 // exponentialFirst solves for the forms of mean 1 and raw moments r2, r3 that end with k Erlang phases.
-// Taking the cumulants of those phases, of mean b each, from the target's leaves a time that is zero or
-// exponential, whose moments y satisfy 2 y1 y3 = 3 y2^2.
+// Taking those phases away from the target leaves a time that is zero or exponential, whose moments y
+// satisfy 2 y1 y3 = 3 y2^2. The unknown is y1, which can be tiny.
 func exponentialFirst(k, r2, r3 float64) []erlangAndSingle {
-	y1 := polynomial{1, -k}
-	y2 := polynomial{r2, -2 * k, k * (k - 1)}
-	y3 := polynomial{r3, -3 * k * r2, 3 * k * (k - 1), -k * (k - 1) * (k - 2)}
+	c, d := (k-1)/k, (k-1)*(k-2)/(k*k)
+	y2 := polynomial{r2 - 2 + c, 2 - 2*c, c}
+	y3 := polynomial{r3 - 3*r2 + 3*c - d, 3*r2 - 6*c + 3*d, 3*c - 3*d, d}
 	var forms []erlangAndSingle
-	for _, b := range balanceRoots(2, y1, y3, 3, y2, 1/k) {
-		single := y2.at(b) / (2 * y1.at(b))
-		forms = append(forms, erlangAndSingle{singleFirst: true, chance: y1.at(b) / single, single: single, each: b})
+	for _, y1 := range balanceRoots(2, y3, 3, y2) {
+		single := y2.at(y1) / (2 * y1)
+		forms = append(forms, erlangAndSingle{singleFirst: true, chance: y1 / single, single: single, each: (1 - y1) / k})
 	}
 	return forms
 }
 
-// erlangFirst solves for the forms that end with the lone phase, of mean a. Taking it away leaves a time that is
+// erlangFirst solves for the forms that end with the lone phase. Taking it away leaves a time that is
 // zero or Erlang, whose moments y satisfy (k+1) y1 y3 = (k+2) y2^2.
 func erlangFirst(k, r2, r3 float64) []erlangAndSingle {
-	y1, y2, y3 := polynomial{1, -1}, polynomial{r2, -2}, polynomial{r3, -3 * r2}
+	y2, y3 := polynomial{r2 - 2, 2}, polynomial{r3 - 3*r2, 3 * r2}
 	var forms []erlangAndSingle
-	for _, a := range balanceRoots(k+1, y1, y3, k+2, y2, 1) {
-		each := y2.at(a) / ((k + 1) * y1.at(a))
-		forms = append(forms, erlangAndSingle{chance: y1.at(a) / (k * each), single: a, each: each})
+	for _, y1 := range balanceRoots(k+1, y3, k+2, y2) {
+		each := y2.at(y1) / ((k + 1) * y1)
+		forms = append(forms, erlangAndSingle{chance: y1 / (k * each), single: 1 - y1, each: each})
 	}
 	return forms
 }
 
-// balanceRoots returns the x in (0, limit) with left y1 y3 = right y2^2.
-func balanceRoots(left float64, y1, y3 polynomial, right float64, y2 polynomial, limit float64) []float64 {
-	difference := make(polynomial, len(y1)+len(y3)-1)
-	difference.addProduct(left, y1, y3)
+// balanceRoots returns the y1 between 0 and 1 with left y1 y3 = right y2^2.
+func balanceRoots(left float64, y3 polynomial, right float64, y2 polynomial) []float64 {
+	difference := make(polynomial, len(y3)+1)
+	difference.addProduct(left, polynomial{0, 1}, y3)
 	difference.addProduct(-right, y2, y2)
-	return difference.roots(0, limit)
+	return difference.roots(0, 1)
 }
 
-// skipping returns phases in series that start at phase skipTo with the given chance, and otherwise at the first.
+// skipping returns phases in series that start at the first with the given chance, and otherwise at phase skipTo.
 func skipping(rates []float64, skipTo int, chance float64) PhaseType {
 	law := series(rates, slices.Repeat([]float64{1}, len(rates)-1))
-	law.Start[0], law.Start[skipTo] = 1-chance, chance
+	law.Start[0], law.Start[skipTo] = chance, 1-chance
 	return law
 }
 

@@ -1,8 +1,6 @@
 package dist
 
 import (
-	"slices"
-
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/stream"
 )
@@ -49,8 +47,8 @@ func newPhaseSampler(d PhaseType) *phaseSampler {
 }
 
 func (p *phaseSampler) Fill(s *stream.Stream, dst []float64) {
-	for out := range slices.Chunk(dst, width) {
-		p.fillRow(s, (*row)(out))
+	for rest := dst; len(rest) > 0; rest = rest[width:] {
+		p.fillRow(s, (*row)(rest))
 	}
 }
 

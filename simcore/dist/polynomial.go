@@ -38,7 +38,7 @@ func (p polynomial) roots(low, high float64) []float64 {
 	for _, end := range append(slope.roots(low, high), high) {
 		a, b, sign := low, end, cmp.Compare(p.at(low), 0)
 		low = end
-		if sign == cmp.Compare(p.at(b), 0) {
+		if sign == 0 || sign == cmp.Compare(p.at(b), 0) {
 			continue
 		}
 		for middle := (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2 {

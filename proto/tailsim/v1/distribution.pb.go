@@ -2020,7 +2020,7 @@ type PhaseFit struct {
 	Law *Distribution `protobuf:"bytes,2,opt,name=law,proto3" json:"law,omitempty"`
 	// How to fit. Default: as many moments as are given; for a law, three if they are finite, and otherwise its long tail.
 	Method FitMethod `protobuf:"varint,3,opt,name=method,proto3,enum=tailsim.v1.FitMethod" json:"method,omitempty"`
-	// For the long-tail fit, the number of phases. Default 12.
+	// For the long-tail fit, the most phases to use, from 2 to 40. Default 20.
 	Phases *uint32 `protobuf:"varint,4,opt,name=phases,proto3,oneof" json:"phases,omitempty"`
 	// For the long-tail fit, the greatest time at which the tail is matched, in time units. Default: the time
 	// exceeded with a chance of 1e-9.
