@@ -21,7 +21,7 @@ type connection struct {
 // addFlags gives cmd the connection flags and their variables. An empty fallback makes --server optional.
 func (c *connection) addFlags(cmd *cobra.Command, fallback string) {
 	cmd.Flags().StringVar(&c.server, "server", fallback, "coordinators, as `HOST:PORT,...`")
-	_ = cmd.RegisterFlagCompletionFunc("server", cobra.NoFileCompletions) // The flag exists.
+	completeFlag(cmd, "server")
 	fromEnvironment(cmd.Flags(), "server")
 }
 

@@ -43,7 +43,11 @@ func report(ctx context.Context, stderr io.Writer, err error) int {
 	if exit, ok := errors.AsType[*exitError](err); ok {
 		status = exit.status
 	} else if fault, ok := invalid.From(err); ok {
-		status, message = exitBadInput, fault.Error()
+		status = exitBadInput
+		// An error made here may have a line or a flag in front.
+		if !errors.Is(err, fault) {
+			message = fault.Error()
+		}
 	} else if ctx.Err() != nil {
 		status, message = exitInterrupted, "interrupted"
 	}

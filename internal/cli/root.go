@@ -58,6 +58,7 @@ must be. It simulates with confidence intervals and checks itself against exact 
 		Example: `  tailsim run Pareto/D/1/31 --shape 2.5 --load 0.85
   tailsim size Pareto/D/1 --shape 2.5 --load 0.85 --loss 1e-6
   tailsim examples load-sweep > study.yaml && tailsim run study.yaml`,
+		Version:           versionLine(),
 		Args:              knownCommand,
 		RunE:              func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readEnvironment(cmd.Flags()) },

@@ -1,0 +1,109 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/tailsim/tailsim/internal/invalid"
+	"github.com/tailsim/tailsim/internal/render"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// format is the value of --format.
+type format string
+
+const (
+	formatTable format = "table"
+	formatJSON  format = "json"
+	formatCSV   format = "csv"
+)
+
+var formats = []string{string(formatTable), string(formatJSON), string(formatCSV)}
+
+func (f *format) String() string { return string(*f) }
+func (f *format) Type() string   { return "format" }
+
+func (f *format) Set(text string) error {
+	if text = strings.ToLower(text); !slices.Contains(formats, text) {
+		return invalid.Fieldf("", "%s", invalid.Suggest(text, formats))
+	}
+	*f = format(text)
+	return nil
+}
+
+func addFormatFlag(cmd *cobra.Command, value *format) {
+	*value = formatTable
+	cmd.Flags().Var(value, "format", "`FORMAT` of the output: "+strings.Join(formats, ", "))
+	completeFlag(cmd, "format", formats...)
+}
+
+// output holds the flags that say how a study is shown.
+type output struct {
+	format format
+	full   bool
+}
+
+func addOutputFlags(cmd *cobra.Command) *output {
+	o := &output{}
+	addFormatFlag(cmd, &o.format)
+	cmd.Flags().BoolVar(&o.full, "full", false, "in a table, show every metric of a sweep and every row of an occupancy")
+	return o
+}
+
+func (o *output) print(cmd *cobra.Command, study *pb.Study) error {
+	w := cmd.OutOrStdout()
+	switch o.format {
+	case formatJSON:
+		return render.JSON(w, study)
+	case formatCSV:
+		return render.CSV(w, study)
+	}
+	return render.Table(w, study, render.Layout{Width: pageWidth(w), Full: o.full})
+}
+
+// conclude prints a study, and returns the error that its outcome stands for.
+func (o *output) conclude(cmd *cobra.Command, study *pb.Study) error {
+	if err := o.print(cmd, study); err != nil {
+		return err
+	}
+	if study.GetState() == pb.StudyState_STUDY_STATE_FAILED {
+		return fmt.Errorf("the study failed: %s", study.GetError())
+	}
+	if n := render.Disagreements(study); n > 0 && study.GetState() != pb.StudyState_STUDY_STATE_RUNNING {
+		return &exitError{exitDisagrees, fmt.Sprintf("simulation and solver disagree on %d of the values. "+
+			"Chance does this to one study in 1000; if another --seed repeats it, trust neither", n)}
+	}
+	return nil
+}
+
+// terminalWidth returns zero if w is not a terminal that can redraw a line.
+func terminalWidth(w io.Writer) int {
+	file, ok := w.(*os.File)
+	if !ok || os.Getenv("TERM") == "dumb" {
+		return 0
+	}
+	columns, _, err := term.GetSize(int(file.Fd()))
+	if err != nil {
+		return 0
+	}
+	return columns
+}
+
+func pageWidth(w io.Writer) int {
+	const narrowest, widest = 60, 100
+	if columns := terminalWidth(w); columns > 0 {
+		return min(max(columns, narrowest), widest)
+	}
+	return widest
+}
+
+// notef tells the user something on standard error, where it cannot spoil the output.
+func notef(cmd *cobra.Command, format string, args ...any) {
+	fmt.Fprintln(cmd.ErrOrStderr(), render.Plain(fmt.Sprintf(format, args...)))
+}

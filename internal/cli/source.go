@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailsim/tailsim/internal/kendall"
+	"github.com/tailsim/tailsim/internal/studyfile"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+const studyHelp = `STUDY is a YAML or JSON file, - for standard input, or Kendall notation:
+ARRIVAL/SERVICE/SERVERS[/CAPACITY[/POPULATION]][/DISCIPLINE], with laws such as M, D, U, E2,
+Pareto or weibull. The capacity counts those in service too. Flags override a file.`
+
+var studyExtensions = []string{"yaml", "yml", "json"}
+
+// readStudy returns the study that the argument names, as the flags change it.
+func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfile.Study, error) {
+	// Reading a terminal or a pipe may never end, and must not hold up Ctrl-C.
+	var study *studyfile.Study
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		study, err = readSource(cmd, argument)
+		done <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return nil, context.Cause(cmd.Context())
+	case err := <-done:
+		if err != nil {
+			return nil, err
+		}
+	}
+	return study, flags.apply(cmd, study)
+}
+
+func readSource(cmd *cobra.Command, argument string) (*studyfile.Study, error) {
+	if argument == "-" {
+		return studyfile.Read("<stdin>", cmd.InOrStdin())
+	}
+	info, err := os.Stat(argument)
+	switch {
+	case err != nil && isNotation(argument):
+		return readNotation(argument)
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, usagef("%s: no such file; give a study file, or Kendall notation such as M/M/1. `tailsim examples` has files to start from", argument)
+	case err == nil && info.IsDir():
+		return nil, usagef("%s is a folder; name a study file in it", argument)
+	}
+	file, err := os.Open(argument)
+	if err != nil {
+		return nil, usagef("%v", err)
+	}
+	defer file.Close()
+	return studyfile.Read(argument, file)
+}
+
+// isNotation tells Kendall notation from the path of a file that does not exist.
+func isNotation(argument string) bool {
+	first, _, hasSlash := strings.Cut(argument, "/")
+	if !hasSlash || first == "" || slices.Contains(studyExtensions, strings.TrimPrefix(filepath.Ext(argument), ".")) {
+		return false
+	}
+	if _, err := kendall.Parse(argument); err == nil {
+		return true
+	}
+	_, err := os.Stat(first)
+	return err != nil
+}
+
+func readNotation(notation string) (*studyfile.Study, error) {
+	queue, err := kendall.Parse(notation)
+	study := studyfile.New(notation, &pb.StudySpec{Queue: queue})
+	if err != nil {
+		return nil, study.Locate(err)
+	}
+	// Notation holds no numbers but counts, so the remedy for a missing one is its flag.
+	for _, flag := range modelFlags {
+		if path, err := flag.path(study.Spec); err == nil {
+			study.Attribute(path, "--"+flag.name)
+		}
+	}
+	return study, nil
+}
+
+func completeStudy(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return studyExtensions, cobra.ShellCompDirectiveFilterFileExt
+}
