@@ -2,7 +2,6 @@ package analytic
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"sort"
 
@@ -27,9 +26,6 @@ var birthDeathSolver = solver{
 		return p.complete(f), nil
 	},
 }
-
-// maxBirthDeathStates keeps each pass over the states within a few hundredths of a second.
-const maxBirthDeathStates = 1 << 24
 
 func isBirthDeath(p problem) bool {
 	if p.singleExponentialGaps() {
@@ -75,25 +71,15 @@ func (c birthDeath) death(n int) float64 { return float64(min(n, c.Servers)) * c
 func (c birthDeath) ratio(n int) float64 { return c.birth(n) / c.death(n+1) }
 
 // weights returns numbers in proportion to P(0) to P(last), without those that underflow at the
-// end. They start from 1 at the mode, so none overflows.
+// end. They start from 1 at the mode, so none overflows. The model's limits bound their number.
 func (c birthDeath) weights(ctx context.Context, last int) ([]float64, error) {
-	tooLarge := fmt.Errorf("too large: the number in the system ranges over more than %d values; use a smaller capacity or load", maxBirthDeathStates)
 	mode := sort.Search(last, func(n int) bool { return c.ratio(n) < 1 })
-	if mode >= maxBirthDeathStates {
-		return nil, tooLarge
-	}
 	w := make([]float64, mode+1)
 	w[mode] = 1
-	for n := mode; n > 0 && w[n] > negligible; n-- {
+	for n := mode; n > 0 && w[n] > negligible && ctx.Err() == nil; n-- {
 		w[n-1] = w[n] / c.ratio(n-1)
 	}
-	for n := mode; n < last && w[n] > negligible; n++ {
-		if n >= maxBirthDeathStates {
-			return nil, tooLarge
-		}
-		if n%(1<<16) == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
+	for n := mode; n < last && w[n] > negligible && ctx.Err() == nil; n++ {
 		w = append(w, w[n]*c.ratio(n))
 	}
 	return w, ctx.Err()

@@ -2,6 +2,7 @@ package analytic
 
 import (
 	"context"
+	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,7 +39,7 @@ type eliminated struct {
 func eliminate(ctx context.Context, p problem) (e eliminated, err error) {
 	top := p.mostPresent()
 	if top == model.Unlimited {
-		return eliminateWithAmpleRoom(ctx, p)
+		return eliminateWithAmpleRoom(ctx, p, maxOperations/2)
 	}
 	e.phaseChain = newPhaseChain(p)
 	if err = e.checkSize(top, 0); err != nil {
@@ -50,7 +51,8 @@ func eliminate(ctx context.Context, p problem) (e eliminated, err error) {
 	if e.steady, err = markov.SolveLevels(ctx, e.levels, top, e.reach()); err != nil {
 		return eliminated{}, err
 	}
-	e.findings = steadyFindings(e.steady, e.atLeast, e.relativeError(top, float64(top)))
+	visited := floats.Count(func(share float64) bool { return share > 0 }, e.steady.Time)
+	e.findings = steadyFindings(e.steady, e.atLeast, e.relativeError(top, float64(visited)))
 	return e, nil
 }
 
@@ -74,11 +76,16 @@ func steadyFindings(steady markov.Steady, atLeast []float64, relativeError float
 // ampleMargin is how much rarer than waiting, or overflow, a loss must be for room to count as unbounded.
 const ampleMargin = 1e-24
 
-// eliminateWithAmpleRoom doubles the room until it is ample, or is the queue's own.
-func eliminateWithAmpleRoom(ctx context.Context, p problem) (eliminated, error) {
+// eliminateWithAmpleRoom doubles the room until it is ample, or is the queue's own. It gives up
+// before a solve of more than the given operations.
+func eliminateWithAmpleRoom(ctx context.Context, p problem, budget float64) (eliminated, error) {
 	capacity, highest := p.Capacity, max(p.Servers, p.OverflowLevel)
 	for room := 16 * (1 + len(p.BatchSizes)); ; room *= 2 {
 		p.Capacity = min(highest+room, capacity)
+		if _, operations := newPhaseChain(p).cost(p.Capacity, 0); operations > budget {
+			return eliminated{}, fmt.Errorf("too large: the queue needs %d places or more, which would take %.2g operations, and the limit is %.2g; "+
+				"use a smaller capacity or load, or fewer phases", p.Capacity, operations, budget)
+		}
 		e, err := eliminate(ctx, p)
 		if err != nil || p.Capacity == capacity {
 			return e, err

@@ -14,7 +14,7 @@ var noWaitSolver = solver{
 	applies: func(p problem) bool { return !p.CanWait() && len(p.WorkloadBands) == 0 },
 	offers:  offersMeans | offersDelays,
 	solve: func(_ context.Context, p problem) (Solution, error) {
-		// The laws' quantiles and survival functions are tested to this.
+		// This allows for laws whose quantiles and survival functions are found numerically.
 		const lawError = 1e-9
 		exact := map[model.Metric]Value{}
 		if p.measures.Delays {

@@ -91,7 +91,7 @@ func (c birthDeath) passages(ctx context.Context, exact map[model.Metric]Value) 
 	}
 
 	busy := beyond
-	for n := top; n > 0; n-- {
+	for n := top; n > 0 && ctx.Err() == nil; n-- {
 		busy = busy.next(c.death(n), c.birth(n))
 	}
 	set(model.CVBusyPeriod, busy)
@@ -103,15 +103,15 @@ func (c birthDeath) passages(ctx context.Context, exact map[model.Metric]Value) 
 		set(model.CVInterloss, interloss)
 	}
 	if c.mostPresent() != model.Unlimited {
-		set(model.CVInterdeparture, c.interdeparture(weights))
+		set(model.CVInterdeparture, c.interdeparture(ctx, weights))
 	}
 	return ctx.Err()
 }
 
 // interdeparture averages the time to the next departure over the states that departures leave behind.
-func (c birthDeath) interdeparture(weights []float64) passage {
+func (c birthDeath) interdeparture(ctx context.Context, weights []float64) passage {
 	var first, second, flow, sumFirst, sumSecond float64
-	for n := len(weights) - 1; n >= 0; n-- {
+	for n := len(weights) - 1; n >= 0 && ctx.Err() == nil; n-- {
 		birth := c.birth(n)
 		if n == len(weights)-1 {
 			birth = 0

@@ -55,11 +55,16 @@ func (c phaseChain) width(n int) float64 {
 // checkSize refuses a chain of levels 0 to top that is too large, given that its solver also does
 // some products of the widest blocks.
 func (c phaseChain) checkSize(top int, products float64) error {
+	numbers, operations := c.cost(top, products)
+	return checkSize(fmt.Sprintf("%d levels of %.6g phases", top+1, c.width(top)), numbers, operations)
+}
+
+func (c phaseChain) cost(top int, products float64) (numbers, operations float64) {
 	// The overheads are what a block costs beyond its entries, in numbers and in operations.
-	const blockNumbers, blockOperations, rowOperations, workingBlocks = 16, 1000, 20, 16
+	const blockNumbers, blockOperations, rowOperations, workingBlocks = 64, 1000, 20, 16
 	reach, widest := float64(c.reach()), c.width(top)
 	productCost := func(m float64) float64 { return m*m*(m+rowOperations) + blockOperations }
-	numbers, operations := (workingBlocks+4*reach)*(widest*widest+blockNumbers), products*productCost(widest)
+	numbers, operations = (workingBlocks+4*reach)*(widest*widest+blockNumbers), products*productCost(widest)
 	add := func(levels int, width, blocks float64) {
 		numbers += float64(levels) * (min(reach, 2) + blocks) * (width*width + blockNumbers)
 		operations += float64(levels) * (1 + reach + blocks) * productCost(width)
@@ -73,7 +78,7 @@ func (c phaseChain) checkSize(top int, products float64) error {
 		raceNumbers, raceOperations := raceCost(phasesOf(c.Arrival), c.service)
 		numbers, operations = numbers+raceNumbers, operations+raceOperations
 	}
-	return checkSize(fmt.Sprintf("%d levels of %.6g phases", top+1, widest), numbers, operations)
+	return numbers, operations
 }
 
 // relativeError allows for a rounding in each phase of each of the levels that a result passes through.

@@ -29,11 +29,7 @@ var taggedSolver = solver{
 }
 
 func solveTagged(ctx context.Context, p problem) (Solution, error) {
-	solve := eliminate
-	if p.Discipline == model.LIFO && p.Population == 0 { // its states grow as the square of the room
-		solve = eliminateWithAmpleRoom
-	}
-	e, err := solve(ctx, p)
+	e, err := eliminateForDelays(ctx, p)
 	if err != nil {
 		return Solution{}, err
 	}
@@ -48,6 +44,17 @@ func solveTagged(ctx context.Context, p problem) (Solution, error) {
 		return Solution{}, err
 	}
 	return Solution{Exact: exact}, nil
+}
+
+// eliminateForDelays cuts a long line short where that changes nothing. A queue that takes long to solve
+// is refused, since its delays would span too many events to follow.
+func eliminateForDelays(ctx context.Context, p problem) (eliminated, error) {
+	const longLine, budget = 4096, maxOperations / 10
+	// A LIFO line's states grow as the square of its room.
+	if p.Population == 0 && (p.Capacity-p.Servers > longLine || p.Discipline == model.LIFO) {
+		return eliminateWithAmpleRoom(ctx, p, budget)
+	}
+	return eliminate(ctx, p)
 }
 
 // tagged follows a customer through a solved queue.
