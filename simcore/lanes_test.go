@@ -154,6 +154,9 @@ func TestLanesRecordedBits(t *testing.T) {
 }
 
 func BenchmarkLanes(b *testing.B) {
+	oneFamily := func(law dist.Distribution) simcore.Job {
+		return simcore.Job{Queue: queueOf(law, law.Scaled(0.85), 1, 31)}
+	}
 	for _, c := range []struct {
 		name string
 		job  simcore.Job
@@ -161,6 +164,11 @@ func BenchmarkLanes(b *testing.B) {
 		{"Lomax-D-1-31", simcore.Job{Queue: lanesLomaxD1K}},
 		{"Lomax-D-1-31-occupancy", simcore.Job{Queue: lanesLomaxD1K, Measures: withOccupancy}},
 		{"Lomax-Lomax-1-31", simcore.Job{Queue: lanesGG1K}},
+		{"M-M-1-31", oneFamily(markov(1))},
+		{"E4-E4-1-31", oneFamily(dist.Erlang{Phases: 4, Rate: 1})},
+		{"H2-H2-1-31", oneFamily(bursts(1))},
+		{"Weibull-Weibull-1-31", oneFamily(dist.Weibull{Shape: 0.7, Scale: 1})},
+		{"Lognormal-Lognormal-1-31", oneFamily(dist.Lognormal{Sigma: 1})},
 		{"M-M-10", simcore.Job{Queue: lanesMM10}},
 		{"M-M-32-64", simcore.Job{Queue: queueOf(markov(30), markov(1), 32, 64)}},
 	} {

@@ -18,7 +18,7 @@ const (
 	blockRows = 32
 	// spanRows is the most arrivals that a kernel sums before its sums move to the totals. Summing
 	// in two levels keeps the rounding of 2^35 terms near that of 2^24. It is also as many as a
-	// histogram cell can count, and how often cancellation is noticed.
+	// histogram cell can count.
 	spanRows = 2048
 )
 
@@ -113,22 +113,25 @@ func newGroup(k kernel, gaps, services Source) *Group {
 func (g *Group) Run(ctx context.Context, arrivals uint64, totals *[Width]Totals) error {
 	clear(totals[:])
 	for arrivals > 0 {
-		if err := ctx.Err(); err != nil {
+		span := min(arrivals, spanRows)
+		if err := g.advance(ctx, int(span)); err != nil {
 			return err
 		}
-		span := min(arrivals, spanRows)
-		g.advance(int(span))
 		g.kernel.collect(totals)
 		arrivals -= span
 	}
 	return nil
 }
 
-func (g *Group) advance(rows int) {
+func (g *Group) advance(ctx context.Context, rows int) error {
 	for rows > 0 {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		count := min(rows, blockRows-g.usedRows)
 		g.kernel.advance(g.set, g.gaps.rows(g.usedRows, count), g.services.rows(g.usedRows, count))
 		g.usedRows = (g.usedRows + count) % blockRows
 		rows -= count
 	}
+	return nil
 }

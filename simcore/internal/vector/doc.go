@@ -3,8 +3,8 @@
 //
 // Block functions work in place on slices of any length, and are fastest on multiples of
 // [Width]. Each is built from correctly rounded IEEE 754 operations in a fixed order, fused only
-// where math.FMA says so, and so the Go code and the AVX2 and AVX-512 assembly agree exactly.
-// Only the payload of a NaN may differ.
+// where math.FMA says so. The Go code and the AVX2 and AVX-512 assembly, which tools/asm
+// generates, therefore agree exactly. Only the payload of a NaN may differ.
 package vector
 
 // Width is the number of values in a row: one for each strand of a stream, or lane of a kernel.
