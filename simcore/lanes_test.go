@@ -110,7 +110,7 @@ func TestLanesRefuseWhatTheyCannotRun(t *testing.T) {
 		"delays":                   {Queue: lanesLomaxD1K, Measures: model.Measures{Delays: true}},
 		"processes":                {Queue: lanesLomaxD1K, Measures: model.Measures{Processes: true}},
 		"unbounded occupancy":      {Queue: queueOf(m, constant(0.5), 1, model.Unlimited), Measures: withOccupancy},
-		"many servers":             {Queue: queueOf(m, m, 33, 40)},
+		"many servers":             {Queue: queueOf(m, m, 21, 40)},
 		"a vast room":              {Queue: queueOf(m, m, 1, 1_000_000)},
 		"ties at several servers":  {Queue: queueOf(constant(0.1), constant(0.3), 2, 5)},
 		"services without a mean":  {Queue: queueOf(m, dist.Lomax{Shape: 0.5, Scale: 1}, 1, 5)},
@@ -170,7 +170,7 @@ func BenchmarkLanes(b *testing.B) {
 		{"Weibull-Weibull-1-31", oneFamily(dist.Weibull{Shape: 0.7, Scale: 1})},
 		{"Lognormal-Lognormal-1-31", oneFamily(dist.Lognormal{Sigma: 1})},
 		{"M-M-10", simcore.Job{Queue: lanesMM10}},
-		{"M-M-32-64", simcore.Job{Queue: queueOf(markov(30), markov(1), 32, 64)}},
+		{"M-M-20-40", simcore.Job{Queue: queueOf(markov(18), markov(1), 20, 40)}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			c.job.Replications, c.job.Batches, c.job.BatchSize = 32, 1, 1<<16

@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	// MaxServers bounds the cost of an arrival, which grows with the servers.
-	MaxServers = 32
+	// MaxServers is about where the twins, whose cost grows with the servers, stop being faster
+	// than the event kernel.
+	MaxServers = 20
 	// MaxWaitingRoom bounds the memory of a finite room, at 16 MiB.
 	MaxWaitingRoom = 1 << 16
 
