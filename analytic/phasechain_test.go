@@ -71,7 +71,7 @@ func TestUnboundedRoomIsTheLimitOfLargeRoom(t *testing.T) {
 	service := dist.PhaseType{Start: []float64{0.5, 0.5}, Generator: [][]float64{{-3, 1}, {0.5, -1}}}
 	for _, q := range []model.Queue{
 		{Markovian: bursts, Service: service, Servers: 3},
-		{Arrival: powerTail(1.4, 4).Scaled(3), Service: service, Servers: 1},
+		{Arrival: powerTail(1.2, 4).Scaled(3), Service: service, Servers: 1},
 	} {
 		q.Capacity, q.OverflowLevel = model.Unlimited, 30
 		unbounded := solveWith(t, q, Options{Measures: withOccupancy})

@@ -1,6 +1,10 @@
 package analytic
 
-import "math"
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/analytic/internal/markov"
+)
 
 const (
 	// epsilon bounds the relative error of one rounding.
@@ -46,3 +50,6 @@ func (v Value) over(w Value) Value {
 	ratio := v.Value / w.Value
 	return propagated(ratio, (v.Error+math.Abs(ratio)*w.Error)/math.Abs(w.Value))
 }
+
+// normalise scales weights to add up to 1, and returns what they added up to.
+func normalise(weights []float64) float64 { return markov.Normalise(weights) }
