@@ -36,6 +36,10 @@ type Tally struct {
 
 	// Interdeparture, Interloss, Idle and Busy are kept with Measures.Processes.
 	Interdeparture, Interloss, Idle, Busy stats.Moments
+
+	// WeightedLosses, Effort and Abandoned come from package rare, which explains them.
+	WeightedLosses    stats.Moments
+	Effort, Abandoned uint64
 }
 
 // Merge adds other to t.
@@ -60,6 +64,9 @@ func (t *Tally) Merge(other *Tally) {
 	t.Interloss.Merge(other.Interloss)
 	t.Idle.Merge(other.Idle)
 	t.Busy.Merge(other.Busy)
+	t.WeightedLosses.Merge(other.WeightedLosses)
+	t.Effort += other.Effort
+	t.Abandoned += other.Abandoned
 }
 
 func addEach[T uint64 | float64](sums, terms []T) []T {

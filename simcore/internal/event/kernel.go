@@ -37,6 +37,8 @@ type Kernel struct {
 	backlogLimit int
 	// plainFIFO says that runFIFO applies.
 	plainFIFO bool
+	// cloneable makes the state keep what Branch needs.
+	cloneable bool
 }
 
 // New prepares to simulate a valid queue.

@@ -56,3 +56,7 @@ func (l *line) shift(by float64) int {
 	}
 	return l.len()
 }
+
+func (l *line) copyFrom(other *line) {
+	l.ring, l.front, l.back = append(l.ring[:0], other.ring...), other.front, other.back
+}

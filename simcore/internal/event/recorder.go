@@ -141,21 +141,27 @@ func (r *recorder) departed(left int) {
 // flush moves the sums into total, or discards them if that is nil.
 func (r *recorder) flush(total *tally.Tally) {
 	sums := &r.sums
-	r.books.arrived += sums.Arrivals
-	r.books.lost += sums.Lost
-	r.books.served += sums.Served
 	if len(sums.OccupancyTime) > 0 {
 		sums.OccupancyTime[0] = 0
 	}
 	if total != nil {
 		total.Merge(sums)
 	}
+	r.post()
 	clear(sums.WaitsAbove)
 	clear(sums.SojournsAbove)
 	*sums = tally.Tally{
 		OccupancyArrivals: sums.OccupancyArrivals[:0], OccupancyTime: sums.OccupancyTime[:0],
 		WaitsAbove: sums.WaitsAbove, SojournsAbove: sums.SojournsAbove,
 	}
+}
+
+// post moves the counts of customers into the books.
+func (r *recorder) post() {
+	r.books.arrived += r.sums.Arrivals
+	r.books.lost += r.sums.Lost
+	r.books.served += r.sums.Served
+	r.sums.Arrivals, r.sums.Lost, r.sums.Served = 0, 0, 0
 }
 
 // count is one if the condition holds. It compiles to no branch.

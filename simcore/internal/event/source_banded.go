@@ -41,3 +41,10 @@ func (b *banded) feeds(d *draws) (gaps, services *feed) {
 	}
 	return &d.bands[b.band-1].gaps, &d.bands[b.band-1].services
 }
+
+func (b *banded) copyFrom(other source) {
+	b.band, b.workload = other.(*banded).band, other.(*banded).workload
+}
+
+// redraw keeps the gap, which the workload already allows for.
+func (*banded) redraw(s *system) float64 { return s.due }

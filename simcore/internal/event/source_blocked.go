@@ -17,3 +17,5 @@ func (blocked) release(s *system) float64 {
 	}
 	return s.due
 }
+
+func (blocked) redraw(s *system) float64 { return s.due }

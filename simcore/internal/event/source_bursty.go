@@ -53,3 +53,12 @@ func (b *bursty) gap(d *draws) float64 {
 	}
 	return min(d.gaps.next()/b.chain.moves[b.phase].total(), longest)
 }
+
+func (b *bursty) copyFrom(other source) { *b = *other.(*bursty) }
+
+func (b *bursty) redraw(s *system) float64 {
+	if b.pending > 0 {
+		return s.due
+	}
+	return s.now + b.gap(&s.draws)
+}

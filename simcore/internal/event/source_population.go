@@ -1,5 +1,7 @@
 package event
 
+import "github.com/tailsim/tailsim/simcore/dist"
+
 // population is a fixed number of sources, each idle until it sends its one customer.
 type population struct {
 	// unborn sources have yet to draw their first idle time. Each does so in an event at time zero,
@@ -37,4 +39,16 @@ func (p *population) due() float64 {
 	}
 	_, at := p.idle.earliest()
 	return at
+}
+
+func (p *population) copyFrom(other source) {
+	p.unborn = other.(*population).unborn
+	p.idle.copyFrom(&other.(*population).idle)
+}
+
+func (p *population) redraw(s *system) float64 {
+	if _, memoryless := s.queue.Arrival.(dist.Exponential); memoryless {
+		p.idle.reset(func(int, float64) float64 { return s.now + s.draws.gaps.next() })
+	}
+	return p.due()
 }

@@ -16,3 +16,7 @@ func (renewal) fire(s *system) float64 {
 	s.offer()
 	return s.now + s.draws.gaps.next()
 }
+
+func (renewal) copyFrom(source) {}
+
+func (renewal) redraw(s *system) float64 { return s.now + s.draws.gaps.next() }

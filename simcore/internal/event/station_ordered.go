@@ -9,6 +9,8 @@ type ordered struct {
 	waiting line
 	// brought holds the service times that a source has drawn beforehand, if it does.
 	brought line
+	// services holds the service time of each slot, in a cloneable kernel.
+	services []float64
 }
 
 func (o *ordered) nextDeparture(float64) float64 {
@@ -23,7 +25,8 @@ func (o *ordered) admit(s *system) {
 		o.waiting.push(s.now)
 		return
 	}
-	o.serving.add(o.begin(s, s.now))
+	service := o.begin(s, s.now)
+	o.note(s, o.serving.add(s.now+service), service)
 }
 
 func (o *ordered) depart(s *system) {
@@ -32,7 +35,15 @@ func (o *ordered) depart(s *system) {
 		o.serving.remove(slot)
 		return
 	}
-	o.serving.set(slot, o.begin(s, o.choose(s)))
+	service := o.begin(s, o.choose(s))
+	o.serving.set(slot, s.now+service)
+	o.note(s, slot, service)
+}
+
+func (o *ordered) note(s *system, slot int, service float64) {
+	if s.cloneable {
+		o.services = put(o.services, slot, service)
+	}
 }
 
 // choose takes the next customer out of the line, and returns its time of arrival.
@@ -47,7 +58,7 @@ func (o *ordered) choose(s *system) float64 {
 	}
 }
 
-// begin starts a service, and returns the time of its end.
+// begin starts a service, and returns its length.
 func (o *ordered) begin(s *system, arrival float64) float64 {
 	var service float64
 	if o.brought.len() > 0 {
@@ -56,7 +67,7 @@ func (o *ordered) begin(s *system, arrival float64) float64 {
 		service = s.draws.services.next()
 	}
 	s.served(s.now-arrival, service)
-	return s.now + service
+	return service
 }
 
 func (o *ordered) census() (held, unreported int) {
@@ -64,3 +75,22 @@ func (o *ordered) census() (held, unreported int) {
 }
 
 func (o *ordered) shift(by float64) int { return o.serving.shift(by) + o.waiting.shift(by) }
+
+func (o *ordered) copyFrom(other station) {
+	from := other.(*ordered)
+	o.serving.copyFrom(&from.serving)
+	o.waiting.copyFrom(&from.waiting)
+	o.brought.copyFrom(&from.brought)
+	o.services = append(o.services[:0], from.services...)
+}
+
+func (o *ordered) redraw(s *system) {
+	if len(s.queue.WorkloadBands) > 0 {
+		// The source has already acted on these service times.
+		return
+	}
+	o.serving.reset(func(slot int, end float64) (remaining float64) {
+		o.services[slot], remaining = s.redrawn(o.services[slot], end-s.now)
+		return s.now + remaining
+	})
+}

@@ -69,3 +69,21 @@ func (p *preemptive) shift(by float64) int {
 	}
 	return p.ends.shift(by) + len(p.interrupted)
 }
+
+func (p *preemptive) copyFrom(other station) {
+	from := other.(*preemptive)
+	p.jobs, p.interrupted, p.admitted = append(p.jobs[:0], from.jobs...), append(p.interrupted[:0], from.interrupted...), from.admitted
+	p.ends.copyFrom(&from.ends)
+	p.ranks.copyFrom(&from.ranks)
+}
+
+func (p *preemptive) redraw(s *system) {
+	p.ends.reset(func(slot int, end float64) (remaining float64) {
+		p.jobs[slot].service, remaining = s.redrawn(p.jobs[slot].service, end-s.now)
+		return s.now + remaining
+	})
+	for i := range p.interrupted {
+		held := &p.interrupted[i]
+		held.service, held.remaining = s.redrawn(held.service, held.remaining)
+	}
+}

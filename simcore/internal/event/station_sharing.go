@@ -81,3 +81,17 @@ func (p *sharing) shift(by float64) int {
 	p.attained, p.lag = 0, 0
 	return rewritten
 }
+
+func (p *sharing) copyFrom(other station) {
+	from := other.(*sharing)
+	p.attained, p.lag, p.sharers = from.attained, from.lag, append(p.sharers[:0], from.sharers...)
+	p.ends.copyFrom(&from.ends)
+	p.waiting.copyFrom(&from.waiting)
+}
+
+func (p *sharing) redraw(s *system) {
+	p.ends.reset(func(slot int, end float64) (remaining float64) {
+		p.sharers[slot].service, remaining = s.redrawn(p.sharers[slot].service, end-p.attained)
+		return p.attained + remaining
+	})
+}

@@ -10,6 +10,10 @@ type source interface {
 	release(s *system) (due float64)
 	// shift makes its times earlier, and returns how many it rewrote.
 	shift(by float64) int
+	// copyFrom takes the state of another source of its kind.
+	copyFrom(other source)
+	// redraw, just after an arrival, draws its coming events afresh where it can, and returns the time of the next.
+	redraw(s *system) (due float64)
 }
 
 // station holds the admitted customers and decides when they leave. It reports each one's wait once.
@@ -24,6 +28,10 @@ type station interface {
 	census() (held, unreported int)
 	// shift makes its times earlier, and returns how many it rewrote.
 	shift(by float64) int
+	// copyFrom takes the state of another station of its kind.
+	copyFrom(other station)
+	// redraw draws the rest of each started service afresh where it can.
+	redraw(s *system)
 }
 
 // state is all that the future depends on, besides the draws.

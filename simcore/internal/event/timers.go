@@ -107,6 +107,19 @@ func (t *timers) shift(by float64) int {
 	return t.slots()
 }
 
+func (t *timers) copyFrom(other *timers) {
+	t.tree, t.order, t.taken = append(t.tree[:0], other.tree...), append(t.order[:0], other.order...), other.taken
+}
+
+// reset gives each slot in use a new time.
+func (t *timers) reset(next func(slot int, at float64) float64) {
+	for slot := range t.slots() {
+		if at := t.at(slot); at != never {
+			t.set(slot, next(slot, at))
+		}
+	}
+}
+
 // put stores what belongs to a slot in a table that grows with the slots in use.
 func put[T any](table []T, slot int, value T) []T {
 	if slot == len(table) {

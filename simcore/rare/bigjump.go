@@ -1,0 +1,155 @@
+package rare
+
+import (
+	"errors"
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/vector"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// BigJump is importance sampling for GI/G/n/K with heavy-tailed service, where the queue overflows during one
+// very long service for each server that must be stuck. Each service comes from a mixture of its own law and a jump,
+// in the manner of Dupuis, Leder and Wang, "Importance sampling for sums of random variables with regularly varying tails".
+//
+// A jump is drawn by its depth, about -ln P(S > s). Half the jumps spread evenly over depths up to Reach, so that
+// overflows from several middling services are sampled too; the rest lie an exponential distance beyond it.
+type BigJump struct {
+	// Reach is the depth of a service that just lets the queue fill.
+	Reach float64
+	// Decay is the rate of that exponential distance.
+	Decay float64
+	// Jumps is the number of servers that must be stuck at once.
+	Jumps int
+}
+
+const (
+	// shallowest is the depth below which services are left alone.
+	shallowest = 2
+	// spentDepth is how far below the scale a trial's weight falls before it gets no more jumps.
+	spentDepth = 4
+)
+
+// NewBigJump returns the plan for a valid queue that can lose customers, or says why there is none.
+func NewBigJump(q model.Queue) (BigJump, error) {
+	if err := checkExcursions(q, 1); err != nil {
+		return BigJump{}, err
+	}
+	t, heavy := tailOf(q.Service)
+	erlangs := q.Service.Mean() / q.Arrival.Mean()
+	switch {
+	case !heavy || t.deepest <= 2*shallowest:
+		return BigJump{}, errors.New("the service times have no heavy tail")
+	case !q.CanWait():
+		return BigJump{}, errors.New("with no waiting room a long service does not cause the losses")
+	case erlangs >= float64(q.Servers):
+		return BigJump{}, errors.New("at a load of 1 or more losses are not rare")
+	case erlangs > 2*oftenEmpty:
+		return BigJump{}, errors.New("with so many servers busy the queue is seldom empty")
+	}
+	// With all but floor(erlangs) servers stuck, the backlog grows at the rate that those few leave over.
+	room, spare := float64(q.Capacity-q.Servers+1), math.Floor(erlangs)
+	filling := room * q.Service.Mean() / max(erlangs-spare, 0.05*erlangs)
+	if erlangs == 0 {
+		filling = room * q.Arrival.Quantile(0.5)
+	}
+	plan := BigJump{Reach: min(max(t.depth(filling), 2*shallowest), t.deepest-1), Decay: 0.7, Jumps: q.Servers - int(spare)}
+	// The losses of a jump grow as exp(depth/index). This decay gives each jump the same weighted loss; where they
+	// must be counted one by one, a faster one keeps the mean cost finite.
+	if index := q.Service.TailIndex(); !math.IsInf(index, 1) {
+		plan.Decay = 1 - 1/index
+		if _, poisson := q.Arrival.(dist.Exponential); !poisson {
+			plan.Decay = 1 - 0.5/index
+		}
+	}
+	return plan, nil
+}
+
+// TailIndex is the order from which a trial's weighted losses have infinite moments.
+func (b BigJump) TailIndex(q model.Queue) float64 {
+	if growth := b.Decay - 1 + 1/q.Service.TailIndex(); growth > 1e-9 {
+		return b.Decay / growth
+	}
+	return math.Inf(1)
+}
+
+// LogScale is the logarithm of about the chance of the jumps that fill the queue.
+func (b BigJump) LogScale() float64 { return -float64(b.Jumps) * b.Reach }
+
+func (b BigJump) check(q model.Queue) error {
+	if t, heavy := tailOf(q.Service); !heavy || !(b.Reach > shallowest && b.Reach < t.deepest && b.Decay > 0 && b.Decay <= 1) || b.Jumps < 1 {
+		return errors.New("the service times have no heavy tail that it reaches")
+	}
+	return checkExcursions(q, 1)
+}
+
+func (b BigJump) prepare(q model.Queue) func(seed, replication uint64) replication {
+	t, _ := tailOf(q.Service)
+	return prepareExcursions(q, 1, b, func(s streams, n *natural) proposal {
+		return &jumping{
+			natural: n, BigJump: b, tail: t, shortest: t.time(shallowest), beyond: -vector.ScalarExpm1(b.Decay * (b.Reach - t.deepest)),
+			choices: drawsOf(dist.Uniform{Max: 1}.Sampler(), s.choices),
+		}
+	})
+}
+
+// jumping is the proposal of a BigJump.
+type jumping struct {
+	*natural
+	BigJump
+	tail     tail
+	choices  *draws
+	shortest float64
+	// beyond is the part of the exponential distance that lies within the law.
+	beyond float64
+	// calm counts the services since the last jump.
+	calm float64
+	// The likelihood ratio is factor * exp(log), which spares most services a logarithm.
+	log, factor float64
+}
+
+func (j *jumping) restart()          { j.calm, j.log, j.factor = 0, 0, 1 }
+func (j *jumping) logRatio() float64 { return j.log + vector.ScalarLog(j.factor) }
+
+func (j *jumping) service() float64 {
+	if j.log < j.LogScale()-spentDepth {
+		return j.natural.service()
+	}
+	// A chance that falls as 1/calm lets a long calm raise the weight only by a small power of its length.
+	j.calm++
+	chance := 1 / (2*j.calm + 2)
+	var service, depth float64
+	if j.choices.next() < chance {
+		j.calm, depth = 0, j.drawDepth()
+		service = j.tail.time(depth)
+	} else if service = j.natural.service(); service > j.shortest {
+		depth = j.tail.depth(service)
+	} else {
+		j.factor /= 1 - chance
+		return service
+	}
+	// The ratio is f / ((1 - chance) f + chance g), with f = density * e^-depth kept in logarithms.
+	density := j.tail.density(depth)
+	logJump := vector.ScalarLog(chance/density) + j.logJumpDensity(depth) + depth
+	if logJump > 40 {
+		j.log -= logJump
+	} else {
+		j.log -= vector.ScalarLog(1 - chance + vector.ScalarExp(logJump))
+	}
+	return service
+}
+
+func (j *jumping) drawDepth() float64 {
+	if j.choices.next() < 0.5 {
+		return shallowest + float64(j.choices.next()*(j.Reach-shallowest))
+	}
+	return j.Reach - vector.ScalarLog(1-j.beyond+float64(j.beyond*j.choices.next()))/j.Decay
+}
+
+func (j *jumping) logJumpDensity(depth float64) float64 {
+	if depth < j.Reach {
+		return vector.ScalarLog(0.5 / (j.Reach - shallowest))
+	}
+	return vector.ScalarLog(0.5*j.Decay/j.beyond) - float64(j.Decay*(depth-j.Reach))
+}

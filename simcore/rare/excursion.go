@@ -1,0 +1,135 @@
+package rare
+
+import (
+	"errors"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/vector"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
+)
+
+// law draws gaps and service times.
+type law interface {
+	// gap follows an arrival that left so many present.
+	gap(present int) float64
+	service() float64
+	// forget takes back the part of a memoryless service time that was not reached.
+	forget(residual float64)
+}
+
+// proposal is a law under which losses are common. It keeps the likelihood ratio of what it has drawn.
+type proposal interface {
+	law
+	// restart begins a trial.
+	restart()
+	logRatio() float64
+}
+
+// natural is the queue's own law.
+type natural struct{ gaps, services *draws }
+
+func (n *natural) gap(int) float64  { return n.gaps.next() }
+func (n *natural) service() float64 { return n.services.next() }
+func (*natural) forget(float64)     {}
+
+// excursions is importance sampling over cycles. An excursion begins with an arrival that brings the number present
+// up to the base level, and ends when an arrival finds fewer. Each time the ordinary run begins one, a trial runs it
+// from the same state: under the proposal until the first loss, and under the natural law from there. With a base of 1
+// these are regenerative cycles; above, they are the A-cycles of Nicola, Shahabuddin, Heidelberger and Glynn, "Fast
+// simulation of steady-state availability in non-Markovian highly dependable systems".
+type excursions struct {
+	base, capacity  int
+	logScale        float64
+	natural         *natural
+	proposal        proposal
+	ordinary, trial *occupancy
+	// poissonRate is not zero where the losses during a service can be replaced by their mean.
+	poissonRate float64
+}
+
+func checkExcursions(q model.Queue, base int) error {
+	_, memoryless := q.Service.(dist.Exponential)
+	switch {
+	case !q.Renewal():
+		return errors.New("customers do not come one at a time after independent gaps")
+	case !memoryless && (q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO):
+		return errors.New("services are shared or interrupted")
+	case base < 1 || base > q.Capacity:
+		return errors.New("the base level lies outside the queue")
+	}
+	return nil
+}
+
+func prepareExcursions(q model.Queue, base int, plan Plan, propose func(streams, *natural) proposal) func(seed, replication uint64) replication {
+	gaps, services, empty := q.Arrival.Sampler(), q.Service.Sampler(), newOccupancy(q)
+	return func(seed, number uint64) replication {
+		s := newStreams(seed, number)
+		e := &excursions{
+			base: base, capacity: q.Capacity, logScale: plan.LogScale(), ordinary: &occupancy{}, trial: &occupancy{},
+			natural: &natural{drawsOf(gaps, s.arrivals), drawsOf(services, s.services)},
+		}
+		e.ordinary.copyFrom(empty)
+		e.proposal = propose(s, e.natural)
+		if poisson, ok := q.Arrival.(dist.Exponential); ok && !empty.memoryless {
+			e.poissonRate = poisson.Rate
+		}
+		return e
+	}
+}
+
+func (e *excursions) skip(m *meter, arrivals uint64) {
+	for ; arrivals > 0 && m.spend(1); arrivals-- {
+		e.step()
+	}
+}
+
+func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
+	for ; arrivals > 0 && m.spend(1); arrivals-- {
+		if e.ordinary.present == e.base-1 && e.reachLoss(m) {
+			t.WeightedLosses.Add(vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.countLosses(m))
+		}
+		e.step()
+	}
+}
+
+// step takes the ordinary run from just before one arrival to just before the next.
+func (e *excursions) step() {
+	if e.ordinary.present < e.capacity {
+		e.ordinary.admit(e.natural)
+	}
+	e.ordinary.pass(e.natural.gaps.next(), e.natural)
+}
+
+// reachLoss starts a trial, and reports whether an arrival finds the queue full before the excursion ends.
+func (e *excursions) reachLoss(m *meter) bool {
+	trial := e.trial
+	trial.copyFrom(e.ordinary)
+	e.proposal.restart()
+	for m.spend(1) {
+		trial.admit(e.proposal)
+		trial.pass(e.proposal.gap(trial.present), e.proposal)
+		if trial.present < e.base || trial.present == e.capacity {
+			return trial.present == e.capacity
+		}
+	}
+	return false
+}
+
+// countLosses finishes the trial's excursion.
+func (e *excursions) countLosses(m *meter) (lost float64) {
+	for trial := e.trial; trial.present >= e.base && m.spend(1); trial.pass(e.natural.gaps.next(), e.natural) {
+		if trial.present < e.capacity {
+			trial.admit(e.natural)
+			continue
+		}
+		lost++
+		if e.poissonRate != 0 {
+			// However long the service, it costs one step, and adds no noise of its own.
+			blocked := trial.ends[0] - trial.now
+			lost += float64(e.poissonRate * blocked)
+			trial.pass(blocked, e.natural)
+		}
+	}
+	return lost
+}

@@ -1,0 +1,166 @@
+package rare
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"sort"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+const (
+	mostStages = 24
+	// oftenEmpty is the offered load, in erlangs, up to which a queue of several servers empties often enough for
+	// busy periods to serve as the excursions.
+	oftenEmpty = 4
+)
+
+// ErrHeavyTail is why NewTilting refuses a queue that NewBigJump may take.
+var ErrHeavyTail = errors.New("the service times have a heavy tail")
+
+// Tilting is importance sampling for GI/G/n/K with light-tailed service. Gaps are tilted by -theta and services by
+// theta/n, where E exp(theta (S/n - A)) = 1. The queue then fills at once, and every way of filling it has nearly the same
+// weight: Sadowsky, "Large deviations theory and efficient simulation of excessive backlogs in a GI/GI/m queue".
+type Tilting struct {
+	// Stages are in rising order of From. The first one's is the base level of the excursions.
+	Stages []Stage
+	// Capacity is that of the queue.
+	Capacity int
+}
+
+// Stage holds the tilts from some number present upward. Below the number of servers, n above is the number that are busy.
+type Stage struct {
+	From         int
+	Gap, Service Tilt
+}
+
+// NewTilting returns the plan for a valid queue that can lose customers, or says why there is none.
+func NewTilting(q model.Queue) (Tilting, error) {
+	if err := checkExcursions(q, 1); err != nil {
+		return Tilting{}, err
+	}
+	gaps, services := newTilter(q.Arrival, false), newTilter(q.Service, true)
+	if services == nil {
+		return Tilting{}, ErrHeavyTail
+	}
+	erlangs := q.Service.Mean() / q.Arrival.Mean()
+	if erlangs >= float64(q.Servers) {
+		return Tilting{}, errors.New("at a load of 1 or more losses are not rare")
+	}
+	plan, base := Tilting{Capacity: q.Capacity}, int(erlangs)+1
+	if _, memoryless := q.Service.(dist.Exponential); !memoryless && erlangs <= oftenEmpty {
+		// A long service that began before an excursion would escape the tilt.
+		plan.Stages = []Stage{balance(gaps, services, q.Servers, q.Service.Mean())}
+		plan.Stages[0].From = 1
+		return plan, nil
+	}
+	width := (q.Servers-base)/mostStages + 1
+	for from := base; from < q.Servers; from += width {
+		stage := balance(gaps, services, min(from+width/2, q.Servers), q.Service.Mean())
+		stage.From = from
+		plan.Stages = append(plan.Stages, stage)
+	}
+	top := balance(gaps, services, q.Servers, q.Service.Mean())
+	top.From = q.Servers
+	plan.Stages = append(plan.Stages, top)
+	return plan, nil
+}
+
+// balance finds, by bisection on its logarithm, the largest theta that can be drawn from and has E exp(theta (S/busy - A)) <= 1.
+func balance(gaps, services tilter, busy int, meanService float64) Stage {
+	stage, low, high := Stage{}, math.Log(1e-12/meanService), math.Log(1e4/meanService)
+	// Any theta gives an unbiased estimate, but the weights drift by its error at each step of a long climb.
+	for range 32 {
+		middle := (low + high) / 2
+		gap, gapExists := gaps(-math.Exp(middle) * float64(busy))
+		service, serviceExists := services(math.Exp(middle))
+		if gapExists && serviceExists && gap.LogMean+service.LogMean <= 0 {
+			stage, low = Stage{Gap: gap, Service: service}, middle
+		} else {
+			high = middle
+		}
+	}
+	return stage
+}
+
+// LogScale is about the logarithm of a trial's weight at its first loss: each place filled multiplies it by E exp(-theta A).
+func (t Tilting) LogScale() float64 {
+	sum, end := 0.0, t.Capacity
+	for i := len(t.Stages) - 1; i >= 0; i-- {
+		sum += float64(float64(end-t.Stages[i].From) * t.Stages[i].Gap.LogMean)
+		end = t.Stages[i].From
+	}
+	return sum
+}
+
+func (t Tilting) check(q model.Queue) error {
+	if len(t.Stages) == 0 || t.Capacity != q.Capacity {
+		return errors.New("it has no stages, or is for another capacity")
+	}
+	for i, stage := range t.Stages {
+		if i > 0 && stage.From <= t.Stages[i-1].From {
+			return errors.New("its stages are out of order")
+		}
+		if err := cmp.Or(stage.Gap.check(), stage.Service.check()); err != nil {
+			return err
+		}
+	}
+	return checkExcursions(q, t.Stages[0].From)
+}
+
+func (t Tilting) prepare(q model.Queue) func(seed, replication uint64) replication {
+	var stages []func(streams) tiltedStage
+	for i := range t.Stages {
+		stage := &t.Stages[i]
+		gaps, services := stage.Gap.prepare(q.Arrival), stage.Service.prepare(q.Service)
+		stages = append(stages, func(s streams) tiltedStage {
+			return tiltedStage{Stage: stage, until: q.Capacity + 1, gaps: gaps(s.arrivals, s.choices), services: services(s.services, s.choices)}
+		})
+	}
+	return prepareExcursions(q, t.Stages[0].From, t, func(s streams, _ *natural) proposal {
+		p := &tilted{stages: make([]tiltedStage, len(stages))}
+		for i, stage := range stages {
+			p.stages[i] = stage(s)
+			if i > 0 {
+				p.stages[i-1].until = p.stages[i].From
+			}
+		}
+		return p
+	})
+}
+
+// tilted is the proposal of a Tilting. The number present after an arrival picks the stage until the next one.
+type tilted struct {
+	stages []tiltedStage
+	stage  *tiltedStage
+	log    float64
+}
+
+type tiltedStage struct {
+	*Stage
+	until          int
+	gaps, services *draws
+}
+
+func (t *tilted) restart()          { t.stage, t.log = &t.stages[0], 0 }
+func (t *tilted) logRatio() float64 { return t.log }
+
+func (t *tilted) gap(present int) float64 {
+	if present < t.stage.From || present >= t.stage.until {
+		t.stage = &t.stages[sort.Search(len(t.stages)-1, func(i int) bool { return present < t.stages[i].until })]
+	}
+	gap := t.stage.gaps.next()
+	t.log += t.stage.Gap.logRatio(gap)
+	return gap
+}
+
+func (t *tilted) service() float64 {
+	service := t.stage.services.next()
+	t.log += t.stage.Service.logRatio(service)
+	return service
+}
+
+// forget is exact because the rest of an exponential time is a fresh one, with a ratio of its own.
+func (t *tilted) forget(residual float64) { t.log -= t.stage.Service.logRatio(residual) }
