@@ -18,6 +18,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+
+	"github.com/tailsim/tailsim/internal/kernel"
 )
 
 // MaxSlots is the most units that one worker runs at once.
@@ -44,7 +46,7 @@ type executor func(context.Context, *pb.Unit) (summary *pb.Summary, kernel strin
 
 // Run works until ctx ends, then drains and returns nil. It reconnects for as long as it takes, and returns an error
 // only if the configuration is wrong or a coordinator refuses the worker.
-func Run(ctx context.Context, config Config) error { return run(ctx, config, execute) }
+func Run(ctx context.Context, config Config) error { return run(ctx, config, kernel.Run) }
 
 func run(ctx context.Context, config Config, execute executor) error {
 	if config.Conn == nil {

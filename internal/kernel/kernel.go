@@ -8,6 +8,7 @@ import (
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore"
+	"github.com/tailsim/tailsim/simcore/rare"
 )
 
 // Run runs a unit, and names the kernel and instruction set that did, such as "lanes/avx512".
@@ -21,11 +22,14 @@ func Run(ctx context.Context, unit *pb.Unit) (summary *pb.Summary, name string, 
 		return nil, "", err
 	}
 	var result simcore.Result
-	switch unit.GetKernel() {
-	case pb.Kernel_KERNEL_EVENT:
+	switch {
+	case unit.GetSampler() != nil:
+		name = "rare"
+		result, err = runSampler(ctx, job, unit.GetSampler())
+	case unit.GetKernel() == pb.Kernel_KERNEL_EVENT:
 		name = "event"
 		result, err = simcore.RunEvents(ctx, job)
-	case pb.Kernel_KERNEL_LANES:
+	case unit.GetKernel() == pb.Kernel_KERNEL_LANES:
 		name = "lanes"
 		result, err = simcore.RunLanes(ctx, job)
 	default:
@@ -39,4 +43,12 @@ func Run(ctx context.Context, unit *pb.Unit) (summary *pb.Summary, name string, 
 		summary.Tallies[i] = translate.TallyMessage(&result.Tallies[i])
 	}
 	return summary, name + "/" + instructions, nil
+}
+
+func runSampler(ctx context.Context, job simcore.Job, sampler *pb.Sampler) (simcore.Result, error) {
+	plan, err := translate.Plan(sampler)
+	if err != nil {
+		return simcore.Result{}, err
+	}
+	return rare.Run(ctx, job, plan, sampler.GetEffortLimit())
 }

@@ -23,6 +23,8 @@ func Tally(m *pb.Tally) tally.Tally {
 		Interloss:         powerSums(m.GetInterloss()),
 		Idle:              powerSums(m.GetIdle()),
 		Busy:              powerSums(m.GetBusy()),
+		WeightedLosses:    powerSums(m.GetWeightedLosses()),
+		Effort:            m.GetEffort(), Abandoned: m.GetAbandoned(),
 	}
 }
 
@@ -41,6 +43,8 @@ func TallyMessage(t *tally.Tally) *pb.Tally {
 		Interloss:         powerSumsMessage(t.Interloss),
 		Idle:              powerSumsMessage(t.Idle),
 		Busy:              powerSumsMessage(t.Busy),
+		WeightedLosses:    powerSumsMessage(t.WeightedLosses),
+		Effort:            t.Effort, Abandoned: t.Abandoned,
 	}
 }
 

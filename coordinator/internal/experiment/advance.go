@@ -2,11 +2,13 @@ package experiment
 
 import (
 	"math"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
 )
 
 const (
@@ -17,7 +19,8 @@ const (
 	mostGrowth = 8
 )
 
-// advance takes a point through its pilots and its measuring rounds.
+// advance takes a point through its warm-up pilots, a first plain round, the choice of a method for the loss,
+// and then rounds of whichever kind is further from its precision.
 func (p *point) advance(t *statev1.Track) (*statev1.Step, error) {
 	f := &statev1.Findings{}
 	proto.Merge(f, t.GetRound().GetFindings())
@@ -29,28 +32,27 @@ func (p *point) advance(t *statev1.Track) (*statev1.Step, error) {
 			return run(t, f, longer, 0), nil
 		}
 		return p.firstMeasurement(t, f), nil
-	case p.fixedArrivals() != 0:
-		return p.finish(t, f, pb.StopReason_STOP_REASON_DESIGN), nil
 	}
 
 	e := p.newEvidence(t, f)
-	growth := 0.0
-	for _, name := range p.targets {
-		r := e.read(p.metric(name))
-		f.Checkpoints = append(f.Checkpoints, r.checkpoint(e.arrivals))
-		growth = max(growth, e.growth(r))
+	trying := f.GetAudition().GetTrying() != nil
+	lossGrowth, otherGrowth := e.growths(!trying)
+	if trying || e.wantsAudition(lossGrowth) {
+		if round, err := e.audition(t); err != nil {
+			return nil, err
+		} else if round != nil {
+			return run(t, f, round, 0), nil
+		}
 	}
 	switch {
-	case growth <= 1:
+	case p.fixedArrivals() != 0:
+		return p.finish(t, f, pb.StopReason_STOP_REASON_DESIGN), nil
+	case max(lossGrowth, otherGrowth) <= 1:
 		return p.finish(t, f, pb.StopReason_STOP_REASON_PRECISION), nil
-	case e.arrivals >= p.budget():
+	case e.spent() >= p.budget():
 		return p.finish(t, f, pb.StopReason_STOP_REASON_MAX_ARRIVALS), nil
 	}
-	allowed := p.budget() - e.arrivals
-	wanted := float64(e.arrivals) * (growth*overshoot - 1)
-	f.Rounds++
-	round := p.ladderRound(f, min(wanted, mostGrowth*float64(e.arrivals)), allowed)
-	return run(t, f, round, min(wanted, float64(allowed))), nil
+	return e.grow(t, lossGrowth, otherGrowth), nil
 }
 
 func (p *point) firstMeasurement(t *statev1.Track, f *statev1.Findings) *statev1.Step {
@@ -63,8 +65,28 @@ func (p *point) firstMeasurement(t *statev1.Track, f *statev1.Findings) *statev1
 	default:
 		round = p.ladderRound(f, 1, p.budget())
 	}
-	f.Rounds, round.Fresh = 1, true
+	round.Fresh = true
 	return run(t, f, round, p.fixedArrivals())
+}
+
+// growths returns the factors by which the study must grow for the loss and for the other targets.
+func (e *evidence) growths(checkpoint bool) (loss, others float64) {
+	targets := e.targets
+	if e.forced() && e.limit == 0 && !slices.Contains(targets, model.LossProbability) {
+		targets = append(slices.Clone(targets), model.LossProbability)
+	}
+	for _, name := range targets {
+		r := e.read(e.metric(name))
+		if checkpoint {
+			e.findings.Checkpoints = append(e.findings.Checkpoints, r.checkpoint(e.spent()))
+		}
+		if r.weighed != nil || name == model.LossProbability {
+			loss = max(loss, e.growth(r))
+		} else {
+			others = max(others, e.growth(r))
+		}
+	}
+	return loss, others
 }
 
 // growth is the factor by which the study must grow before a target lets it stop.
@@ -78,13 +100,41 @@ func (e *evidence) growth(r reading) float64 {
 		return math.Inf(1)
 	}
 	ratio := r.halfWidth / (e.precision * r.estimate)
+	if r.weighed != nil && r.weighed.degenerate() {
+		// More trials usually dilute one outsize weight. If not, the study ends with a warning.
+		return max(ratio*ratio, min(16*ratio*ratio, 2))
+	}
 	return max(ratio*ratio, episodesToStop/r.episodes)
+}
+
+// grow plans the next round of a study that runs to a precision.
+func (e *evidence) grow(t *statev1.Track, lossGrowth, otherGrowth float64) *statev1.Step {
+	allowed := e.budget() - e.spent()
+	sampler := e.findings.GetAudition().GetChosen()
+	if sampler != nil && lossGrowth >= otherGrowth {
+		spent := float64(e.spent() - e.arrivals)
+		wanted := min(spent*(lossGrowth*overshoot-1), float64(allowed))
+		round := e.samplerRound(e.findings, sampler, min(wanted, mostGrowth*spent), spent)
+		return run(t, e.findings, round, wanted/sampler.GetEffortPerArrival())
+	}
+	if sampler == nil {
+		otherGrowth = max(otherGrowth, lossGrowth)
+	}
+	wanted := min(float64(e.arrivals)*(otherGrowth*overshoot-1), float64(allowed))
+	return run(t, e.findings, e.ladderRound(e.findings, min(wanted, mostGrowth*float64(e.arrivals)), allowed), wanted)
 }
 
 // run starts a round, which with any that follow is expected to measure the given number of arrivals; zero if unknown.
 func run(t *statev1.Track, f *statev1.Findings, round *statev1.Round, remaining float64) *statev1.Step {
 	round.Findings = f
-	if unit := round.GetFirstUnit(); remaining > 0 {
+	unit := round.GetFirstUnit()
+	if !f.GetPilot() && f.GetAudition().GetTrying() == nil {
+		f.Rounds++
+		if unit.GetSampler() == nil {
+			f.Design = &pb.Design{Batches: unit.GetBatches(), BatchSize: unit.GetBatchSize(), BatchGap: unit.GetBatchGap(), Warmup: unit.GetWarmup()}
+		}
+	}
+	if remaining > 0 {
 		overhead := float64(replicationLength(unit)) / (float64(unit.GetBatches()) * float64(unit.GetBatchSize()))
 		round.Expected = t.GetSimulated() + max(roundWork(round), uint64(min(remaining*overhead, mostArrivals)))
 	}

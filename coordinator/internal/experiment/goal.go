@@ -42,6 +42,9 @@ func (p *point) readGoal(spec *pb.StudySpec) error {
 	if err != nil {
 		return invalid.Under("queue", err)
 	}
+	if err := p.checkMethod(pattern); err != nil {
+		return invalid.Under("run", err)
+	}
 	p.queue = pattern
 	first, err := p.candidate(g.smallest)
 	if err != nil {

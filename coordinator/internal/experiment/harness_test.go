@@ -20,7 +20,7 @@ func markov(fields string) string {
 
 func parse(t *testing.T, text string) (*Study, error) {
 	t.Helper()
-	file, err := studyfile.Parse("study.yaml", []byte(text))
+	file, err := studyfile.Read("study.yaml", strings.NewReader(text))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,11 +16,17 @@ import (
 // Begin makes a round the track's current one.
 func Begin(t *statev1.Track, round *statev1.Round) {
 	t.Round = round
-	if round.GetFresh() {
-		t.Blocks, t.Replications = make([]*pb.Tally, round.GetBlocks()), 0
-		for i := range t.GetBlocks() {
-			t.Blocks[i] = &pb.Tally{}
-		}
+	if !round.GetFresh() {
+		return
+	}
+	blocks := make([]*pb.Tally, round.GetBlocks())
+	for i := range blocks {
+		blocks[i] = &pb.Tally{}
+	}
+	if round.GetFirstUnit().GetSampler() != nil {
+		t.RareBlocks = blocks
+	} else {
+		t.Blocks, t.RareBlocks, t.Replications = blocks, nil, 0
 	}
 }
 
@@ -29,7 +35,12 @@ func Begin(t *statev1.Track, round *statev1.Round) {
 func Merge(t *statev1.Track, index uint64, summary *pb.Summary) {
 	round := t.GetRound()
 	unit := Unit(round, index)
-	batches, blocks := uint64(unit.GetBatches()), uint64(len(t.GetBlocks()))
+	sums := t.GetRareBlocks()
+	if unit.GetSampler() == nil {
+		sums = t.GetBlocks()
+		t.Replications += uint64(unit.GetReplications())
+	}
+	batches, blocks := uint64(unit.GetBatches()), uint64(len(sums))
 	before := index * uint64(round.GetFirstUnit().GetReplications()) * batches
 	for i, message := range summary.GetTallies() {
 		position := before + uint64(i)
@@ -37,12 +48,11 @@ func Merge(t *statev1.Track, index uint64, summary *pb.Summary) {
 		if round.GetContiguous() {
 			block = position * blocks / (round.GetReplications() * batches)
 		}
-		sum, term := translate.Tally(t.GetBlocks()[block]), translate.Tally(message)
+		sum, term := translate.Tally(sums[block]), translate.Tally(message)
 		sum.Merge(&term)
-		t.Blocks[block] = translate.TallyMessage(&sum)
+		sums[block] = translate.TallyMessage(&sum)
 	}
 	t.Simulated += Work(unit)
-	t.Replications += uint64(unit.GetReplications())
 }
 
 // filledBlocks returns the blocks that some unit has reached.
@@ -71,7 +81,7 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 
 func verifyTally(unit *pb.Unit, t tally.Tally) error {
 	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found}, t.OccupancyTime...)
-	for _, moments := range []stats.Moments{t.Interdeparture, t.Interloss, t.Idle, t.Busy} {
+	for _, moments := range []stats.Moments{t.Interdeparture, t.Interloss, t.Idle, t.Busy, t.WeightedLosses} {
 		sums = append(sums, moments.Sum, moments.SumSquares)
 	}
 	switch {
@@ -79,6 +89,8 @@ func verifyTally(unit *pb.Unit, t tally.Tally) error {
 		return fmt.Errorf("%d arrivals in a batch of %d", t.Arrivals, unit.GetBatchSize())
 	case t.Lost > t.Arrivals || t.Overflowed > t.Arrivals || t.Delayed > t.Served || t.Served > replicationLength(unit):
 		return errors.New("a count exceeds the one that it is part of")
+	case unit.GetSampler() != nil && t.Effort == 0:
+		return errors.New("a sampler spent no effort")
 	case slices.ContainsFunc(sums, func(sum float64) bool { return !(sum >= 0) }):
 		return errors.New("a sum of times is negative or not a number")
 	case max(len(t.OccupancyArrivals), len(t.OccupancyTime)) > stats.CountBin(model.Unlimited)+1,

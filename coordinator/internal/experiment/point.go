@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -45,7 +46,7 @@ func newPoint(setting translate.Setting, index, siblings int) (*point, error) {
 	if err != nil {
 		return nil, invalid.Under("queue", err)
 	}
-	return p, invalid.Under("run", p.setQueue(queue, setting.Spec.GetRun().GetTargets()))
+	return p, invalid.Under("run", cmp.Or(run.checkMethod(queue), p.setQueue(queue, setting.Spec.GetRun().GetTargets())))
 }
 
 // setQueue works out what can be measured of a queue, and checks the settings against that.
@@ -116,10 +117,16 @@ func (p *point) budget() uint64 {
 	switch {
 	case p.maxArrivals != 0:
 		return p.maxArrivals
-	case slices.ContainsFunc(p.targets, func(name model.Metric) bool { return p.metric(name).tailIndex <= 2 }):
+	case slices.ContainsFunc(p.targets, p.erratic):
 		return erraticMaxArrivals
 	}
 	return defaultMaxArrivals
+}
+
+// erratic reports whether a metric's estimate has infinite variance by every method that the study allows.
+func (p *point) erratic(name model.Metric) bool {
+	weighable := name == model.LossProbability && p.method != pb.Method_METHOD_PLAIN && p.needsBigJump()
+	return p.metric(name).tailIndex <= 2 && !weighable
 }
 
 // toleranceLevel shares the false-alarm rate among all the study's verdicts, by Bonferroni's inequality.

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"math"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
@@ -28,6 +29,10 @@ type evidence struct {
 	arrivals uint64
 	// independent is false if batches that were fixed by hand are too short.
 	independent bool
+	// weighed is set once a rare-event sampler has measured losses.
+	weighed *weighing
+	// sampled is that sampler's effort, with losses or not.
+	sampled uint64
 }
 
 func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
@@ -38,8 +43,19 @@ func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
 	if len(e.blocks) > 1 {
 		e.blocks, e.independent = p.independentBlocks(e.blocks, memory(f))
 	}
+	if sampler := f.GetAudition().GetChosen(); sampler != nil {
+		// The plan could be read when it was chosen.
+		if w, err := weigh(sampler, t.GetRareBlocks()); err == nil {
+			if e.sampled = w.total.Effort; len(w.blocks) > 1 && w.total.WeightedLosses.Sum > 0 {
+				e.weighed = w
+			}
+		}
+	}
 	return e
 }
+
+// spent is what counts against the budget.
+func (e *evidence) spent() uint64 { return e.arrivals + e.sampled }
 
 // reading is one metric's estimate with the means to put intervals on it.
 type reading struct {
@@ -60,6 +76,8 @@ type reading struct {
 	unseen bool
 	// broken means that there is no estimate: nothing was counted, or a sum overflowed.
 	broken bool
+	// weighed is set if the reading rests on a rare-event sampler.
+	weighed *weighing
 }
 
 type estimator func(s stats.Sample, level float64) stats.Interval
@@ -70,13 +88,15 @@ func (e *evidence) read(m *metric) reading {
 	case m.infinite():
 		r = exactly(math.Inf(1))
 	case m.perAdmitted != 0:
-		r = e.readAdmitted(m.perAdmitted)
+		r = e.readAdmitted(m)
+	case m.name == model.LossProbability && e.weighed != nil:
+		r = e.readWeighed(m)
 	case m.quantile != nil:
 		r = e.readQuantile(m)
 	default:
 		r = e.readSample(m, m.sample(e.blocks))
 	}
-	r.metric, r.confidence = m, e.confidence
+	r.metric, r.confidence = cmp.Or(r.metric, m), e.confidence
 	// A ratio to the known clock can stray past what is possible.
 	r.estimate = min(max(r.estimate, 0), m.ceiling)
 	unclamped := r.interval
@@ -137,13 +157,15 @@ func (e *evidence) episodeSize() float64 {
 	return float64(max(places, 1)) * max(e.queue.MeanBatch(), 1)
 }
 
-// readAdmitted reads factor * (1 - loss).
-func (e *evidence) readAdmitted(factor float64) reading {
+// readAdmitted reads a multiple of 1 - loss.
+func (e *evidence) readAdmitted(m *metric) reading {
+	factor := m.perAdmitted
 	if !e.queue.CanLose() {
 		return exactly(factor)
 	}
 	loss := e.read(e.metric(model.LossProbability))
-	r := loss
+	r, own := loss, *m
+	own.tailIndex, r.metric = loss.tailIndex, &own
 	r.estimate, r.unseen = factor*(1-loss.estimate), false
 	r.halfWidth, r.standardError = factor*loss.halfWidth, factor*loss.standardError
 	// Even a poor count of rare losses pins the admitted share down, provided that the interval allows for it.

@@ -30,11 +30,14 @@ func (p *point) report(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 		return result
 	}
 
-	unit := t.GetRound().GetFirstUnit()
-	result.Arrivals, result.Method, result.Checkpoints = e.arrivals, pb.Method_METHOD_PLAIN, f.GetCheckpoints()
+	last := f.GetDesign()
+	result.Arrivals, result.Method, result.Checkpoints = e.spent(), pb.Method_METHOD_PLAIN, f.GetCheckpoints()
+	if result.MethodReason = e.methodReason(); e.weighed != nil {
+		result.Method, result.RareEvent = samplerMethod(e.weighed.sampler), e.rareEvent()
+	}
 	result.Design = &pb.Design{
-		Replications: t.GetReplications(), Batches: unit.GetBatches(), BatchSize: unit.GetBatchSize(), BatchGap: unit.GetBatchGap(),
-		Warmup: unit.GetWarmup(), Blocks: uint32(len(e.blocks)), Rounds: f.GetRounds(), PilotArrivals: f.GetPilotArrivals(),
+		Replications: t.GetReplications(), Batches: last.GetBatches(), BatchSize: last.GetBatchSize(), BatchGap: last.GetBatchGap(),
+		Warmup: last.GetWarmup(), Blocks: uint32(len(e.blocks)), Rounds: f.GetRounds(), PilotArrivals: f.GetPilotArrivals(),
 		Confidence: p.confidence,
 	}
 	critic := newCritic(e, result.GetDesign(), final)
@@ -85,7 +88,7 @@ func (e *evidence) metricMessage(r reading, warnings []string, final bool) *pb.M
 		}
 	}
 	// An interval with a warning supports no verdict, but for an upper bound that an exact value may still break.
-	if len(warnings) == 0 || r.unseen && len(warnings) == 1 && math.IsInf(r.tailIndex, 1) {
+	if len(warnings) == 0 || r.settled || r.unseen && len(warnings) == 1 && math.IsInf(r.tailIndex, 1) {
 		i := r.interval(stats.Sample.SkewGuarded, e.toleranceLevel())
 		m.Tolerance = &pb.Interval{Method: m.GetHeadline(), Lower: i.Lower * (1 - roundingSlack), Upper: i.Upper * (1 + roundingSlack)}
 	}

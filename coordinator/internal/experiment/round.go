@@ -23,11 +23,12 @@ const (
 )
 
 // A replication's number is its point (with independent points), its series and its place in that series.
-// A series is a rung of the ladder, or a pilot.
+// A series is a rung of the ladder, a pilot, or a round of a rare-event sampler.
 const (
-	seriesShift = 40
-	pointShift  = 52
-	pilotSeries = 64
+	seriesShift   = 40
+	pointShift    = 52
+	pilotSeries   = 64
+	samplerSeries = 128
 )
 
 func tallyLimit(measure []pb.Measure) uint32 {
@@ -59,7 +60,7 @@ func (p *point) measuringUnit(series, warmup, batchSize uint64) *pb.Unit {
 func (p *point) newRound(unit *pb.Unit, replications uint64) *statev1.Round {
 	perUnit := min(replications, stream.Width, uint64(tallyLimit(unit.GetMeasure())/unit.GetBatches()))
 	unit.Kernel = pb.Kernel_KERNEL_LANES
-	if p.kernel != pb.Kernel_KERNEL_LANES && (perUnit < fewestLanes || !p.lanes(unit)) {
+	if unit.GetSampler() != nil || p.kernel != pb.Kernel_KERNEL_LANES && (perUnit < fewestLanes || !p.lanes(unit)) {
 		unit.Kernel = pb.Kernel_KERNEL_EVENT
 		perUnit = min(perUnit, max(1, eventUnitArrivals/replicationLength(unit)))
 	}
@@ -80,11 +81,11 @@ func Unit(round *statev1.Round, index uint64) *pb.Unit {
 		FirstReplication: first.GetFirstReplication() + done,
 		Replications:     uint32(min(uint64(first.GetReplications()), round.GetReplications()-done)),
 		Warmup:           first.GetWarmup(), Batches: first.GetBatches(), BatchSize: first.GetBatchSize(), BatchGap: first.GetBatchGap(),
-		Measure: first.GetMeasure(), TailTimes: first.GetTailTimes(),
+		Measure: first.GetMeasure(), TailTimes: first.GetTailTimes(), Sampler: first.GetSampler(),
 	}
 }
 
-// Work is the number of arrivals that a unit simulates, warm-up and gaps included.
+// Work is the number of arrivals that a unit simulates, warm-up and gaps included; with a sampler, as expected.
 func Work(unit *pb.Unit) uint64 {
 	return saturatingProduct(uint64(unit.GetReplications()), replicationLength(unit))
 }
@@ -95,7 +96,11 @@ func roundWork(round *statev1.Round) uint64 {
 
 func replicationLength(unit *pb.Unit) uint64 {
 	batches := uint64(unit.GetBatches())
-	return unit.GetWarmup() + batches*unit.GetBatchSize() + (batches-1)*unit.GetBatchGap()
+	measured := batches * unit.GetBatchSize()
+	if sampler := unit.GetSampler(); sampler != nil {
+		measured = uint64(min(float64(measured)*sampler.GetEffortPerArrival(), mostArrivals))
+	}
+	return unit.GetWarmup() + measured + (batches-1)*unit.GetBatchGap()
 }
 
 func divideUp(a, b uint64) uint64 { return (a + b - 1) / b }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
 )
 
 const (
@@ -42,11 +43,15 @@ func (c *critic) warnings(r reading) []string {
 		}
 		return []string{fmt.Sprintf("The true value is infinite, whatever a finite run shows: %s. %s", r.infiniteBecause, remedy)}
 	}
+	if r.settled && r.weighed != nil && r.name == model.LossProbability {
+		return []string{fmt.Sprintf("The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
+			"A far smaller capacity would do.", r.weighed.logLoss()/math.Ln10)}
+	}
 	if r.settled {
 		return nil
 	}
 	var warnings []string
-	for _, check := range []func(reading) string{c.scarcity, c.heavyTail, c.start, c.dependence} {
+	for _, check := range []func(reading) string{c.scarcity, c.weights, c.heavyTail, c.start, c.dependence} {
 		if warning := check(r); warning != "" {
 			warnings = append(warnings, warning)
 		}
@@ -56,6 +61,9 @@ func (c *critic) warnings(r reading) []string {
 
 func (c *critic) scarcity(r reading) string {
 	remedy := c.longer()
+	if r.name == model.LossProbability && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
+		remedy = "A rare-event method would measure it: leave method at auto with loss_probability as a target of a precision, or name one."
+	}
 	switch {
 	case r.unseen:
 		return fmt.Sprintf("Never seen in this run, so only an upper bound is given. It assumes that one episode would hit no more than %.0f "+
@@ -63,6 +71,19 @@ func (c *critic) scarcity(r reading) string {
 	case r.episodes < episodesToTrust:
 		return fmt.Sprintf("The estimate rests on fewer than %d independent episodes, so the true value may well lie above the interval. %s",
 			episodesToTrust, remedy)
+	}
+	return ""
+}
+
+func (c *critic) weights(r reading) string {
+	switch w := r.weighed; {
+	case w == nil || r.name != model.LossProbability:
+	case w.total.Abandoned > 0:
+		return "The estimate is too low: some runs set off more trials than could be finished, as one very long service does under splitting. " +
+			"Try method importance_sampling, or plain."
+	case w.degenerate():
+		return fmt.Sprintf("The weights are degenerate, so the true value may lie well above the interval: a few trials carry most of the "+
+			"spread, which means that %s misses some way in which this queue overflows. Try another method, or a finer precision.", samplerName(w.sampler))
 	}
 	return ""
 }
@@ -75,6 +96,9 @@ func (c *critic) heavyTail(r reading) string {
 			"so rare, long episodes decide it however long the run. " + remedy
 	case r.tailIndex <= slowTailIndex:
 		return "The interval covers less often than stated, mostly by lying too low: a heavy tail leaves this estimate's variance barely finite. " + remedy
+	}
+	if r.weighed != nil {
+		return ""
 	}
 	// A probability can miss as much as the share of time spent in the unseen services.
 	missed := c.unseenShares[1] * c.busyShare()
@@ -112,8 +136,8 @@ func (c *critic) start(r reading) string {
 	return ""
 }
 
-func (c *critic) dependence(reading) string {
-	if c.independent {
+func (c *critic) dependence(r reading) string {
+	if c.independent || r.weighed != nil {
 		return ""
 	}
 	return fmt.Sprintf("The interval is too narrow: the batches depend on one another, even when joined into %d. "+

@@ -240,7 +240,11 @@ type Point struct {
 	// In a size study, the number of servers found. Absent if the goal cannot be met or capacity was varied.
 	Servers *uint32 `protobuf:"varint,14,opt,name=servers,proto3,oneof" json:"servers,omitempty"`
 	// In a size study, what the answer rests on.
-	Sizing        *Sizing `protobuf:"bytes,15,opt,name=sizing,proto3" json:"sizing,omitempty"`
+	Sizing *Sizing `protobuf:"bytes,15,opt,name=sizing,proto3" json:"sizing,omitempty"`
+	// Why the method was picked. Empty where nothing can be lost.
+	MethodReason string `protobuf:"bytes,16,opt,name=method_reason,json=methodReason,proto3" json:"method_reason,omitempty"`
+	// How a rare-event method fared. Absent with the plain method.
+	RareEvent     *RareEvent `protobuf:"bytes,17,opt,name=rare_event,json=rareEvent,proto3" json:"rare_event,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -380,6 +384,102 @@ func (x *Point) GetSizing() *Sizing {
 	return nil
 }
 
+func (x *Point) GetMethodReason() string {
+	if x != nil {
+		return x.MethodReason
+	}
+	return ""
+}
+
+func (x *Point) GetRareEvent() *RareEvent {
+	if x != nil {
+		return x.RareEvent
+	}
+	return nil
+}
+
+// The work of a rare-event method. It gives the loss probability; the other metrics come from plain runs.
+type RareEvent struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sampler: "exponential tilting", "big jump" or "multilevel splitting".
+	Sampler string `protobuf:"bytes,1,opt,name=sampler,proto3" json:"sampler,omitempty"`
+	// Arrivals that it simulated, which are part of the point's.
+	Arrivals uint64 `protobuf:"varint,2,opt,name=arrivals,proto3" json:"arrivals,omitempty"`
+	// Trials that lost a customer.
+	Hits uint64 `protobuf:"varint,3,opt,name=hits,proto3" json:"hits,omitempty"`
+	// The number of equally weighted hits that would be as good.
+	EffectiveHits float64 `protobuf:"fixed64,4,opt,name=effective_hits,json=effectiveHits,proto3" json:"effective_hits,omitempty"`
+	// How many times more arrivals plain simulation would need, at the least, for the same interval.
+	Gain          float64 `protobuf:"fixed64,5,opt,name=gain,proto3" json:"gain,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RareEvent) Reset() {
+	*x = RareEvent{}
+	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RareEvent) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RareEvent) ProtoMessage() {}
+
+func (x *RareEvent) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RareEvent.ProtoReflect.Descriptor instead.
+func (*RareEvent) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *RareEvent) GetSampler() string {
+	if x != nil {
+		return x.Sampler
+	}
+	return ""
+}
+
+func (x *RareEvent) GetArrivals() uint64 {
+	if x != nil {
+		return x.Arrivals
+	}
+	return 0
+}
+
+func (x *RareEvent) GetHits() uint64 {
+	if x != nil {
+		return x.Hits
+	}
+	return 0
+}
+
+func (x *RareEvent) GetEffectiveHits() float64 {
+	if x != nil {
+		return x.EffectiveHits
+	}
+	return 0
+}
+
+func (x *RareEvent) GetGain() float64 {
+	if x != nil {
+		return x.Gain
+	}
+	return 0
+}
+
 // A model in words and numbers, after defaults and rescaling.
 type Model struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -407,7 +507,7 @@ type Model struct {
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	mi := &file_tailsim_v1_point_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -419,7 +519,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	mi := &file_tailsim_v1_point_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -432,7 +532,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{1}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Model) GetKendall() string {
@@ -531,7 +631,7 @@ type Metric struct {
 
 func (x *Metric) Reset() {
 	*x = Metric{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[2]
+	mi := &file_tailsim_v1_point_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -543,7 +643,7 @@ func (x *Metric) String() string {
 func (*Metric) ProtoMessage() {}
 
 func (x *Metric) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[2]
+	mi := &file_tailsim_v1_point_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -556,7 +656,7 @@ func (x *Metric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Metric.ProtoReflect.Descriptor instead.
 func (*Metric) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{2}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Metric) GetEstimate() float64 {
@@ -658,7 +758,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[3]
+	mi := &file_tailsim_v1_point_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -670,7 +770,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[3]
+	mi := &file_tailsim_v1_point_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -683,7 +783,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Interval) GetMethod() IntervalMethod {
@@ -722,7 +822,7 @@ type Exact struct {
 
 func (x *Exact) Reset() {
 	*x = Exact{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[4]
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -734,7 +834,7 @@ func (x *Exact) String() string {
 func (*Exact) ProtoMessage() {}
 
 func (x *Exact) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[4]
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -747,7 +847,7 @@ func (x *Exact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exact.ProtoReflect.Descriptor instead.
 func (*Exact) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Exact) GetValue() float64 {
@@ -786,7 +886,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -798,7 +898,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -811,7 +911,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Bound) GetLower() float64 {
@@ -848,7 +948,7 @@ type Approximation struct {
 
 func (x *Approximation) Reset() {
 	*x = Approximation{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -860,7 +960,7 @@ func (x *Approximation) String() string {
 func (*Approximation) ProtoMessage() {}
 
 func (x *Approximation) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -873,7 +973,7 @@ func (x *Approximation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Approximation.ProtoReflect.Descriptor instead.
 func (*Approximation) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Approximation) GetValue() float64 {
@@ -917,7 +1017,7 @@ type Design struct {
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -929,7 +1029,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -942,7 +1042,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Design) GetReplications() uint64 {
@@ -1025,7 +1125,7 @@ type Occupancy struct {
 
 func (x *Occupancy) Reset() {
 	*x = Occupancy{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1037,7 +1137,7 @@ func (x *Occupancy) String() string {
 func (*Occupancy) ProtoMessage() {}
 
 func (x *Occupancy) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1050,7 +1150,7 @@ func (x *Occupancy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Occupancy.ProtoReflect.Descriptor instead.
 func (*Occupancy) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Occupancy) GetFirst() uint64 {
@@ -1098,7 +1198,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1110,7 +1210,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1123,7 +1223,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Share) GetEstimate() float64 {
@@ -1173,7 +1273,7 @@ type Checkpoint struct {
 
 func (x *Checkpoint) Reset() {
 	*x = Checkpoint{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1185,7 +1285,7 @@ func (x *Checkpoint) String() string {
 func (*Checkpoint) ProtoMessage() {}
 
 func (x *Checkpoint) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1198,7 +1298,7 @@ func (x *Checkpoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Checkpoint.ProtoReflect.Descriptor instead.
 func (*Checkpoint) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Checkpoint) GetArrivals() uint64 {
@@ -1255,7 +1355,7 @@ type Sizing struct {
 
 func (x *Sizing) Reset() {
 	*x = Sizing{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1267,7 +1367,7 @@ func (x *Sizing) String() string {
 func (*Sizing) ProtoMessage() {}
 
 func (x *Sizing) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1280,7 +1380,7 @@ func (x *Sizing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sizing.ProtoReflect.Descriptor instead.
 func (*Sizing) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Sizing) GetMetric() string {
@@ -1323,7 +1423,7 @@ var File_tailsim_v1_point_proto protoreflect.FileDescriptor
 const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\n" +
 	"\x16tailsim/v1/point.proto\x12\n" +
-	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\x8b\a\n" +
+	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\xe6\a\n" +
 	"\x05Point\x12A\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\v2!.tailsim.v1.Point.ParametersEntryR\n" +
@@ -1343,7 +1443,10 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\vcheckpoints\x18\f \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\x12\x1f\n" +
 	"\bcapacity\x18\r \x01(\rH\x00R\bcapacity\x88\x01\x01\x12\x1d\n" +
 	"\aservers\x18\x0e \x01(\rH\x01R\aservers\x88\x01\x01\x12*\n" +
-	"\x06sizing\x18\x0f \x01(\v2\x12.tailsim.v1.SizingR\x06sizing\x1a=\n" +
+	"\x06sizing\x18\x0f \x01(\v2\x12.tailsim.v1.SizingR\x06sizing\x12#\n" +
+	"\rmethod_reason\x18\x10 \x01(\tR\fmethodReason\x124\n" +
+	"\n" +
+	"rare_event\x18\x11 \x01(\v2\x15.tailsim.v1.RareEventR\trareEvent\x1a=\n" +
 	"\x0fParametersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1aN\n" +
@@ -1355,7 +1458,13 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\v\n" +
 	"\t_capacityB\n" +
 	"\n" +
-	"\b_servers\"\xde\x02\n" +
+	"\b_servers\"\x90\x01\n" +
+	"\tRareEvent\x12\x18\n" +
+	"\asampler\x18\x01 \x01(\tR\asampler\x12\x1a\n" +
+	"\barrivals\x18\x02 \x01(\x04R\barrivals\x12\x12\n" +
+	"\x04hits\x18\x03 \x01(\x04R\x04hits\x12%\n" +
+	"\x0eeffective_hits\x18\x04 \x01(\x01R\reffectiveHits\x12\x12\n" +
+	"\x04gain\x18\x05 \x01(\x01R\x04gain\"\xde\x02\n" +
 	"\x05Model\x12\x18\n" +
 	"\akendall\x18\x01 \x01(\tR\akendall\x12\x18\n" +
 	"\aarrival\x18\x02 \x01(\tR\aarrival\x12\x18\n" +
@@ -1482,55 +1591,57 @@ func file_tailsim_v1_point_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_point_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
+var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_tailsim_v1_point_proto_goTypes = []any{
 	(IntervalMethod)(0),   // 0: tailsim.v1.IntervalMethod
 	(Verdict)(0),          // 1: tailsim.v1.Verdict
 	(StopReason)(0),       // 2: tailsim.v1.StopReason
 	(*Point)(nil),         // 3: tailsim.v1.Point
-	(*Model)(nil),         // 4: tailsim.v1.Model
-	(*Metric)(nil),        // 5: tailsim.v1.Metric
-	(*Interval)(nil),      // 6: tailsim.v1.Interval
-	(*Exact)(nil),         // 7: tailsim.v1.Exact
-	(*Bound)(nil),         // 8: tailsim.v1.Bound
-	(*Approximation)(nil), // 9: tailsim.v1.Approximation
-	(*Design)(nil),        // 10: tailsim.v1.Design
-	(*Occupancy)(nil),     // 11: tailsim.v1.Occupancy
-	(*Share)(nil),         // 12: tailsim.v1.Share
-	(*Checkpoint)(nil),    // 13: tailsim.v1.Checkpoint
-	(*Sizing)(nil),        // 14: tailsim.v1.Sizing
-	nil,                   // 15: tailsim.v1.Point.ParametersEntry
-	nil,                   // 16: tailsim.v1.Point.MetricsEntry
-	nil,                   // 17: tailsim.v1.Point.OmittedEntry
-	(Method)(0),           // 18: tailsim.v1.Method
+	(*RareEvent)(nil),     // 4: tailsim.v1.RareEvent
+	(*Model)(nil),         // 5: tailsim.v1.Model
+	(*Metric)(nil),        // 6: tailsim.v1.Metric
+	(*Interval)(nil),      // 7: tailsim.v1.Interval
+	(*Exact)(nil),         // 8: tailsim.v1.Exact
+	(*Bound)(nil),         // 9: tailsim.v1.Bound
+	(*Approximation)(nil), // 10: tailsim.v1.Approximation
+	(*Design)(nil),        // 11: tailsim.v1.Design
+	(*Occupancy)(nil),     // 12: tailsim.v1.Occupancy
+	(*Share)(nil),         // 13: tailsim.v1.Share
+	(*Checkpoint)(nil),    // 14: tailsim.v1.Checkpoint
+	(*Sizing)(nil),        // 15: tailsim.v1.Sizing
+	nil,                   // 16: tailsim.v1.Point.ParametersEntry
+	nil,                   // 17: tailsim.v1.Point.MetricsEntry
+	nil,                   // 18: tailsim.v1.Point.OmittedEntry
+	(Method)(0),           // 19: tailsim.v1.Method
 }
 var file_tailsim_v1_point_proto_depIdxs = []int32{
-	15, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
-	18, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
-	16, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
-	4,  // 3: tailsim.v1.Point.model:type_name -> tailsim.v1.Model
-	10, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
+	16, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
+	19, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
+	17, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
+	5,  // 3: tailsim.v1.Point.model:type_name -> tailsim.v1.Model
+	11, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
 	2,  // 5: tailsim.v1.Point.stop_reason:type_name -> tailsim.v1.StopReason
-	17, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
-	11, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
-	13, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
-	14, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
-	6,  // 10: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
-	7,  // 11: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
-	1,  // 12: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
-	0,  // 13: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
-	6,  // 14: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
-	8,  // 15: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
-	9,  // 16: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
-	0,  // 17: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
-	12, // 18: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
-	12, // 19: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
-	5,  // 20: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	18, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
+	12, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
+	14, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
+	15, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
+	4,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
+	7,  // 11: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
+	8,  // 12: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
+	1,  // 13: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
+	0,  // 14: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
+	7,  // 15: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
+	9,  // 16: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
+	10, // 17: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
+	0,  // 18: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
+	13, // 19: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
+	13, // 20: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
+	6,  // 21: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_point_proto_init() }
@@ -1540,17 +1651,17 @@ func file_tailsim_v1_point_proto_init() {
 	}
 	file_tailsim_v1_spec_proto_init()
 	file_tailsim_v1_point_proto_msgTypes[0].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tailsim_v1_point_proto_msgTypes[2].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[9].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[11].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[3].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[10].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[12].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_point_proto_rawDesc), len(file_tailsim_v1_point_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   15,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -32,6 +32,10 @@ const (
 	Method_METHOD_AUTO Method = 1
 	// Count the losses in ordinary runs.
 	Method_METHOD_PLAIN Method = 2
+	// Make losses common by changing the laws, and weigh them back: exponential tilting, or big jumps for heavy-tailed service.
+	Method_METHOD_IMPORTANCE_SAMPLING Method = 3
+	// Clone the runs that climb towards the full queue. It applies to every model.
+	Method_METHOD_SPLITTING Method = 4
 )
 
 // Enum value maps for Method.
@@ -40,11 +44,15 @@ var (
 		0: "METHOD_UNSPECIFIED",
 		1: "METHOD_AUTO",
 		2: "METHOD_PLAIN",
+		3: "METHOD_IMPORTANCE_SAMPLING",
+		4: "METHOD_SPLITTING",
 	}
 	Method_value = map[string]int32{
-		"METHOD_UNSPECIFIED": 0,
-		"METHOD_AUTO":        1,
-		"METHOD_PLAIN":       2,
+		"METHOD_UNSPECIFIED":         0,
+		"METHOD_AUTO":                1,
+		"METHOD_PLAIN":               2,
+		"METHOD_IMPORTANCE_SAMPLING": 3,
+		"METHOD_SPLITTING":           4,
 	}
 )
 
@@ -778,11 +786,13 @@ const file_tailsim_v1_spec_proto_rawDesc = "" +
 	"\tmean_wait\x18\x03 \x01(\x01H\x00R\bmeanWait\x12+\n" +
 	"\x10wait_probability\x18\x04 \x01(\x01H\x00R\x0fwaitProbability\x12)\n" +
 	"\x04vary\x18\x05 \x01(\x0e2\x15.tailsim.v1.DimensionR\x04varyB\x06\n" +
-	"\x04goal*C\n" +
+	"\x04goal*y\n" +
 	"\x06Method\x12\x16\n" +
 	"\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vMETHOD_AUTO\x10\x01\x12\x10\n" +
-	"\fMETHOD_PLAIN\x10\x02*U\n" +
+	"\fMETHOD_PLAIN\x10\x02\x12\x1e\n" +
+	"\x1aMETHOD_IMPORTANCE_SAMPLING\x10\x03\x12\x14\n" +
+	"\x10METHOD_SPLITTING\x10\x04*U\n" +
 	"\x06Kernel\x12\x16\n" +
 	"\x12KERNEL_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vKERNEL_AUTO\x10\x01\x12\x10\n" +

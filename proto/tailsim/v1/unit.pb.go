@@ -45,7 +45,9 @@ type Unit struct {
 	// Costlier outputs to collect. Default: none.
 	Measure []Measure `protobuf:"varint,10,rep,packed,name=measure,proto3,enum=tailsim.v1.Measure" json:"measure,omitempty"`
 	// Times whose exceedances are counted, in time units. Default: none.
-	TailTimes     []float64 `protobuf:"fixed64,11,rep,packed,name=tail_times,json=tailTimes,proto3" json:"tail_times,omitempty"`
+	TailTimes []float64 `protobuf:"fixed64,11,rep,packed,name=tail_times,json=tailTimes,proto3" json:"tail_times,omitempty"`
+	// Weigh rare losses in place of measuring everything. Default: a plain run.
+	Sampler       *Sampler `protobuf:"bytes,12,opt,name=sampler,proto3" json:"sampler,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -157,6 +159,13 @@ func (x *Unit) GetTailTimes() []float64 {
 	return nil
 }
 
+func (x *Unit) GetSampler() *Sampler {
+	if x != nil {
+		return x.Sampler
+	}
+	return nil
+}
+
 // What a unit measured.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -245,7 +254,13 @@ type Tally struct {
 	// Periods with the system empty.
 	Idle *Moments `protobuf:"bytes,19,opt,name=idle,proto3" json:"idle,omitempty"`
 	// Periods with the system not empty.
-	Busy          *Moments `protobuf:"bytes,20,opt,name=busy,proto3" json:"busy,omitempty"`
+	Busy *Moments `protobuf:"bytes,20,opt,name=busy,proto3" json:"busy,omitempty"`
+	// With a sampler: the weighted losses of each trial that had any, in units of the sampler's scale.
+	WeightedLosses *Moments `protobuf:"bytes,21,opt,name=weighted_losses,json=weightedLosses,proto3" json:"weighted_losses,omitempty"`
+	// With a sampler: arrivals simulated, those of the trials included.
+	Effort uint64 `protobuf:"varint,22,opt,name=effort,proto3" json:"effort,omitempty"`
+	// With a sampler: batches that reached the limit on effort.
+	Abandoned     uint64 `protobuf:"varint,23,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -420,6 +435,27 @@ func (x *Tally) GetBusy() *Moments {
 	return nil
 }
 
+func (x *Tally) GetWeightedLosses() *Moments {
+	if x != nil {
+		return x.WeightedLosses
+	}
+	return nil
+}
+
+func (x *Tally) GetEffort() uint64 {
+	if x != nil {
+		return x.Effort
+	}
+	return 0
+}
+
+func (x *Tally) GetAbandoned() uint64 {
+	if x != nil {
+		return x.Abandoned
+	}
+	return 0
+}
+
 // Counts of times in bins, 32 to each doubling.
 type Histogram struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -553,7 +589,7 @@ var File_tailsim_v1_unit_proto protoreflect.FileDescriptor
 const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/unit.proto\x12\n" +
-	"tailsim.v1\x1a\x16tailsim/v1/queue.proto\x1a\x15tailsim/v1/spec.proto\"\xfc\x02\n" +
+	"tailsim.v1\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xab\x03\n" +
 	"\x04Unit\x12'\n" +
 	"\x05queue\x18\x01 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12+\n" +
@@ -568,9 +604,10 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\ameasure\x18\n" +
 	" \x03(\x0e2\x13.tailsim.v1.MeasureR\ameasure\x12\x1d\n" +
 	"\n" +
-	"tail_times\x18\v \x03(\x01R\ttailTimes\"6\n" +
+	"tail_times\x18\v \x03(\x01R\ttailTimes\x12-\n" +
+	"\asampler\x18\f \x01(\v2\x13.tailsim.v1.SamplerR\asampler\"6\n" +
 	"\aSummary\x12+\n" +
-	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xc4\x05\n" +
+	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xb8\x06\n" +
 	"\x05Tally\x12\x1a\n" +
 	"\barrivals\x18\x01 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04lost\x18\x02 \x01(\x04R\x04lost\x12\x16\n" +
@@ -595,7 +632,10 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\x0einterdeparture\x18\x11 \x01(\v2\x13.tailsim.v1.MomentsR\x0einterdeparture\x121\n" +
 	"\tinterloss\x18\x12 \x01(\v2\x13.tailsim.v1.MomentsR\tinterloss\x12'\n" +
 	"\x04idle\x18\x13 \x01(\v2\x13.tailsim.v1.MomentsR\x04idle\x12'\n" +
-	"\x04busy\x18\x14 \x01(\v2\x13.tailsim.v1.MomentsR\x04busy\"V\n" +
+	"\x04busy\x18\x14 \x01(\v2\x13.tailsim.v1.MomentsR\x04busy\x12<\n" +
+	"\x0fweighted_losses\x18\x15 \x01(\v2\x13.tailsim.v1.MomentsR\x0eweightedLosses\x12\x16\n" +
+	"\x06effort\x18\x16 \x01(\x04R\x06effort\x12\x1c\n" +
+	"\tabandoned\x18\x17 \x01(\x04R\tabandoned\"V\n" +
 	"\tHistogram\x12\x14\n" +
 	"\x05zeros\x18\x01 \x01(\x04R\x05zeros\x12\x1b\n" +
 	"\tfirst_bin\x18\x02 \x01(\rR\bfirstBin\x12\x16\n" +
@@ -628,23 +668,26 @@ var file_tailsim_v1_unit_proto_goTypes = []any{
 	(*Queue)(nil),     // 5: tailsim.v1.Queue
 	(Kernel)(0),       // 6: tailsim.v1.Kernel
 	(Measure)(0),      // 7: tailsim.v1.Measure
+	(*Sampler)(nil),   // 8: tailsim.v1.Sampler
 }
 var file_tailsim_v1_unit_proto_depIdxs = []int32{
 	5,  // 0: tailsim.v1.Unit.queue:type_name -> tailsim.v1.Queue
 	6,  // 1: tailsim.v1.Unit.kernel:type_name -> tailsim.v1.Kernel
 	7,  // 2: tailsim.v1.Unit.measure:type_name -> tailsim.v1.Measure
-	2,  // 3: tailsim.v1.Summary.tallies:type_name -> tailsim.v1.Tally
-	3,  // 4: tailsim.v1.Tally.waits:type_name -> tailsim.v1.Histogram
-	3,  // 5: tailsim.v1.Tally.sojourns:type_name -> tailsim.v1.Histogram
-	4,  // 6: tailsim.v1.Tally.interdeparture:type_name -> tailsim.v1.Moments
-	4,  // 7: tailsim.v1.Tally.interloss:type_name -> tailsim.v1.Moments
-	4,  // 8: tailsim.v1.Tally.idle:type_name -> tailsim.v1.Moments
-	4,  // 9: tailsim.v1.Tally.busy:type_name -> tailsim.v1.Moments
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	8,  // 3: tailsim.v1.Unit.sampler:type_name -> tailsim.v1.Sampler
+	2,  // 4: tailsim.v1.Summary.tallies:type_name -> tailsim.v1.Tally
+	3,  // 5: tailsim.v1.Tally.waits:type_name -> tailsim.v1.Histogram
+	3,  // 6: tailsim.v1.Tally.sojourns:type_name -> tailsim.v1.Histogram
+	4,  // 7: tailsim.v1.Tally.interdeparture:type_name -> tailsim.v1.Moments
+	4,  // 8: tailsim.v1.Tally.interloss:type_name -> tailsim.v1.Moments
+	4,  // 9: tailsim.v1.Tally.idle:type_name -> tailsim.v1.Moments
+	4,  // 10: tailsim.v1.Tally.busy:type_name -> tailsim.v1.Moments
+	4,  // 11: tailsim.v1.Tally.weighted_losses:type_name -> tailsim.v1.Moments
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_unit_proto_init() }
@@ -653,6 +696,7 @@ func file_tailsim_v1_unit_proto_init() {
 		return
 	}
 	file_tailsim_v1_queue_proto_init()
+	file_tailsim_v1_sampler_proto_init()
 	file_tailsim_v1_spec_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{

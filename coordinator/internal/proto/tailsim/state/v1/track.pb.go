@@ -32,7 +32,9 @@ type Track struct {
 	// Arrivals in all merged units, warm-up and pilot runs included.
 	Simulated uint64 `protobuf:"varint,3,opt,name=simulated,proto3" json:"simulated,omitempty"`
 	// Replications in the blocks.
-	Replications  uint64 `protobuf:"varint,4,opt,name=replications,proto3" json:"replications,omitempty"`
+	Replications uint64 `protobuf:"varint,4,opt,name=replications,proto3" json:"replications,omitempty"`
+	// Sums of the merged units that had a sampler, by block.
+	RareBlocks    []*v1.Tally `protobuf:"bytes,5,rep,name=rare_blocks,json=rareBlocks,proto3" json:"rare_blocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -93,6 +95,13 @@ func (x *Track) GetReplications() uint64 {
 		return x.Replications
 	}
 	return 0
+}
+
+func (x *Track) GetRareBlocks() []*v1.Tally {
+	if x != nil {
+		return x.RareBlocks
+	}
+	return nil
 }
 
 // A set of like units, planned by the leader from complete earlier rounds.
@@ -233,7 +242,11 @@ type Findings struct {
 	// Replications of that rung that have been planned.
 	RungUsed uint64 `protobuf:"varint,8,opt,name=rung_used,json=rungUsed,proto3" json:"rung_used,omitempty"`
 	// In a size study, how far the search has come.
-	Search        *Search `protobuf:"bytes,9,opt,name=search,proto3" json:"search,omitempty"`
+	Search *Search `protobuf:"bytes,9,opt,name=search,proto3" json:"search,omitempty"`
+	// The last plain measuring round's batches, batch size, gap and warm-up.
+	Design *v1.Design `protobuf:"bytes,10,opt,name=design,proto3" json:"design,omitempty"`
+	// The choice of a rare-event method. Absent until plain runs prove too slow.
+	Audition      *Audition `protobuf:"bytes,11,opt,name=audition,proto3" json:"audition,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -331,6 +344,184 @@ func (x *Findings) GetSearch() *Search {
 	return nil
 }
 
+func (x *Findings) GetDesign() *v1.Design {
+	if x != nil {
+		return x.Design
+	}
+	return nil
+}
+
+func (x *Findings) GetAudition() *Audition {
+	if x != nil {
+		return x.Audition
+	}
+	return nil
+}
+
+// Pilot runs of the rare-event samplers that apply to a point, and their outcome.
+type Audition struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sampler being tried. Absent once the choice is made.
+	Trying *v1.Sampler `protobuf:"bytes,1,opt,name=trying,proto3" json:"trying,omitempty"`
+	// Samplers that have been tried, and found wanting or not.
+	Trials []*Trial `protobuf:"bytes,2,rep,name=trials,proto3" json:"trials,omitempty"`
+	// The sampler that measures the loss. Absent if plain runs do, and until the choice is made.
+	Chosen *v1.Sampler `protobuf:"bytes,3,opt,name=chosen,proto3" json:"chosen,omitempty"`
+	// Why, in a sentence.
+	Reason string `protobuf:"bytes,4,opt,name=reason,proto3" json:"reason,omitempty"`
+	// Rounds with a sampler that have been planned.
+	Rounds uint32 `protobuf:"varint,5,opt,name=rounds,proto3" json:"rounds,omitempty"`
+	// Effort spent on the sampler being tried, in arrivals.
+	Effort        uint64 `protobuf:"varint,6,opt,name=effort,proto3" json:"effort,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Audition) Reset() {
+	*x = Audition{}
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Audition) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Audition) ProtoMessage() {}
+
+func (x *Audition) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Audition.ProtoReflect.Descriptor instead.
+func (*Audition) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Audition) GetTrying() *v1.Sampler {
+	if x != nil {
+		return x.Trying
+	}
+	return nil
+}
+
+func (x *Audition) GetTrials() []*Trial {
+	if x != nil {
+		return x.Trials
+	}
+	return nil
+}
+
+func (x *Audition) GetChosen() *v1.Sampler {
+	if x != nil {
+		return x.Chosen
+	}
+	return nil
+}
+
+func (x *Audition) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *Audition) GetRounds() uint32 {
+	if x != nil {
+		return x.Rounds
+	}
+	return 0
+}
+
+func (x *Audition) GetEffort() uint64 {
+	if x != nil {
+		return x.Effort
+	}
+	return 0
+}
+
+// What a sampler's pilot showed.
+type Trial struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sampler, with its effort per arrival as measured.
+	Sampler *v1.Sampler `protobuf:"bytes,1,opt,name=sampler,proto3" json:"sampler,omitempty"`
+	// The effort, in arrivals, that a relative standard error of 1 would take. Infinity if it saw no loss.
+	Cost float64 `protobuf:"fixed64,2,opt,name=cost,proto3" json:"cost,omitempty"`
+	// Natural logarithm of its estimate.
+	LogLoss float64 `protobuf:"fixed64,3,opt,name=log_loss,json=logLoss,proto3" json:"log_loss,omitempty"`
+	// Relative standard error of its estimate.
+	RelativeError float64 `protobuf:"fixed64,4,opt,name=relative_error,json=relativeError,proto3" json:"relative_error,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Trial) Reset() {
+	*x = Trial{}
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Trial) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Trial) ProtoMessage() {}
+
+func (x *Trial) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Trial.ProtoReflect.Descriptor instead.
+func (*Trial) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Trial) GetSampler() *v1.Sampler {
+	if x != nil {
+		return x.Sampler
+	}
+	return nil
+}
+
+func (x *Trial) GetCost() float64 {
+	if x != nil {
+		return x.Cost
+	}
+	return 0
+}
+
+func (x *Trial) GetLogLoss() float64 {
+	if x != nil {
+		return x.LogLoss
+	}
+	return 0
+}
+
+func (x *Trial) GetRelativeError() float64 {
+	if x != nil {
+		return x.RelativeError
+	}
+	return 0
+}
+
 // A search by simulation for the smallest size that meets a goal.
 type Search struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -350,7 +541,7 @@ type Search struct {
 
 func (x *Search) Reset() {
 	*x = Search{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -362,7 +553,7 @@ func (x *Search) String() string {
 func (*Search) ProtoMessage() {}
 
 func (x *Search) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -375,7 +566,7 @@ func (x *Search) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Search.ProtoReflect.Descriptor instead.
 func (*Search) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Search) GetCandidate() uint32 {
@@ -429,7 +620,7 @@ type Step struct {
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -441,7 +632,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -454,7 +645,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Step) GetDecision() isStep_Decision {
@@ -504,12 +695,14 @@ var File_tailsim_state_v1_track_proto protoreflect.FileDescriptor
 
 const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\n" +
-	"\x1ctailsim/state/v1/track.proto\x12\x10tailsim.state.v1\x1a\x16tailsim/v1/point.proto\x1a\x15tailsim/v1/unit.proto\"\xa3\x01\n" +
+	"\x1ctailsim/state/v1/track.proto\x12\x10tailsim.state.v1\x1a\x16tailsim/v1/point.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/unit.proto\"\xd7\x01\n" +
 	"\x05Track\x12-\n" +
 	"\x05round\x18\x01 \x01(\v2\x17.tailsim.state.v1.RoundR\x05round\x12)\n" +
 	"\x06blocks\x18\x02 \x03(\v2\x11.tailsim.v1.TallyR\x06blocks\x12\x1c\n" +
 	"\tsimulated\x18\x03 \x01(\x04R\tsimulated\x12\"\n" +
-	"\freplications\x18\x04 \x01(\x04R\freplications\"\xac\x02\n" +
+	"\freplications\x18\x04 \x01(\x04R\freplications\x122\n" +
+	"\vrare_blocks\x18\x05 \x03(\v2\x11.tailsim.v1.TallyR\n" +
+	"rareBlocks\"\xac\x02\n" +
 	"\x05Round\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12\x14\n" +
 	"\x05units\x18\x02 \x01(\x04R\x05units\x12/\n" +
@@ -522,7 +715,7 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"contiguous\x18\a \x01(\bR\n" +
 	"contiguous\x12\x1a\n" +
 	"\bexpected\x18\b \x01(\x04R\bexpected\x126\n" +
-	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\"\xb2\x02\n" +
+	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\"\x96\x03\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
@@ -532,7 +725,22 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\vcheckpoints\x18\x06 \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\x12\x12\n" +
 	"\x04rung\x18\a \x01(\rR\x04rung\x12\x1b\n" +
 	"\trung_used\x18\b \x01(\x04R\brungUsed\x120\n" +
-	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\"\xaa\x01\n" +
+	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\x12*\n" +
+	"\x06design\x18\n" +
+	" \x01(\v2\x12.tailsim.v1.DesignR\x06design\x126\n" +
+	"\baudition\x18\v \x01(\v2\x1a.tailsim.state.v1.AuditionR\baudition\"\xdd\x01\n" +
+	"\bAudition\x12+\n" +
+	"\x06trying\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\x06trying\x12/\n" +
+	"\x06trials\x18\x02 \x03(\v2\x17.tailsim.state.v1.TrialR\x06trials\x12+\n" +
+	"\x06chosen\x18\x03 \x01(\v2\x13.tailsim.v1.SamplerR\x06chosen\x12\x16\n" +
+	"\x06reason\x18\x04 \x01(\tR\x06reason\x12\x16\n" +
+	"\x06rounds\x18\x05 \x01(\rR\x06rounds\x12\x16\n" +
+	"\x06effort\x18\x06 \x01(\x04R\x06effort\"\x8c\x01\n" +
+	"\x05Trial\x12-\n" +
+	"\asampler\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12\x12\n" +
+	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x19\n" +
+	"\blog_loss\x18\x03 \x01(\x01R\alogLoss\x12%\n" +
+	"\x0erelative_error\x18\x04 \x01(\x01R\rrelativeError\"\xaa\x01\n" +
 	"\x06Search\x12\x1c\n" +
 	"\tcandidate\x18\x01 \x01(\rR\tcandidate\x12\x18\n" +
 	"\afailing\x18\x02 \x01(\rR\afailing\x12#\n" +
@@ -557,33 +765,44 @@ func file_tailsim_state_v1_track_proto_rawDescGZIP() []byte {
 	return file_tailsim_state_v1_track_proto_rawDescData
 }
 
-var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_tailsim_state_v1_track_proto_goTypes = []any{
 	(*Track)(nil),         // 0: tailsim.state.v1.Track
 	(*Round)(nil),         // 1: tailsim.state.v1.Round
 	(*Findings)(nil),      // 2: tailsim.state.v1.Findings
-	(*Search)(nil),        // 3: tailsim.state.v1.Search
-	(*Step)(nil),          // 4: tailsim.state.v1.Step
-	(*v1.Tally)(nil),      // 5: tailsim.v1.Tally
-	(*v1.Unit)(nil),       // 6: tailsim.v1.Unit
-	(*v1.Checkpoint)(nil), // 7: tailsim.v1.Checkpoint
-	(*v1.Point)(nil),      // 8: tailsim.v1.Point
+	(*Audition)(nil),      // 3: tailsim.state.v1.Audition
+	(*Trial)(nil),         // 4: tailsim.state.v1.Trial
+	(*Search)(nil),        // 5: tailsim.state.v1.Search
+	(*Step)(nil),          // 6: tailsim.state.v1.Step
+	(*v1.Tally)(nil),      // 7: tailsim.v1.Tally
+	(*v1.Unit)(nil),       // 8: tailsim.v1.Unit
+	(*v1.Checkpoint)(nil), // 9: tailsim.v1.Checkpoint
+	(*v1.Design)(nil),     // 10: tailsim.v1.Design
+	(*v1.Sampler)(nil),    // 11: tailsim.v1.Sampler
+	(*v1.Point)(nil),      // 12: tailsim.v1.Point
 }
 var file_tailsim_state_v1_track_proto_depIdxs = []int32{
-	1, // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
-	5, // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
-	6, // 2: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
-	2, // 3: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
-	7, // 4: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
-	3, // 5: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
-	8, // 6: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
-	1, // 7: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
-	8, // 8: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	1,  // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
+	7,  // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
+	7,  // 2: tailsim.state.v1.Track.rare_blocks:type_name -> tailsim.v1.Tally
+	8,  // 3: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
+	2,  // 4: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
+	9,  // 5: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
+	5,  // 6: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
+	10, // 7: tailsim.state.v1.Findings.design:type_name -> tailsim.v1.Design
+	3,  // 8: tailsim.state.v1.Findings.audition:type_name -> tailsim.state.v1.Audition
+	11, // 9: tailsim.state.v1.Audition.trying:type_name -> tailsim.v1.Sampler
+	4,  // 10: tailsim.state.v1.Audition.trials:type_name -> tailsim.state.v1.Trial
+	11, // 11: tailsim.state.v1.Audition.chosen:type_name -> tailsim.v1.Sampler
+	11, // 12: tailsim.state.v1.Trial.sampler:type_name -> tailsim.v1.Sampler
+	12, // 13: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
+	1,  // 14: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
+	12, // 15: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_state_v1_track_proto_init() }
@@ -591,7 +810,7 @@ func file_tailsim_state_v1_track_proto_init() {
 	if File_tailsim_state_v1_track_proto != nil {
 		return
 	}
-	file_tailsim_state_v1_track_proto_msgTypes[4].OneofWrappers = []any{
+	file_tailsim_state_v1_track_proto_msgTypes[6].OneofWrappers = []any{
 		(*Step_Round)(nil),
 		(*Step_Result)(nil),
 	}
@@ -601,7 +820,7 @@ func file_tailsim_state_v1_track_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_state_v1_track_proto_rawDesc), len(file_tailsim_state_v1_track_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

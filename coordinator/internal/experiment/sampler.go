@@ -1,0 +1,122 @@
+package experiment
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
+
+	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/internal/invalid"
+	"github.com/tailsim/tailsim/internal/translate"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/rare"
+)
+
+// A batch is abandoned only far beyond its expected effort, since that biases the estimate. Splitting needs
+// the limit, because one long service can set off more clones than could ever be run.
+const (
+	effortMargin         = 200
+	leastSplittingLimit  = 1 << 22
+	leastImportanceLimit = 1 << 34
+)
+
+// forced reports whether the study names a rare-event method.
+func (s settings) forced() bool {
+	return s.method == pb.Method_METHOD_IMPORTANCE_SAMPLING || s.method == pb.Method_METHOD_SPLITTING
+}
+
+// checkMethod refuses a method that does not apply, and names one that does.
+func (s settings) checkMethod(q model.Queue) error {
+	switch {
+	case s.forced() && !q.CanLose():
+		return invalid.Fieldf("method", "estimates rare losses, and this queue loses nobody; use plain, or give a capacity")
+	case s.method == pb.Method_METHOD_IMPORTANCE_SAMPLING:
+		if _, err := importancePlans(q); err != nil {
+			return invalid.Fieldf("method", "importance_sampling does not apply, because %v; use splitting, or auto", err)
+		}
+	}
+	return nil
+}
+
+// importancePlans returns the importance samplers that apply, or why none does.
+func importancePlans(q model.Queue) (plans []rare.Plan, err error) {
+	jump, jumpErr := rare.NewBigJump(q)
+	if jumpErr == nil {
+		plans = append(plans, jump)
+	}
+	tilting, tiltingErr := rare.NewTilting(q)
+	switch {
+	case tiltingErr == nil:
+		return append(plans, tilting), nil
+	case jumpErr == nil:
+		return plans, nil
+	case errors.Is(tiltingErr, rare.ErrHeavyTail):
+		return nil, jumpErr
+	}
+	return nil, tiltingErr
+}
+
+// samplers lists those that the study allows for its queue, likeliest first.
+func (p *point) samplers() []*pb.Sampler {
+	var plans []rare.Plan
+	if p.method != pb.Method_METHOD_SPLITTING {
+		// Where none applies, splitting is left.
+		plans, _ = importancePlans(p.queue)
+	}
+	if p.method != pb.Method_METHOD_IMPORTANCE_SAMPLING || len(plans) == 0 {
+		plans = append(plans, rare.Splitting{})
+	}
+	samplers := make([]*pb.Sampler, len(plans))
+	for i, plan := range plans {
+		samplers[i] = translate.PlanMessage(plan)
+		samplers[i].EffortPerArrival = 1
+	}
+	return samplers
+}
+
+func samplerName(s *pb.Sampler) string {
+	switch {
+	case s.GetTilting() != nil:
+		return "exponential tilting"
+	case s.GetBigJump() != nil:
+		return "big jump"
+	}
+	return "multilevel splitting"
+}
+
+func samplerMethod(s *pb.Sampler) pb.Method {
+	if s.GetSplitting() != nil {
+		return pb.Method_METHOD_SPLITTING
+	}
+	return pb.Method_METHOD_IMPORTANCE_SAMPLING
+}
+
+// untried returns the first sampler of a kind that the audition has not seen, or nil.
+func (p *point) untried(a *statev1.Audition) *pb.Sampler {
+	for _, sampler := range p.samplers() {
+		if !slices.ContainsFunc(a.GetTrials(), func(t *statev1.Trial) bool { return samplerName(t.GetSampler()) == samplerName(sampler) }) {
+			return sampler
+		}
+	}
+	return nil
+}
+
+// samplerRound plans about the given effort. As on the ladder, replications lengthen with the root of all effort spent.
+func (p *point) samplerRound(f *statev1.Findings, sampler *pb.Sampler, effort, spent float64) *statev1.Round {
+	each := max(32*math.Sqrt(effort+spent), lengthPerWarmup*float64(given(p.warmup, f.GetWarmup())))
+	replications := blockCount * uint64(math.Ceil(effort/(blockCount*each)))
+	length := uint64(math.Ceil(effort / float64(replications) / sampler.GetEffortPerArrival()))
+
+	f.Audition.Rounds++
+	unit := p.baseUnit(samplerSeries+uint64(f.GetAudition().GetRounds()), p.warmupFor(f, length), length)
+	unit.Sampler = proto.CloneOf(sampler)
+	least := float64(leastImportanceLimit)
+	if sampler.GetSplitting() != nil {
+		least = leastSplittingLimit
+	}
+	unit.Sampler.EffortLimit = uint64(min(max(effortMargin*float64(length)*sampler.GetEffortPerArrival(), least), mostArrivals))
+	return p.newRound(unit, replications)
+}
