@@ -15,6 +15,8 @@ const (
 	// A wrong address should fail soon, while a restart or an election is worth waiting for.
 	firstPatience = 2 * time.Second
 	laterPatience = 30 * time.Second
+	// An attempt that lasted this long was being served, so its end begins a new outage.
+	servedAttempt = 10 * time.Second
 )
 
 // retry is the interceptor of all unary calls.
@@ -24,6 +26,7 @@ func (c *Client) retry(ctx context.Context, method string, request, reply any, c
 	var outage time.Time
 	for {
 		var remote peer.Peer
+		start := time.Now()
 		err := invoke(ctx, method, request, reply, conn, append([]grpc.CallOption{grpc.Peer(&remote)}, options...)...)
 		if remote.Addr != nil {
 			c.reached.Store(true)
@@ -31,7 +34,7 @@ func (c *Client) retry(ctx context.Context, method string, request, reply any, c
 		if status.Code(err) != codes.Unavailable {
 			return err
 		}
-		if outage.IsZero() {
+		if outage.IsZero() || time.Since(start) > servedAttempt {
 			outage = time.Now()
 		}
 		if !repeatable || time.Since(outage) > c.patience() {

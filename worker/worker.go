@@ -62,7 +62,7 @@ func run(ctx context.Context, config Config, execute executor) error {
 		welcomed, err := work(ctx, config, execute)
 		switch {
 		case ctx.Err() != nil:
-			return nil
+			return nil //nolint:nilerr // The session ended because the worker was told to stop.
 		case refused(err):
 			return fmt.Errorf("the coordinator refused this worker: %w", err)
 		case welcomed || !warned:
