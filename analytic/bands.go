@@ -70,7 +70,7 @@ func solveWorkloadBands(ctx context.Context, p problem) (Solution, error) {
 		return Solution{}, fmt.Errorf("in the last band, %w", err)
 	}
 	w.reach = max(w.reach, last.Service.Mean()/root.rate)
-	return refine(len(workloadMeshes), func(i int) (Solution, error) {
+	solution, err := refine(len(workloadMeshes), func(i int) (Solution, error) {
 		mesh := w.mesh(workloadMeshes[i])
 		numbers, operations := w.cost(mesh, workloadMeshes[i])
 		if i >= 2 && operations > 2*refinementBudget {
@@ -84,6 +84,10 @@ func solveWorkloadBands(ctx context.Context, p problem) (Solution, error) {
 		}
 		return w.solveOn(ctx, mesh)
 	})
+	if slices.ContainsFunc(w.bands, func(b model.WorkloadBand) bool { return len(dist.Kinks(b.Arrival)) > 0 }) {
+		solution.loosen(kinkAllowance)
+	}
+	return solution, err
 }
 
 func (w bandedWorkload) cost(mesh *galerkin.Mesh, spec workloadMesh) (numbers, operations float64) {

@@ -36,6 +36,8 @@ type constantService struct {
 	top int
 	// span is the number of levels over which the top is felt.
 	span float64
+	// decay is the rate at which the workload's density falls off, or zero if that was of no use.
+	decay float64
 }
 
 // phaseGrid is a finite stand-in for the phase.
@@ -64,20 +66,25 @@ func solveConstantService(ctx context.Context, p problem) (Solution, error) {
 
 // chooseTop uses Kingman's bound P(W > x) <= exp(-decay x), where E exp(decay (1 - gap)) = 1.
 func (q *constantService) chooseTop() {
-	const alwaysSmall, rounding, vanishing = 100, 37, 740
+	const alwaysSmall, steep, fastest, rounding, vanishing = 100, 0.2, 64, 37, 740
 	q.top, q.span = q.Capacity, float64(q.Capacity)
-	if q.Capacity <= alwaysSmall || q.gaps.Mean() <= 1 {
+	if q.Capacity <= alwaysSmall && q.gaps.CDF(1) > steep || q.gaps.Mean() <= 1 {
 		return
 	}
-	decay := 0.98 * lowestWhere(rounding, 46, func(s float64) bool {
+	decay := 0.98 * lowestWhere(fastest, 46, func(s float64) bool {
 		if s < 1 {
 			return dist.LaplaceComplement(q.gaps, s) < -math.Expm1(-s)
 		}
 		return dist.Laplace(q.gaps, s) > math.Exp(-s)
 	})
+	q.decay = decay
 	needed := vanishing / decay
 	if !q.Bounded() {
-		needed = min(needed, max(float64(q.OverflowLevel), q.longestTailTime()/q.service)+rounding/decay)
+		furthest := max(float64(q.OverflowLevel), q.longestTailTime()/q.service)
+		if q.measures.Occupancy || q.wantsOrderedDelays() {
+			furthest = max(furthest, rounding/decay)
+		}
+		needed = min(needed, furthest+rounding/decay)
 	}
 	q.top = int(min(needed+3, float64(q.Capacity)))
 	q.span = min(float64(q.top), rounding/decay+3)
@@ -113,8 +120,11 @@ func (q constantService) solveOn(ctx context.Context, grid phaseGrid) (Solution,
 	return q.summarise(pi, grid), nil
 }
 
+// chainError allows for rounding at each level, and for what two meshes that agree may still both miss.
+func chainError(levels int) float64 { return 1e-13 * float64(levels+1000) }
+
 func (q constantService) summarise(pi [][]float64, grid phaseGrid) Solution {
-	f := findings{exact: map[model.Metric]Value{}, onArrival: make([]float64, len(pi)), relativeError: 1e-13 * float64(len(pi)+10)}
+	f := findings{exact: map[model.Metric]Value{}, onArrival: make([]float64, len(pi)), relativeError: chainError(len(pi))}
 	// A customer admitted at level n and phase r keeps the workload in (n-1, n] for 1-r, and in (n, n+1] for r.
 	busy := make([]float64, len(pi)+1)
 	busy[1] = pi[0][0]
@@ -147,6 +157,9 @@ func (q constantService) summarise(pi [][]float64, grid phaseGrid) Solution {
 	if q.wantsOrderedDelays() {
 		waits := q.waitTail(pi[:min(len(pi), q.Capacity)], grid, f.relativeError)
 		q.setTails(f.exact, waits, waits.delayedBy(q.service))
+	}
+	if !q.Bounded() {
+		return q.complete(f).withoutFarOccupancy()
 	}
 	return q.complete(f)
 }

@@ -28,11 +28,12 @@ type phaseMesh struct {
 
 // phaseMeshes grow finer. The workload's density is smooth between whole service times if the law is,
 // so the first two usually agree.
-var phaseMeshes = []phaseMesh{{8, 1, 0, 1}, {11, 1, 0, 2}, {9, 1, 1, 3}, {9, 2, 2, 4}, {9, 4, 3, 5}, {10, 8, 4, 6}, {10, 20, 5, 7}}
+var phaseMeshes = []phaseMesh{{8, 1, 0, 1}, {11, 1, 0, 2}, {9, 1, 1, 4}, {9, 2, 2, 6}, {9, 4, 3, 8}, {10, 8, 4, 10}, {10, 20, 5, 12}}
 
-func (s phaseMesh) build(kinks []float64) *galerkin.Mesh {
+// build adds panels if the density falls too steeply for one polynomial to keep its relative accuracy.
+func (s phaseMesh) build(kinks []float64, decay float64) *galerkin.Mesh {
 	const mostKinks, ratio = 2, 0.15
-	edges := floats.Span(make([]float64, s.panels+1), 0, 1)
+	edges := floats.Span(make([]float64, s.panels+int(decay/6)+1), 0, 1)
 	for i := 1; i <= s.grading; i++ {
 		width := math.Pow(ratio, float64(i))
 		edges = append(edges, width, 1-width)
@@ -53,13 +54,13 @@ func (s phaseMesh) build(kinks []float64) *galerkin.Mesh {
 
 func (q constantService) solveOnMeshes(ctx context.Context) (Solution, error) {
 	kinks := dist.Kinks(q.gaps)
-	if err := q.checkSize(phaseMeshes[1].build(kinks).States()); err != nil {
+	if err := q.checkSize(phaseMeshes[1].build(kinks, q.decay).States()); err != nil {
 		return Solution{}, err
 	}
 	count := q.blockCount()
 	table := tabulate(q.gaps, float64(count-1))
-	return refine(len(phaseMeshes), func(i int) (Solution, error) {
-		mesh := phaseMeshes[i].build(kinks)
+	solution, err := refine(len(phaseMeshes), func(i int) (Solution, error) {
+		mesh := phaseMeshes[i].build(kinks, q.decay)
 		if i >= 2 && (q.operations(mesh.States()) > refinementBudget || q.checkSize(mesh.States()) != nil) {
 			return Solution{}, errFinest
 		}
@@ -73,6 +74,10 @@ func (q constantService) solveOnMeshes(ctx context.Context) (Solution, error) {
 		}
 		return q.solveOn(ctx, phaseGrid{chain: chain, positions: mesh.Positions(), above: mesh.Above})
 	})
+	if len(kinks) > 0 {
+		solution.loosen(kinkAllowance)
+	}
+	return solution, err
 }
 
 // solveDiscrete is exact if the gaps lie on a lattice that divides the service time. Otherwise many light atoms
@@ -87,11 +92,8 @@ func (q constantService) solveDiscrete(ctx context.Context, values, masses []flo
 	}
 	if heaviest := slices.Max(masses); heaviest < light {
 		solution, err := q.solveOnMeshes(ctx)
-		for metric, v := range solution.Exact {
-			// No mesh sees on which side of a threshold an atom falls.
-			v.Error += heaviest * v.Value
-			solution.Exact[metric] = v
-		}
+		// No mesh sees on which side of a threshold an atom falls.
+		solution.loosen(heaviest)
 		return solution, err
 	}
 	shorter, err := q.solveOnLattice(ctx, values, masses, cells, math.Floor)
@@ -103,12 +105,12 @@ func (q constantService) solveDiscrete(ctx context.Context, values, masses []flo
 		return Solution{}, err
 	}
 	for metric, v := range shorter.Exact {
-		// The ends may be close by chance in a metric that is not monotone, so one cell's worth is added.
 		v.Value = (v.Value + longer.Exact[metric].Value) / 2
-		v.Error += v.Value / float64(cells)
 		shorter.Exact[metric] = v
 	}
 	shorter.widen(longer, 2)
+	// The ends may be close by chance in a metric that is not monotone, so one cell's worth is added.
+	shorter.loosen(1 / float64(cells))
 	normalise(shorter.OverTime)
 	return shorter, nil
 }

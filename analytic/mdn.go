@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -61,10 +60,7 @@ func solveConstantServers(ctx context.Context, p problem) (Solution, error) {
 		}), relative)
 	})
 	p.setTails(f.exact, wait, wait.delayedBy(service))
-	solution := p.complete(f)
-	listed := min(maxListed, slices.IndexFunc(sumsFrom(present, 0), func(rest float64) bool { return rest < epsilon }))
-	solution.OverTime, solution.OnArrival = present[:listed], present[:listed]
-	return solution, nil
+	return p.complete(f).withoutFarOccupancy(), nil
 }
 
 // crommelinQueue returns the law of the queue, with relative accuracy up to the length furthest.

@@ -45,14 +45,27 @@ func refine(meshes int, solve func(mesh int) (Solution, error)) (Solution, error
 	return best, nil
 }
 
+// largestChange is the largest relative change that rounding does not explain.
 func largestChange(coarse, fine Solution) float64 {
 	var largest float64
 	for metric, v := range fine.Exact {
 		if old := coarse.Exact[metric].Value; old != v.Value {
-			largest = max(largest, math.Abs(v.Value-old)/max(math.Abs(v.Value), 1e10*underflow))
+			largest = max(largest, (math.Abs(v.Value-old)-v.Error)/max(math.Abs(v.Value), 1e10*underflow))
 		}
 	}
 	return largest
+}
+
+// kinkAllowance is the relative error added for a law with kinks: two meshes can agree while both
+// miss the trace of a kink that lies close to an edge.
+const kinkAllowance = 5e-8
+
+// loosen adds a relative error to every metric.
+func (s Solution) loosen(relative float64) {
+	for metric, v := range s.Exact {
+		v.Error += within(v.Value, relative).Error
+		s.Exact[metric] = v
+	}
 }
 
 // widen adds to each error a multiple of the distance to another solution, and drops what that one lacks.

@@ -2,6 +2,7 @@ package analytic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -36,6 +37,13 @@ func (p problem) setTails(exact map[model.Metric]Value, wait, sojourn tail) {
 	for _, level := range p.measures.Quantiles {
 		exact[model.WaitQuantile(level)], exact[model.SojournQuantile(level)] = wait.quantile(level), sojourn.quantile(level)
 	}
+}
+
+// withoutFarOccupancy cuts the distributions of a queue that stands for an unbounded one, before they feel its end.
+func (s Solution) withoutFarOccupancy() Solution {
+	listed := min(maxListed, 1+slices.IndexFunc(sumsFrom(s.OnArrival, 0), func(rest float64) bool { return rest < epsilon }))
+	s.OverTime, s.OnArrival = s.OverTime[:min(listed, len(s.OverTime))], s.OnArrival[:min(listed, len(s.OnArrival))]
+	return s
 }
 
 // quantile inverts the tail. Its error is how far the answer moves when the tail moves by its own error.
