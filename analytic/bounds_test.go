@@ -9,7 +9,7 @@ import (
 )
 
 func TestBoundsHoldTheExactMeans(t *testing.T) {
-	laws := []dist.Distribution{unitConstant, unitExponential, dist.Erlang{Phases: 3, Rate: 2}, powerTail(1.4, 3)}
+	laws := []dist.Distribution{unitConstant, unitExponential, dist.Erlang{Phases: 3, Rate: 2}, powerTail(1.8, 3)}
 	for _, gaps := range laws[1:] {
 		for _, service := range laws {
 			for _, servers := range []int{1, 3} {

@@ -29,7 +29,7 @@ func countEvents(ctx context.Context, law dist.Distribution, most int) (eventCou
 	if err != nil {
 		return eventCounts{}, err
 	}
-	c.exactly = append(counts, make([]float64, max(0, most+2-len(counts)))...)
+	c.exactly = slices.Concat(counts, make([]float64, max(0, most+2-len(counts))))
 	c.atLeast = sumsFrom(c.exactly, c.table.Beyond)
 	return c, nil
 }

@@ -180,12 +180,12 @@ func (q constantService) meanIdle(pi [][]float64, positions []float64) float64 {
 		return excess
 	}
 	var idle float64
-	for n := len(pi) - 1; n >= 0; n-- {
+	for n, level := range slices.Backward(pi) {
 		for i, r := range slices.Backward(positions) {
 			// The workload n+r is left by those admitted at level n, and by those lost at level n+1.
 			var mass float64
 			if n >= 1 && n < q.Capacity {
-				mass = pi[n][i]
+				mass = level[i]
 			}
 			if n+1 == q.Capacity && n+1 < len(pi) {
 				mass += pi[n+1][i]

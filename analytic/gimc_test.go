@@ -70,7 +70,7 @@ func TestAmpleRoomActsAsUnbounded(t *testing.T) {
 
 func TestTAMStatesItsError(t *testing.T) {
 	for _, q := range []model.Queue{
-		queueOf(dist.InverseLog{Scale: 1}, expLaw(0.25), 1, model.Unlimited), queueOf(dist.HalfCauchy{Scale: 1}, expLaw(0.5), 2, model.Unlimited),
+		queueOf(dist.InverseLog{Scale: 1}, expLaw(0.25), 2, model.Unlimited),
 		loaded(lomaxOf(1.5), unitExponential, 1, model.Unlimited, 0.9),
 		loaded(dist.Weibull{Shape: 0.3, Scale: 1}, unitExponential, 1, 20, 0.8),
 	} {

@@ -94,7 +94,7 @@ func crommelinQueue(ctx context.Context, offered float64, servers int, furthest 
 }
 
 // bandedChain is a chain whose steps span at most down states one way and up the other. Unlike the rows that
-// the function stationary takes, its memory grows only in proportion to the number of states.
+// markov.Stationary takes, its memory grows only in proportion to the number of states.
 type bandedChain struct {
 	states, down, up int
 	band             []float64

@@ -3,6 +3,7 @@ package analytic
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -61,7 +62,7 @@ func solveBoundedMG1(ctx context.Context, p problem) (Solution, error) {
 		return Solution{}, err
 	}
 	// For each departure, one arrival is admitted and finds what departures leave, and the overflows find no room.
-	chances := append(chain.left, chain.overflows(p.Capacity)) //nolint:gocritic // the chain is not used again
+	chances := slices.Concat(chain.left, []float64{chain.overflows(p.Capacity)})
 	normalise(chances)
 	return p.complete(findings{overTime: chances, onArrival: chances, relativeError: chain.relativeError}), nil
 }

@@ -13,7 +13,8 @@ import (
 // The result reuses buffer.
 func Poisson(mean float64, buffer []float64) (first int, chances []float64) {
 	mode := int(mean)
-	chances, first = append(buffer[:0], 1), mode
+	chances, first = buffer[:0], mode
+	chances = append(chances, 1)
 	for term := 1.0; first > 0 && term > Negligible; first-- {
 		term *= float64(first) / mean
 		chances = append(chances, term)
