@@ -88,6 +88,7 @@ func TestBadInputNamesItsSource(t *testing.T) {
 		"run M/M/1 --lod 1":                 "did you mean --load?",
 		"run M/M/1 --load 0.5 --mean-gap 2": "keep one",
 		"run M/M/1 --sweep load":            "write FIELD=VALUE",
+		"run M/M/1 --sweep lod=1":           "did you mean load?",
 		"run M/M/1 --format jsn":            "did you mean json?",
 		"run M/M/1/5 --workers 0":           "--workers",
 		"run M/M/1/5 --server http://a":     "write HOST:PORT",

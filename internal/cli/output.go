@@ -39,7 +39,7 @@ func (f *format) Set(text string) error {
 
 func addFormatFlag(cmd *cobra.Command, value *format) {
 	*value = formatTable
-	cmd.Flags().Var(value, "format", "`FORMAT` of the output: "+strings.Join(formats, ", "))
+	cmd.Flags().Var(value, "format", "`format` of the output: "+strings.Join(formats, ", "))
 	completeFlag(cmd, "format", formats...)
 }
 

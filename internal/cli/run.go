@@ -28,10 +28,10 @@ value where a solver applies. Ctrl-C prints what is known so far; a study on --s
 }
 
 var goalFlags = []fieldFlag{
-	{name: "loss", usage: "goal: lose at most this `SHARE` of customers", path: at("size.loss")},
-	{name: "overflow", usage: "goal: at most this `SHARE` find an unbounded queue that full", path: at("size.overflow")},
-	{name: "mean-wait", usage: "goal: a mean wait of at most this `TIME`", path: at("size.mean_wait")},
-	{name: "wait-probability", usage: "goal: at most this `SHARE` have to wait", path: at("size.wait_probability")},
+	{name: "loss", usage: "goal: lose at most this `share` of customers", path: at("size.loss")},
+	{name: "overflow", usage: "goal: at most this `share` find an unbounded queue that full", path: at("size.overflow")},
+	{name: "mean-wait", usage: "goal: a mean wait of at most this `time`", path: at("size.mean_wait")},
+	{name: "wait-probability", usage: "goal: at most this `share` have to wait", path: at("size.wait_probability")},
 }
 
 func newSizeCommand() *cobra.Command {
@@ -48,7 +48,7 @@ that meet one for the wait: exactly where a solver applies, and otherwise by sim
 	for _, flag := range goalFlags {
 		goals = append(goals, "--"+flag.name)
 	}
-	vary := fieldFlag{name: "vary", usage: "`WHAT` to search over", path: at("size.vary"), choices: studyfile.Choices(pb.Dimension(0).Descriptor())}
+	vary := fieldFlag{name: "vary", usage: "`what` to search over", path: at("size.vary"), choices: studyfile.Choices(pb.Dimension(0).Descriptor())}
 	return simulating(cmd, append(slices.Clone(goalFlags), vary), func(spec *pb.StudySpec) error {
 		given := 0
 		for _, flag := range goalFlags {

@@ -40,6 +40,9 @@ func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfi
 			return nil, err
 		}
 	}
+	if study.Warning != "" {
+		notef(cmd, "%s", study.Warning)
+	}
 	return study, flags.apply(cmd, study)
 }
 

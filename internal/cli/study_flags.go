@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/kendall"
 	"github.com/tailsim/tailsim/internal/studyfile"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -59,37 +60,37 @@ var (
 )
 
 var modelFlags = []fieldFlag{
-	{name: "load", usage: "offered `LOAD` per server; rescales the gaps", path: at("queue.load")},
-	{name: "shape", usage: "`SHAPE` of the arrival law: for Pareto, the tail index", path: ofLaw("arrival", "shape")},
-	{name: "service-shape", usage: "`SHAPE` of the service law", path: ofLaw("service", "shape")},
+	{name: "load", usage: "offered `load` per server; rescales the gaps", path: at("queue.load")},
+	{name: "shape", usage: "`shape` of the arrival law: for Pareto, the tail index", path: ofLaw("arrival", "shape")},
+	{name: "service-shape", usage: "`shape` of the service law", path: ofLaw("service", "shape")},
 	{
-		name: "mean-gap", usage: "mean `TIME` between arrivals, in place of --load",
+		name: "mean-gap", usage: "mean `time` between arrivals, in place of --load",
 		path: ofLaw("arrival", "mean"), replaces: []string{"queue.load"}, siblings: scales,
 	},
-	{name: "mean-service", usage: "mean service `TIME`", path: ofLaw("service", "mean"), siblings: scales},
+	{name: "mean-service", usage: "mean service `time`", path: ofLaw("service", "mean"), siblings: scales},
 }
 
 var solverFlags = []fieldFlag{
-	{name: "measure", usage: "costlier `OUTPUTS`", path: at("run.measure"), choices: studyfile.Choices(pb.Measure(0).Descriptor()), list: true},
-	{name: "solver", usage: "`NAME` of the solver (default: the best that applies)", path: at("run.solver")},
+	{name: "measure", usage: "costlier `outputs`", path: at("run.measure"), choices: studyfile.Choices(pb.Measure(0).Descriptor()), list: true},
+	{name: "solver", usage: "`name` of the solver (default: the best that applies)", path: at("run.solver")},
 }
 
 var simulationFlags = []fieldFlag{
 	{
-		name: "precision", usage: "stop at this half-width, as a `SHARE` of the estimate (default 0.01)",
+		name: "precision", usage: "stop at this half-width, as a `share` of the estimate (default 0.01)",
 		path: at("run.precision"), replaces: append([]string{"run.arrivals"}, designByHand...),
 	},
 	{
 		name: "arrivals", usage: "measure `N` arrivals per point, in place of --precision",
 		path: at("run.arrivals"), replaces: append([]string{"run.precision"}, designByHand...),
 	},
-	{name: "targets", usage: "`METRICS` that must reach the precision (default: loss and wait)", path: at("run.targets"), list: true},
-	{name: "confidence", usage: "`LEVEL` of the intervals (default 0.95)", path: at("run.confidence")},
-	{name: "max-duration", usage: "stop after this `TIME`, such as 30s or 2h", path: at("run.max_duration")},
+	{name: "targets", usage: "`metrics` that must reach the precision (default: loss and wait)", path: at("run.targets"), list: true},
+	{name: "confidence", usage: "`level` of the intervals (default 0.95)", path: at("run.confidence")},
+	{name: "max-duration", usage: "stop after this `time`, such as 30s or 2h", path: at("run.max_duration")},
 	{name: "max-arrivals", usage: "stop a point after `N` arrivals", path: at("run.max_arrivals")},
-	{name: "seed", usage: "`N` that decides all random numbers (default 1)", path: at("run.seed")},
-	{name: "method", usage: "`WAY` to estimate the loss", path: at("run.method"), choices: studyfile.Choices(pb.Method(0).Descriptor())},
-	{name: "kernel", usage: "simulation `KERNEL`", path: at("run.kernel"), choices: studyfile.Choices(pb.Kernel(0).Descriptor())},
+	{name: "seed", usage: "the `number` that decides all random numbers (default 1)", path: at("run.seed")},
+	{name: "method", usage: "`way` to estimate the loss", path: at("run.method"), choices: studyfile.Choices(pb.Method(0).Descriptor())},
+	{name: "kernel", usage: "simulation `kernel`", path: at("run.kernel"), choices: studyfile.Choices(pb.Kernel(0).Descriptor())},
 }
 
 // studyFlags are the flags that change a study, whatever its source.
@@ -193,9 +194,22 @@ func (f *studyFlags) resolve(spec *pb.StudySpec, field string) (string, error) {
 			return flag.path(spec)
 		}
 	}
-	first, _, _ := strings.Cut(field, ".")
-	if spec.GetQueue().ProtoReflect().Descriptor().Fields().ByName(protoreflect.Name(first)) != nil {
+	first := field[:strings.IndexAny(field+".", ".[")]
+	ofSpec, ofQueue := fieldNames(""), fieldNames("queue.")
+	switch {
+	case slices.Contains(ofQueue, first):
 		return "queue." + field, nil
+	case slices.Contains(ofSpec, first):
+		return field, nil
 	}
-	return field, nil
+	known := slices.Concat(ofSpec, ofQueue, []string{"shape", "service-shape", "mean-gap", "mean-service"})
+	return "", fmt.Errorf("unknown field %q; %s", first, invalid.Suggest(first, known))
+}
+
+// fieldNames returns the names that can follow the start of a path.
+func fieldNames(start string) (names []string) {
+	for _, path := range studyfile.Continuations(start) {
+		names = append(names, path[len(start):len(path)-1])
+	}
+	return names
 }

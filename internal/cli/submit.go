@@ -23,7 +23,7 @@ func newSubmitCommand() *cobra.Command {
   tailsim get "$id" --wait --server host:7070`,
 	}
 	flags, backend := addStudyFlags(cmd), addBackend(cmd, defaultServer)
-	requestID := cmd.Flags().String("request-id", "", "any `TEXT`; submitting with it again returns the same study")
+	requestID := cmd.Flags().String("request-id", "", "any `text`; submitting with it again returns the same study")
 	completeFlag(cmd, "request-id")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source, err := readStudy(cmd, args[0], flags)

@@ -75,7 +75,7 @@ func comparison(m *pb.Metric) []string {
 
 // estimated also returns how many digits an exact value needs to be compared with the estimate.
 func estimated(value float64, lower, upper *float64) (estimate, interval string, digits int) {
-	if lower == nil || upper == nil {
+	if lower == nil || upper == nil || !isFinite(value) {
 		return significant(value, 3), "", checkDigits
 	}
 	s := scaleOf(value, *lower, *upper)
@@ -118,8 +118,11 @@ func boundCell(bound *pb.Bound) string {
 // approximateDigits is all that a formula with no limit on its error deserves.
 const approximateDigits = 3
 
-// inexactRows lists a metric's bound and approximations.
+// inexactRows lists a metric's bound and approximations, unless an exact value makes them needless.
 func inexactRows(name string, m *pb.Metric) (rows [][]string) {
+	if m.GetExact() != nil {
+		return nil
+	}
 	if m.GetBound() != nil {
 		rows = append(rows, []string{name, "bound", boundCell(m.GetBound()), m.GetBound().GetSolver()})
 	}

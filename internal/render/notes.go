@@ -48,7 +48,7 @@ func designText(design *pb.Design) string {
 	}
 	text := counted(design.GetReplications(), "replication", "replications")
 	if design.GetRounds() > 1 {
-		text += fmt.Sprintf(" in %d rounds, the last", design.GetRounds())
+		text += fmt.Sprintf(" in %d rounds; in the last, each", design.GetRounds())
 	}
 	if design.GetBatches() > 1 {
 		text += fmt.Sprintf(" of %d batches", design.GetBatches())
@@ -161,7 +161,7 @@ func gatherNotes(points []*pb.Point) []*note {
 		for _, name := range inOrder(point.GetOmitted()) {
 			book.add(point, "Omitted", name, point.GetOmitted()[name])
 		}
-		if len(points) > 1 && point.Capacity == nil && point.Servers == nil {
+		if len(points) > 1 && !hasSize(point) {
 			book.add(point, "No size", "", point.GetSizing().GetExplanation())
 		}
 		book.add(point, "Warning", "", point.GetWarnings()...)

@@ -42,7 +42,7 @@ func Table(w io.Writer, study *pb.Study, layout Layout) error {
 		}
 	}
 	r.ending()
-	_, err := io.WriteString(w, r.text.String())
+	_, err := io.WriteString(w, strings.TrimRight(r.text.String(), "\n")+"\n")
 	return err
 }
 
@@ -74,7 +74,8 @@ func (r *report) point(point *pb.Point) {
 		r.gap()
 		r.entry("Goal", goal(sizing))
 		r.entry("Size", r.sizeFound(point))
-		r.entry("Basis", basis(sizing)+". "+sizing.GetExplanation())
+		r.entry("Basis", basis(sizing))
+		r.entry("", sizing.GetExplanation())
 	}
 	r.metrics(point)
 	r.occupancy(point)
@@ -83,42 +84,47 @@ func (r *report) point(point *pb.Point) {
 	r.notes(alone)
 }
 
-// model describes the points' model, and leaves out what differs between them.
+// model describes the points' model, and says what differs between them.
 func (r *report) model(points []*pb.Point) {
 	for _, line := range modelLines {
+		if line.sized && r.study.GetSpec().GetSize() != nil && (len(points) > 1 || !hasSize(points[0])) {
+			continue
+		}
 		describe := func(point *pb.Point) string { return line.describe(point.GetModel()) }
 		texts := distinct(points, describe)
 		switch {
 		case len(texts) == 1 && points[0].GetModel() != nil:
 			r.entry(line.label, texts[0])
 		case len(texts) > 1:
-			r.entry(line.label, "varies; first "+texts[0])
+			r.entry(line.label, "varies; at the first point "+texts[0])
 		}
 	}
 }
 
 var modelLines = []struct {
-	label    string
+	label string
+	// sized lines hold a size that a search may be about, and that means nothing until it is found.
+	sized    bool
 	describe func(*pb.Model) string
 }{
-	{"Model", func(m *pb.Model) string {
+	{"Model", true, func(m *pb.Model) string {
 		return strings.Join(append([]string{m.GetKendall()}, m.GetFeatures()...), ", ")
 	}},
-	{"Arrivals", (*pb.Model).GetArrival},
-	{"Service", (*pb.Model).GetService},
-	{"Servers", func(m *pb.Model) string {
+	{"Arrivals", false, (*pb.Model).GetArrival},
+	{"Service", false, (*pb.Model).GetService},
+	{"Servers", false, func(m *pb.Model) string {
 		if m == nil || m.Servers == nil {
 			return "infinitely many"
 		}
 		return fmt.Sprint(m.GetServers())
 	}},
-	{"Capacity", func(m *pb.Model) string {
+	{"Capacity", true, func(m *pb.Model) string {
 		if m == nil || m.Capacity == nil {
 			return "unbounded"
 		}
 		return fmt.Sprintf("%d in the system, waiting room %d", m.GetCapacity(), m.GetWaitingRoom())
 	}},
-	{"Load", func(m *pb.Model) string {
+	{"Load", false, func(m *pb.Model) string {
 		var parts []string
 		if m.GetLoad() > 0 {
 			parts = append(parts, significant(m.GetLoad(), checkDigits)+" per server")
@@ -203,6 +209,8 @@ func basis(sizing *pb.Sizing) string {
 	return "simulated"
 }
 
+func hasSize(point *pb.Point) bool { return point.Capacity != nil || point.Servers != nil }
+
 func (r *report) sizeFound(point *pb.Point) string {
 	switch {
 	case point.Servers != nil:
@@ -211,7 +219,7 @@ func (r *report) sizeFound(point *pb.Point) string {
 		return fmt.Sprintf("capacity %d (waiting room %d)", point.GetCapacity(), point.GetModel().GetWaitingRoom())
 	case point.Capacity != nil:
 		return fmt.Sprintf("capacity %d", point.GetCapacity())
-	case r.study.GetState() == pb.StudyState_STUDY_STATE_RUNNING:
+	case r.study.GetState() == pb.StudyState_STUDY_STATE_RUNNING && point.GetStopReason() == pb.StopReason_STOP_REASON_UNSPECIFIED:
 		return "not yet known"
 	}
 	return "none found"

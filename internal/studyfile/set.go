@@ -44,6 +44,10 @@ func (s *Study) Set(origin, path, value string) error {
 	if err != nil {
 		return err
 	}
+	swept := s.sweepOf(path) >= 0
+	if swept && isNull(node) {
+		return faultAt(origin, path, "is swept, so it cannot be left out; remove its sweep first")
+	}
 	maps.DeleteFunc(s.origins, func(known, _ string) bool {
 		return strings.HasPrefix(known, path+".") || strings.HasPrefix(known, path+"[")
 	})
@@ -61,7 +65,7 @@ func (s *Study) Set(origin, path, value string) error {
 			return err
 		}
 	}
-	if s.sweepOf(path) >= 0 && !isNull(node) {
+	if swept {
 		return s.Sweep(origin, path, value)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode"
 
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/textfile"
@@ -23,6 +24,8 @@ const (
 // Study is a spec and the origin of each of its fields.
 type Study struct {
 	Spec *tailsimv1.StudySpec
+	// Warning, unless empty, is a doubt about the file that does not stop the study.
+	Warning string
 	// origins maps field paths to places such as "study.yaml:3" or "--load". The empty path names the source.
 	origins map[string]string
 }
@@ -42,7 +45,7 @@ func Read(name string, r io.Reader) (*Study, error) {
 	if len(data) > maxBytes {
 		return nil, faultAt(name, "", "the file is larger than the limit of %d MiB for a study", maxBytes>>20)
 	}
-	text, err := textfile.Decode(data)
+	text, guessed, err := textfile.Decode(data)
 	if err != nil {
 		return nil, faultAt(name, "", "%v", err)
 	}
@@ -57,6 +60,10 @@ func Read(name string, r io.Reader) (*Study, error) {
 	spec := study.Spec.ProtoReflect()
 	if err := d.message(root, spec, &place{message: spec.Descriptor()}); err != nil {
 		return nil, err
+	}
+	if title := study.Spec.GetTitle(); guessed && strings.ContainsFunc(title, func(r rune) bool { return r > unicode.MaxASCII }) {
+		study.Warning = fmt.Sprintf("%s: the file is not UTF-8, so its title was read as Windows-1252: %s. If that is wrong, save it as UTF-8.",
+			study.origins["title"], quote(title))
 	}
 	return study, nil
 }

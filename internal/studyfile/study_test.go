@@ -114,6 +114,8 @@ var refused = [][2]string{
 	{"title: a\nqueue:\n  load: 1\n  servers: 1\n capacity: 2\nrun: {}", "s.yaml:5: not valid YAML"},
 	{"{\"title\": \"a\"\n\n\"run\": {}}", "s.yaml:3: not valid JSON"},
 	{"run: {}\ntitle: a\x1b", "s.yaml:2: remove the control character"},
+	{"```yaml\ntitle: a\n```", "s.yaml:1: remove the Markdown fences"},
+	{"// note\n{\n\"title\": \"a\"}", "s.yaml:1: a comment starts with #"},
 	{"title: !include other", "remove it"},
 	{"run: &a {<<: *a}", "inside its own anchor"},
 }
@@ -122,6 +124,15 @@ func TestRefusedForms(t *testing.T) {
 	for _, c := range refused {
 		_, err := read(c[0])
 		expectFault(t, err, c[1])
+	}
+}
+
+func TestAGuessedEncodingWarnsOnlyWhereItMatters(t *testing.T) {
+	if study := mustRead(t, "title: caf\xe9"); study.Spec.GetTitle() != "café" || !strings.HasPrefix(study.Warning, "s.yaml:1: ") {
+		t.Errorf("got %v, %q", study.Spec, study.Warning)
+	}
+	if study := mustRead(t, "title: a # caf\xe9"); study.Warning != "" {
+		t.Error(study.Warning)
 	}
 }
 
@@ -162,6 +173,7 @@ func TestSetAndSweep(t *testing.T) {
 	expectSpec(t, study, `{"title": "a: [b", "queue": {"arrival": {"exponential": {"rate": 2}}, "load": 0.5}, "run": {"quantiles": [0.5, 0.99]},
 		"sweep": [{"field": "queue.load", "values": [0.5]}, {"field": "queue.waiting_room", "values": [0, 5]}]}`)
 	expectFault(t, study.Set("--set", "queue.lod", "1"), "--set: queue: unknown field \"lod\"; did you mean load?")
+	expectFault(t, study.Set("--set", "queue.load", "null"), "is swept")
 	expectFault(t, study.Set("--set", "sweep[5].field", "x"), "no such element")
 	expectFault(t, study.Set("--set", "sweep.field", "x"), "is a list")
 	expectFault(t, study.Set("--load", "queue.load", "0,85"), "--load: queue.load: \"0,85\" has a decimal comma")

@@ -41,6 +41,8 @@ var (
 	yamlMessage = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 	tabIndent   = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 	tightColon  = regexp.MustCompile(`(?m)^[ -]*\w+:\S`)
+	codeFence   = regexp.MustCompile("(?m)^```")
+	slashes     = regexp.MustCompile(`(?m)(^|\s)(//|/\*)`)
 	control     = regexp.MustCompile(`[^\P{Cc}\t\n]`)
 )
 
@@ -51,6 +53,12 @@ func (d *decoder) syntaxFault(text []byte, err error) error {
 	}
 	if at := control.FindIndex(text); at != nil {
 		return fault(at[0], fmt.Sprintf("remove the control character %q", text[at[0]:at[1]]))
+	}
+	if at := codeFence.FindIndex(text); at != nil {
+		return fault(at[0], "remove the Markdown fences, the lines that start with ```")
+	}
+	if at := slashes.FindIndex(text); at != nil {
+		return fault(at[1]-1, "a comment starts with #, not with // or /*")
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) && bytes.Contains(text, []byte(`":`)) {
 		if broken, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, &struct{}{})); ok {

@@ -22,22 +22,21 @@ const (
 )
 
 // Decode returns data as UTF-8 with \n for every line end and no byte-order mark. It reads UTF-8, UTF-16 and
-// UTF-32, and takes anything else for Windows-1252. Clean input is returned without a copy.
-func Decode(data []byte) ([]byte, error) {
+// UTF-32. Anything else it takes for Windows-1252, and says that it guessed. Clean input is returned without a copy.
+func Decode(data []byte) (text []byte, guessed bool, err error) {
 	if wide, unit := wideEncoding(data); wide != nil {
 		if len(data)%unit != 0 {
-			return nil, fmt.Errorf("it ends in the middle of a UTF-%d character, so %w", 8*unit, ErrBinary)
+			return nil, false, fmt.Errorf("it ends in the middle of a UTF-%d character, so %w", 8*unit, ErrBinary)
 		}
-		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, fmt.Errorf("%w: %w", err, ErrBinary)
+			return nil, false, fmt.Errorf("%w: %w", err, ErrBinary)
 		}
 	}
 	data = bytes.TrimRight(bytes.TrimLeft(data, byteOrderMark), dosEndOfFile)
 	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, ErrBinary
+		return nil, false, ErrBinary
 	}
-	if !utf8.Valid(data) {
+	if guessed = !utf8.Valid(data); guessed {
 		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // Every byte has a meaning.
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
@@ -46,7 +45,7 @@ func Decode(data []byte) ([]byte, error) {
 			data = bytes.ReplaceAll(data, []byte(lineEnd), []byte("\n"))
 		}
 	}
-	return data, nil
+	return data, guessed, nil
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their byte-order mark, and UTF-16 also by the zero byte of a

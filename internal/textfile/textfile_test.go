@@ -23,7 +23,7 @@ func TestEverySavingGivesTheSameText(t *testing.T) {
 		"unmarked UTF16": "\xe9\x00\xac\x20\n\x001\x00\n\x00",
 		"UTF-32LE":       "\xff\xfe\x00\x00\xe9\x00\x00\x00\xac\x20\x00\x00\n\x00\x00\x001\x00\x00\x00\n\x00\x00\x00",
 	} {
-		if got, err := Decode([]byte(data)); err != nil || string(got) != want {
+		if got, guessed, err := Decode([]byte(data)); err != nil || guessed != (name == "Windows-1252") || string(got) != want {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
@@ -31,7 +31,7 @@ func TestEverySavingGivesTheSameText(t *testing.T) {
 
 func TestBinaryDataIsRefused(t *testing.T) {
 	for _, data := range []string{"PK\x03\x04\x14\x00\x00\x00", "\x7fELF\x02\x01\x01\x00", "\xff\xfea\x00b"} {
-		if _, err := Decode([]byte(data)); !errors.Is(err, ErrBinary) {
+		if _, _, err := Decode([]byte(data)); !errors.Is(err, ErrBinary) {
 			t.Errorf("%q: got %v", data, err)
 		}
 	}
@@ -42,7 +42,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if text, err := Decode(data); err == nil && (!utf8.Valid(text) || bytes.ContainsAny(text, "\r\x00")) {
+		if text, _, err := Decode(data); err == nil && (!utf8.Valid(text) || bytes.ContainsAny(text, "\r\x00")) {
 			t.Errorf("got %q", text)
 		}
 	})
