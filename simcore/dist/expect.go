@@ -9,8 +9,8 @@ import (
 
 // Expect returns E f(X) and an estimate of its absolute error, aiming at 1e-13 of E|f(X)|. Name as breaks the
 // times at which f jumps, bends or has a narrow peak. f is called with finite times only, which in a
-// heavy tail may be as large as math.MaxFloat64; a NaN beyond 1e100 counts as zero, since it comes
-// from an overflow times an underflow.
+// heavy tail may reach math.MaxFloat64, and is taken to be constant from there on. A NaN beyond 1e100
+// counts as zero, since it comes from an overflow times an underflow.
 func Expect(d Distribution, f func(x float64) float64, breaks ...float64) (value, errorEstimate float64) {
 	if values, masses := Atoms(d); values != nil {
 		terms := mapped(values, f)

@@ -5,106 +5,89 @@ import (
 	"github.com/tailsim/tailsim/simcore/stream"
 )
 
-// phaseSampler draws the first phase and stay of a whole row at once, then follows the few chains that go on.
+// phaseSampler follows a row of chains together, a phase at a time, dropping those that have ended. Its inner
+// loops have no branch that depends on a draw.
 type phaseSampler struct {
-	start  aliasTable
+	start aliasTable
+	// phases ends with one of mean 0 that stands for having ended.
 	phases []phase
-	// first holds a row of uniforms for the first phases, then a row of exponentials for the stays in them.
-	first          [2 * width]float64
-	stays, choices pool
+	// branches tells whether any phase has a choice of what follows.
+	branches bool
+	// draws holds a row of uniforms that choose phases, then two rows of exponentials for the stays in them.
+	draws [3 * width]float64
+	open  [width]openChain
 }
 
 type phase struct {
 	mean float64
 	// goesOn is 1 if another phase can follow and 0 if not.
-	goesOn int
-	// next lists what can follow, and branch chooses among them if there are several.
-	next   []int32
-	branch aliasTable
+	goesOn uint
+	next   aliasTable
 }
 
-const ended = -1
+type openChain struct{ lane, phase int32 }
 
 func newPhaseSampler(d PhaseType) *phaseSampler {
-	p := &phaseSampler{start: newAliasTable(d.Start), stays: pool{exponential: true}}
+	n := len(d.Start)
+	p := &phaseSampler{start: newAliasTable(d.Start), phases: make([]phase, n+1)}
 	for i, exit := range d.ExitRates() {
-		current := phase{mean: -1 / d.Generator[i][i]}
+		var targets []int32
 		var rates []float64
-		for j, rate := range d.Generator[i] {
+		for j, rate := range append(d.Generator[i][:n:n], exit) {
 			if rate > 0 {
-				current.next, rates, current.goesOn = append(current.next, int32(j)), append(rates, rate), 1
+				targets, rates = append(targets, int32(j)), append(rates, rate)
 			}
 		}
-		if exit > 0 {
-			current.next, rates = append(current.next, ended), append(rates, exit)
+		p.phases[i] = phase{mean: -1 / d.Generator[i][i], next: newAliasTable(rates).relabelled(targets)}
+		if int(targets[0]) < n {
+			p.phases[i].goesOn = 1
 		}
-		if len(rates) > 1 {
-			current.branch = newAliasTable(rates)
-		}
-		p.phases = append(p.phases, current)
+		p.branches = p.branches || len(targets) > 1
 	}
 	return p
 }
 
 func (p *phaseSampler) Fill(s *stream.Stream, dst []float64) {
-	for rest := dst; len(rest) > 0; rest = rest[width:] {
-		p.fillRow(s, (*row)(rest))
+	for ; len(dst) > 0; dst = dst[width:] {
+		s.Uniform(p.draws[:])
+		vector.ScaledLog(p.draws[width:], -1)
+		p.finish(s, (*row)(dst), p.begin((*row)(dst)))
 	}
 }
 
-func (p *phaseSampler) fillRow(s *stream.Stream, out *row) {
-	s.Uniform(p.first[:])
-	vector.ScaledLog(p.first[width:], -1)
-	var open [width]struct{ lane, phase int32 }
-	opened := 0
+// begin sets each lane to the stay in its first phase, and returns the number of chains that may go on.
+func (p *phaseSampler) begin(out *row) (opened uint) {
 	start, phases := p.start, p.phases
 	for lane := range out {
-		first := start.pick(p.first[lane])
-		out[lane] = p.first[width+lane] * phases[first].mean
-		open[opened%width].lane, open[opened%width].phase = int32(lane), first
+		first := start.pick(p.draws[lane])
+		out[lane] = p.draws[width+lane] * phases[first].mean
+		p.open[opened%width] = openChain{lane: int32(lane), phase: first}
 		opened += phases[first].goesOn
 	}
-	p.stays.left, p.choices.left = 0, 0
-	for _, chain := range open[:opened] {
-		out[chain.lane] += p.remainder(s, &phases[chain.phase])
-	}
+	return opened
 }
 
-// remainder returns the time from leaving a phase until the end.
-func (p *phaseSampler) remainder(s *stream.Stream, current *phase) float64 {
-	total := 0.0
-	for {
-		next := current.next[0]
-		if current.branch != nil {
-			next = current.next[current.branch.pick(p.choices.take(s))]
+// finish adds the later stays of the open chains.
+func (p *phaseSampler) finish(s *stream.Stream, out *row, opened uint) {
+	choices, stays := p.draws[:width], p.draws[2*width:]
+	for used := uint(0); opened > 0; {
+		if used+opened > width {
+			s.Exponential(stays, 1)
+			used = 0
 		}
-		if next == ended {
-			return total
+		// Without branches any uniform leads to the same phase, so the old ones serve.
+		if used == 0 && p.branches {
+			s.Uniform(choices)
 		}
-		current = &p.phases[next]
-		total += float64(p.stays.take(s) * current.mean)
+		chains := p.open[:opened]
+		opened = 0
+		for _, chain := range chains {
+			chain.phase = p.phases[chain.phase].next.pick(choices[used%width])
+			entered := &p.phases[chain.phase]
+			out[chain.lane] += float64(stays[used%width] * entered.mean)
+			p.open[opened%width] = chain
+			opened += entered.goesOn
+			used++
+		}
 	}
-}
-
-// pool hands out a row of uniform or exponential variates one at a time.
-type pool struct {
-	values      row
-	left        int
-	exponential bool
-}
-
-func (p *pool) take(s *stream.Stream) float64 {
-	if p.left == 0 {
-		p.refill(s)
-	}
-	p.left--
-	return p.values[p.left]
-}
-
-func (p *pool) refill(s *stream.Stream) {
-	s.Uniform(p.values[:])
-	if p.exponential {
-		vector.ScaledLog(p.values[:], -1)
-	}
-	p.left = width
 }

@@ -44,7 +44,7 @@ func paired(combine func(first, second []float64)) Sampler {
 type aliasTable []aliasCell
 
 type aliasCell struct {
-	// keep is the share of the cell that goes to outcomes[0], the cell's own index.
+	// keep is the point of the cell, which runs from its index to the next, below which outcomes[0] is drawn.
 	keep     float64
 	outcomes [2]int32
 }
@@ -71,11 +71,19 @@ func newAliasTable(weights []float64) aliasTable {
 			small, large = append(small, giver), large[:len(large)-1]
 		}
 	}
-	// The cell's index is folded into keep, so that a draw need not take the fraction.
+	// Until here keep was a share of the cell. With the index added, a draw need not take a fraction.
 	for i := range table {
 		table[i].keep += float64(i)
 	}
 	return table
+}
+
+// relabelled makes the table draw labels[i] in place of i.
+func (t aliasTable) relabelled(labels []int32) aliasTable {
+	for i, cell := range t {
+		t[i].outcomes = [2]int32{labels[cell.outcomes[0]], labels[cell.outcomes[1]]}
+	}
+	return t
 }
 
 // pick maps a uniform variate to an index, without a branch to mispredict.
