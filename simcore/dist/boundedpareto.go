@@ -16,7 +16,7 @@ type BoundedPareto struct {
 
 // Validate checks the parameters.
 func (d BoundedPareto) Validate() error {
-	return cmp.Or(checkShape("shape", d.Shape), checkScale("min", d.Min), checkBounds(d.Min, d.Max))
+	return cmp.Or(checkShape(d.Shape), checkScale("min", d.Min), checkBounds(d.Min, d.Max))
 }
 
 // Mean is E[X].

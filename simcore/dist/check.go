@@ -40,8 +40,8 @@ func checkScale(field string, x float64) error {
 	return checkRange(field, x, smallestScale, largestScale)
 }
 
-func checkShape(field string, x float64) error {
-	return checkRange(field, x, smallestShape, largestShape)
+func checkShape(x float64) error {
+	return checkRange("shape", x, smallestShape, largestShape)
 }
 
 func checkTime(field string, x float64) error { return checkRange(field, x, 0, largestScale) }

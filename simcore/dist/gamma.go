@@ -18,7 +18,7 @@ type Gamma struct {
 
 // Validate checks the parameters.
 func (d Gamma) Validate() error {
-	return cmp.Or(checkShape("shape", d.Shape), checkScale("scale", d.Scale))
+	return cmp.Or(checkShape(d.Shape), checkScale("scale", d.Scale))
 }
 
 // Mean is E[X].

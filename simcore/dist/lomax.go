@@ -14,7 +14,7 @@ type Lomax struct {
 
 // Validate checks the parameters.
 func (d Lomax) Validate() error {
-	return cmp.Or(checkShape("shape", d.Shape), checkScale("scale", d.Scale))
+	return cmp.Or(checkShape(d.Shape), checkScale("scale", d.Scale))
 }
 
 // Mean is E[X].

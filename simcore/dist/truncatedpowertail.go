@@ -22,7 +22,7 @@ func (d TruncatedPowerTail) Validate() error {
 	if !(d.Theta > 0 && d.Theta < 1) {
 		return problem("theta", "%v is out of range; give a number above 0 and below 1", d.Theta)
 	}
-	if err := cmp.Or(checkShape("shape", d.Shape), checkCount("phases", d.Phases, MaxPhases, "phases"), checkScale("scale", d.Scale)); err != nil {
+	if err := cmp.Or(checkShape(d.Shape), checkCount("phases", d.Phases, MaxPhases, "phases"), checkScale("scale", d.Scale)); err != nil {
 		return err
 	}
 	if d.mixture().Validate() != nil {
