@@ -3,7 +3,9 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"runtime"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/codes"
@@ -68,6 +70,9 @@ func (b *backend) withLocal(cmd *cobra.Command, use func(*client.Client) error) 
 	return b.explain(use(cluster.Client()))
 }
 
+// dialNoise is what gRPC wraps round the cause of a failed connection.
+var dialNoise = regexp.MustCompile(`connection error: desc = "transport: Error while dialing: (?:dial tcp\S* (?:\S+: connect: )?)?(.*)"`)
+
 // explain replaces a gRPC error by its message and a remedy.
 func (b *backend) explain(err error) error {
 	answer, ok := status.FromError(err)
@@ -75,11 +80,13 @@ func (b *backend) explain(err error) error {
 	case !ok || err == nil || answer.Code() == codes.InvalidArgument:
 		return err
 	case answer.Code() == codes.Unavailable && !b.isLocal():
-		return fmt.Errorf("%s. Start one with `tailsim coordinator`, or correct --server or TAILSIM_SERVER", answer.Message())
+		return fmt.Errorf("%s. Start one with `tailsim coordinator`, or correct --server or TAILSIM_SERVER",
+			dialNoise.ReplaceAllString(answer.Message(), "$1"))
 	case answer.Code() == codes.Unimplemented:
 		return fmt.Errorf("%s is not a tailsim coordinator of this version (%s); check --server", b.server, answer.Message())
 	case answer.Code() == codes.NotFound:
-		return usagef("%s; `%s` shows the ids", answer.Message(), b.command("list"))
+		problem, _, _ := strings.Cut(answer.Message(), "; ")
+		return usagef("%s; `%s` shows the ids", problem, b.command("list"))
 	}
 	return errors.New(answer.Message())
 }

@@ -35,6 +35,7 @@ type follower struct {
 	start, staffed time.Time
 	toldNoWorkers  bool
 	shown          []string
+	nextEstimates  time.Duration
 }
 
 // follow prints the study once it has ended, or as it stands at Ctrl-C.
@@ -96,31 +97,39 @@ func (f *follower) update(study *pb.Study) {
 		f.staffed, f.toldNoWorkers = time.Now(), false
 	case !f.toldNoWorkers && time.Since(f.staffed) >= noWorkersAfter:
 		f.toldNoWorkers = true
-		f.notef("%s", f.backend.noWorkers())
+		f.progress.Clear()
+		f.backend.noteNoWorkers(f.cmd, study)
 	}
-	if f.estimates {
-		lines := render.Interim(study)
-		for i, line := range lines {
-			if line != "" && (i >= len(f.shown) || line != f.shown[i]) {
-				f.notef("%s", line)
-			}
-		}
-		f.shown = lines
+	elapsed := time.Since(f.start)
+	if f.estimates && elapsed >= f.nextEstimates {
+		f.showEstimates(study)
+		// Intervals narrow ever more slowly, so the lines come ever more seldom.
+		f.nextEstimates = elapsed + max(lineInterval, elapsed/5)
 	}
-	f.progress.Update(study, time.Since(f.start))
+	f.progress.Update(study, elapsed)
 }
 
-func (b *backend) noWorkers() string {
-	return fmt.Sprintf("The coordinator has no workers, so the study waits. Start one with `tailsim worker --server %s`.", b.server)
+func (f *follower) showEstimates(study *pb.Study) {
+	lines := render.Interim(study)
+	for i, line := range lines {
+		if line != "" && (i >= len(f.shown) || line != f.shown[i]) {
+			f.notef("%s", line)
+		}
+	}
+	f.shown = lines
+}
+
+func (b *backend) noteNoWorkers(cmd *cobra.Command, study *pb.Study) {
+	if study.GetState() == pb.StudyState_STUDY_STATE_RUNNING && study.GetProgress().GetWorkers() == 0 {
+		notef(cmd, "The coordinator has no workers, so the study waits.")
+		notef(cmd, "To start one:  %s", b.command("worker"))
+	}
 }
 
 // interrupted prints what is known. A study in this process ends with it. One on a server goes on: it may hold a
 // week's work, and cancelling cannot be undone.
 func (f *follower) interrupted(c *client.Client, id string, lastSeen *pb.Study) error {
-	message := fmt.Sprintf("interrupted, but study %s goes on. Follow it with `%s`, or end it with `%s`",
-		id, f.backend.command("watch "+id), f.backend.command("cancel "+id))
 	if f.backend.isLocal() {
-		message = "interrupted"
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(f.cmd.Context()), lastCallTimeout)
 		defer cancel()
 		if response, err := c.CancelStudy(ctx, &pb.CancelStudyRequest{Id: id}); err == nil {
@@ -132,5 +141,10 @@ func (f *follower) interrupted(c *client.Client, id string, lastSeen *pb.Study) 
 			return err
 		}
 	}
-	return &exitError{exitInterrupted, message}
+	if f.backend.isLocal() {
+		return &exitError{exitInterrupted, "interrupted"}
+	}
+	notef(f.cmd, "To follow it:  %s", f.backend.command("watch "+id))
+	notef(f.cmd, "To end it:     %s", f.backend.command("cancel "+id))
+	return &exitError{exitInterrupted, "interrupted; study " + id + " goes on at " + f.backend.server}
 }

@@ -43,9 +43,3 @@ func newSubmitCommand() *cobra.Command {
 	}
 	return cmd
 }
-
-func (b *backend) noteNoWorkers(cmd *cobra.Command, study *pb.Study) {
-	if study.GetState() == pb.StudyState_STUDY_STATE_RUNNING && study.GetProgress().GetWorkers() == 0 {
-		notef(cmd, "%s", b.noWorkers())
-	}
-}

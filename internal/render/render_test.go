@@ -143,7 +143,7 @@ func TestCSVIsTidy(t *testing.T) {
 
 func TestNoCellIsAFormula(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", " @SUM(A1)": "' @SUM(A1)", "\t-2": "' -2", "a;+1": "a;'+1", "M/M/1": "M/M/1", "": "",
+		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "\t-2": "' -2", "a;+1": "a;'+1", "M/M/1": "M/M/1", "": "",
 	} {
 		if got := textCell(text); got != want {
 			t.Errorf("%q: got %q, want %q", text, got, want)
