@@ -20,7 +20,7 @@ const form = "write ARRIVAL/SERVICE/SERVERS[/CAPACITY[/POPULATION]][/DISCIPLINE]
 
 // symbols are the customary names of families. As in the literature, Pareto is the law that starts at zero.
 var symbols = map[string]string{
-	"M": "exponential", "D": "deterministic", "Pareto": "lomax", "ParetoI": "pareto",
+	"M": "exponential", "D": "deterministic", "Pareto": "lomax", "ParetoI": "pareto", "Cauchy": "half_cauchy",
 }
 
 var disciplines = map[string]tailsimv1.Discipline{
@@ -37,6 +37,8 @@ var disciplines = map[string]tailsimv1.Discipline{
 var (
 	erlang   = regexp.MustCompile(`^e(?:rlang)?(\d+|k)$`)
 	needFile = regexp.MustCompile(`^(h|c|cox|ph)(\d*|k)$`)
+	// dashed is a discipline as results print it, in M/M/1-PS.
+	dashed   = regexp.MustCompile(`(/(?:\d+|inf))-(\pL[^/]*)$`)
 	spelling = strings.NewReplacer("_", "", "-", "", " ", "")
 )
 
@@ -46,7 +48,7 @@ func fold(name string) string { return spelling.Replace(strings.ToLower(name)) }
 // Parse returns the queue that the notation describes. M, D, U and Ek have a mean of 1, as in the textbooks; the
 // parameters of other laws are left to be set. Bad notation gives an *invalid.Error.
 func Parse(notation string) (*tailsimv1.Queue, error) {
-	parts := strings.Split(notation, "/")
+	parts := strings.Split(dashed.ReplaceAllString(notation, "$1/$2"), "/")
 	if len(parts) < 3 {
 		return nil, invalid.Fieldf("", "too few parts; %s", form)
 	}

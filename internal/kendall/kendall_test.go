@@ -20,6 +20,7 @@ func TestParse(t *testing.T) {
 		"Half-Cauchy/weibull/1": "arrival{half_cauchy{}} service{weibull{}} servers:1",
 		"m/m/inf":               mm + "infinite_servers:true",
 		"M/M/2/∞/10":            mm + "servers:2 population:10",
+		"M/M/1/5-LIFO-PR":       mm + "servers:1 capacity:5 discipline:DISCIPLINE_PREEMPTIVE_LIFO",
 		"M/M/1/PS":              mm + "servers:1 discipline:DISCIPLINE_PROCESSOR_SHARING",
 		"M/M/2/5/10/lcfs-pr":    mm + "servers:2 capacity:5 population:10 discipline:DISCIPLINE_PREEMPTIVE_LIFO",
 		"M/M/1/inf/random":      mm + "servers:1 discipline:DISCIPLINE_RANDOM",

@@ -23,23 +23,26 @@ func (r *report) provenance(points []*pb.Point) {
 		}
 	}
 	r.entry("Solver", strings.Join(slices.Sorted(maps.Keys(solvers)), ", "))
-	if arrivals == 0 {
-		return
+	if arrivals > 0 {
+		r.entry("Design", effortText(arrivals, points))
+		r.entry("Method", r.methodText(points))
 	}
-	effort := counted(arrivals, "arrival", "arrivals")
-	if len(points) > 1 {
-		effort += " over " + counted(uint64(len(points)), "point", "points")
-	} else if design := designText(points[0].GetDesign()); design != "" {
-		effort += ": " + design
-	}
-	r.entry("Design", effort)
-	r.entry("Method", r.methodText(points))
 	stops := distinct(points, r.stopText)
 	for i, stop := range stops {
 		at := slices.DeleteFunc(slices.Clone(points), func(point *pb.Point) bool { return r.stopText(point) != stop })
 		stops[i] += r.where(at, points)
 	}
 	r.entry("Stopped", strings.Join(stops, "; "))
+}
+
+func effortText(arrivals uint64, points []*pb.Point) string {
+	effort := counted(arrivals, "arrival", "arrivals")
+	if len(points) > 1 {
+		effort += " over " + counted(uint64(len(points)), "point", "points")
+	} else if design := designText(points[0].GetDesign()); design != "" {
+		effort += ": " + design
+	}
+	return effort
 }
 
 func designText(design *pb.Design) string {
@@ -105,7 +108,7 @@ func (r *report) stopText(point *pb.Point) string {
 	case pb.StopReason_STOP_REASON_CANCELLED:
 		return "EARLY: the study was ended"
 	case pb.StopReason_STOP_REASON_SIZED:
-		return "the search has its answer"
+		return "" // The size speaks for itself.
 	}
 	return enumWords(point.GetStopReason())
 }
