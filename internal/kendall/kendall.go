@@ -20,7 +20,8 @@ const form = "write ARRIVAL/SERVICE/SERVERS[/CAPACITY[/POPULATION]][/DISCIPLINE]
 
 // symbols are the customary names of families. As in the literature, Pareto is the law that starts at zero.
 var symbols = map[string]string{
-	"M": "exponential", "D": "deterministic", "Pareto": "lomax", "ParetoI": "pareto", "Cauchy": "half_cauchy",
+	"M": "exponential", "D": "deterministic", "Pareto": "lomax", "ParetoI": "pareto",
+	"Cauchy": "half_cauchy", "GPareto": "generalized_pareto", "BPareto": "bounded_pareto", "LogN": "lognormal", "InvLog": "inverse_log",
 }
 
 var disciplines = map[string]tailsimv1.Discipline{
