@@ -13,8 +13,9 @@ import (
 // very long service for each server that must be stuck. Each service comes from a mixture of its own law and a jump,
 // in the manner of Dupuis, Leder and Wang, "Importance sampling for sums of random variables with regularly varying tails".
 //
-// A jump is drawn by its depth, about -ln P(S > s). Half the jumps spread evenly over depths up to Reach, so that
-// overflows from several middling services are sampled too; the rest lie an exponential distance beyond it.
+// A jump is drawn by its depth, about -ln P(S > s). Half the jumps lie an exponential distance beyond Reach. A quarter lie just
+// short of it, for overflows that a backlog or a burst helps along, and the rest spread evenly up to it, for those from
+// several middling services.
 type BigJump struct {
 	// Reach is the depth of a service that just lets the queue fill.
 	Reach float64
@@ -29,6 +30,8 @@ const (
 	shallowest = 2
 	// spentDepth is how far below the scale a trial's weight falls before it gets no more jumps.
 	spentDepth = 4
+	// shortDecay is the rate at which jumps thin out below Reach.
+	shortDecay = 0.4
 )
 
 // NewBigJump returns the plan for a valid queue that can lose customers, or says why there is none.
@@ -89,7 +92,7 @@ func (b BigJump) prepare(q model.Queue) func(seed, replication uint64) replicati
 	return prepareExcursions(q, 1, b, func(s streams, n *natural) proposal {
 		return &jumping{
 			natural: n, BigJump: b, tail: t, shortest: t.time(shallowest), beyond: -vector.ScalarExpm1(b.Decay * (b.Reach - t.deepest)),
-			choices: drawsOf(dist.Uniform{Max: 1}.Sampler(), s.choices),
+			short: -vector.ScalarExpm1(shortDecay * (shallowest - b.Reach)), choices: s.uniforms(), patience: 1 + float64(q.Capacity/8),
 		}
 	})
 }
@@ -101,10 +104,10 @@ type jumping struct {
 	tail     tail
 	choices  *draws
 	shortest float64
-	// beyond is the part of the exponential distance that lies within the law.
-	beyond float64
-	// calm counts the services since the last jump.
-	calm float64
+	// beyond and short are the parts of the exponential distances from Reach that stay in range.
+	beyond, short float64
+	// calm counts the services since the last jump; it takes patience of them to halve the chance of the next.
+	calm, patience float64
 	// The likelihood ratio is factor * exp(log), which spares most services a logarithm.
 	log, factor float64
 }
@@ -116,9 +119,10 @@ func (j *jumping) service() float64 {
 	if j.log < j.LogScale()-spentDepth {
 		return j.natural.service()
 	}
-	// A chance that falls as 1/calm lets a long calm raise the weight only by a small power of its length.
+	// A jump costs about a step for each place, so jumps can be that sparse for free, which keeps the weights
+	// even. That their chance falls as 1/calm lets a long calm raise the weight only by a small power of its length.
 	j.calm++
-	chance := 1 / (2*j.calm + 2)
+	chance := 0.5 / (j.calm + j.patience)
 	var service, depth float64
 	if j.choices.next() < chance {
 		j.calm, depth = 0, j.drawDepth()
@@ -141,15 +145,19 @@ func (j *jumping) service() float64 {
 }
 
 func (j *jumping) drawDepth() float64 {
-	if j.choices.next() < 0.5 {
-		return shallowest + float64(j.choices.next()*(j.Reach-shallowest))
+	kind, u := j.choices.next(), j.choices.next()
+	switch {
+	case kind < 0.25:
+		return shallowest + float64(u*(j.Reach-shallowest))
+	case kind < 0.5:
+		return j.Reach + vector.ScalarLog(1-j.short+float64(j.short*u))/shortDecay
 	}
-	return j.Reach - vector.ScalarLog(1-j.beyond+float64(j.beyond*j.choices.next()))/j.Decay
+	return j.Reach - vector.ScalarLog(1-j.beyond+float64(j.beyond*u))/j.Decay
 }
 
 func (j *jumping) logJumpDensity(depth float64) float64 {
 	if depth < j.Reach {
-		return vector.ScalarLog(0.5 / (j.Reach - shallowest))
+		return vector.ScalarLog(0.25/(j.Reach-shallowest) + 0.25*shortDecay*vector.ScalarExp(shortDecay*(depth-j.Reach))/j.short)
 	}
 	return vector.ScalarLog(0.5*j.Decay/j.beyond) - float64(j.Decay*(depth-j.Reach))
 }

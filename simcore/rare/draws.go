@@ -40,3 +40,5 @@ func newStreams(seed, replication uint64) streams {
 		choices:  stream.New(seed, replication, stream.Choices),
 	}
 }
+
+func (s streams) uniforms() *draws { return drawsOf(dist.Uniform{Max: 1}.Sampler(), s.choices) }

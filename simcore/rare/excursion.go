@@ -46,7 +46,18 @@ type excursions struct {
 	ordinary, trial *occupancy
 	// poissonRate is not zero where the losses during a service can be replaced by their mean.
 	poissonRate float64
+	choices     *draws
+	// peak is the most customers that the trial has had since its last roulette, and boost what roulettes have added to its weight.
+	peak  int
+	boost float64
 }
+
+// A trial that has fallen by a quarter of the room seldom loses more, and its way down would take most of the time.
+// Only one in so many goes on, with that many times the weight.
+const (
+	rouletteOdds = 4
+	leastFall    = 16
+)
 
 func checkExcursions(q model.Queue, base int) error {
 	_, memoryless := q.Service.(dist.Exponential)
@@ -67,7 +78,7 @@ func prepareExcursions(q model.Queue, base int, plan Plan, propose func(streams,
 		s := newStreams(seed, number)
 		e := &excursions{
 			base: base, capacity: q.Capacity, logScale: plan.LogScale(), ordinary: &occupancy{}, trial: &occupancy{},
-			natural: &natural{drawsOf(gaps, s.arrivals), drawsOf(services, s.services)},
+			natural: &natural{drawsOf(gaps, s.arrivals), drawsOf(services, s.services)}, choices: s.uniforms(),
 		}
 		e.ordinary.copyFrom(empty)
 		e.proposal = propose(s, e.natural)
@@ -79,13 +90,13 @@ func prepareExcursions(q model.Queue, base int, plan Plan, propose func(streams,
 }
 
 func (e *excursions) skip(m *meter, arrivals uint64) {
-	for ; arrivals > 0 && m.spend(1); arrivals-- {
+	for ; arrivals > 0 && m.spend(); arrivals-- {
 		e.step()
 	}
 }
 
 func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
-	for ; arrivals > 0 && m.spend(1); arrivals-- {
+	for ; arrivals > 0 && m.spend(); arrivals-- {
 		if e.ordinary.present == e.base-1 && e.reachLoss(m) {
 			t.WeightedLosses.Add(vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.countLosses(m))
 		}
@@ -106,7 +117,8 @@ func (e *excursions) reachLoss(m *meter) bool {
 	trial := e.trial
 	trial.copyFrom(e.ordinary)
 	e.proposal.restart()
-	for m.spend(1) {
+	e.peak, e.boost = 0, 1
+	for m.spend() && e.survives() {
 		trial.admit(e.proposal)
 		trial.pass(e.proposal.gap(trial.present), e.proposal)
 		if trial.present < e.base || trial.present == e.capacity {
@@ -118,18 +130,28 @@ func (e *excursions) reachLoss(m *meter) bool {
 
 // countLosses finishes the trial's excursion.
 func (e *excursions) countLosses(m *meter) (lost float64) {
-	for trial := e.trial; trial.present >= e.base && m.spend(1); trial.pass(e.natural.gaps.next(), e.natural) {
+	for trial := e.trial; trial.present >= e.base && m.spend() && e.survives(); trial.pass(e.natural.gaps.next(), e.natural) {
 		if trial.present < e.capacity {
 			trial.admit(e.natural)
 			continue
 		}
-		lost++
+		lost += e.boost
 		if e.poissonRate != 0 {
 			// However long the service, it costs one step, and adds no noise of its own.
 			blocked := trial.ends[0] - trial.now
-			lost += float64(e.poissonRate * blocked)
+			lost += float64(e.boost * e.poissonRate * blocked)
 			trial.pass(blocked, e.natural)
 		}
 	}
 	return lost
+}
+
+func (e *excursions) survives() bool {
+	e.peak = max(e.peak, e.trial.present)
+	if e.peak-e.trial.present < max((e.capacity-e.base)/4, leastFall) {
+		return true
+	}
+	e.peak = e.trial.present
+	e.boost *= rouletteOdds
+	return e.choices.next()*rouletteOdds < 1
 }

@@ -21,9 +21,9 @@ type meter struct {
 
 func newMeter(ctx context.Context, limit uint64) *meter { return &meter{ctx: ctx, limit: limit} }
 
-// spend reports whether work may go on.
-func (m *meter) spend(effort uint64) bool {
-	m.effort += effort
+// spend counts one arrival, and reports whether work may go on.
+func (m *meter) spend() bool {
+	m.effort++
 	return m.effort < m.nextLook || m.look()
 }
 

@@ -38,9 +38,10 @@ func roughMedian(law dist.Distribution) float64 {
 }
 
 func (o *occupancy) copyFrom(source *occupancy) {
-	ends := append(o.ends[:0], source.ends...)
+	own := o.ends[:0]
 	*o = *source
-	o.ends = ends
+	o.ends = own
+	o.ends = append(o.ends, source.ends...)
 }
 
 func (o *occupancy) admit(law law) {

@@ -77,14 +77,14 @@ type restart struct {
 
 func (r *restart) skip(m *meter, arrivals uint64) {
 	r.meter = m
-	for ; arrivals > 0 && m.spend(1); arrivals-- {
+	for ; arrivals > 0 && m.spend(); arrivals-- {
 		r.arrive()
 	}
 }
 
 func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	r.meter, r.tally = m, t
-	for region := r.region(); arrivals > 0 && m.spend(1); arrivals-- {
+	for region := r.region(); arrivals > 0 && m.spend(); arrivals-- {
 		if region, _ = r.step(region, 0); r.lost > 0 && (region == 0 || arrivals == 1) {
 			t.WeightedLosses.Add(r.lost)
 			r.lost = 0
@@ -143,7 +143,7 @@ func (r *restart) split(region int) {
 	r.spare = r.spare[:len(r.spare)-1]
 	r.run.Save(saved)
 	for range r.Thresholds[region-1].Copies - 1 {
-		for at, alive := region, true; alive && r.meter.spend(1); {
+		for at, alive := region, true; alive && r.meter.spend(); {
 			at, alive = r.step(at, region)
 		}
 		r.run.Branch(saved)

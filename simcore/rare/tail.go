@@ -25,7 +25,7 @@ func tailOf(law dist.Distribution) (tail, bool) {
 	case dist.Pareto:
 		return powerTail(d.Shape, d.Scale, d.Scale), true
 	case dist.GeneralizedPareto:
-		return powerTail(1/d.Shape, d.Scale/d.Shape, d.Location), d.Shape > 0
+		return powerTail(d.Shape, d.Scale, d.Location), true
 	case dist.BoundedPareto:
 		t := powerTail(d.Shape, d.Min, d.Min)
 		t.deepest = t.depth(d.Max)

@@ -33,10 +33,6 @@ func newTilter(law dist.Distribution, upward bool) tilter {
 		return gammaTilter(d, d.Shape, d.Scale)
 	case dist.Discrete, dist.Empirical:
 		return atomTilter(law)
-	case dist.GeneralizedPareto:
-		if d.Shape == 0 {
-			return shiftedExponentialTilter(d)
-		}
 	case dist.Weibull:
 		if d.Shape == 1 {
 			return gammaTilter(d, 1, d.Scale)
@@ -61,14 +57,6 @@ func gammaTilter(law dist.Distribution, shape, scale float64) tilter {
 			return Tilt{}, false
 		}
 		return Tilt{Theta: theta, LogMean: -shape * math.Log1p(-theta*scale), Proposal: law.Scaled(1 / (1 - theta*scale))}, true
-	}
-}
-
-func shiftedExponentialTilter(d dist.GeneralizedPareto) tilter {
-	return func(theta float64) (Tilt, bool) {
-		tilted := d
-		tilted.Scale /= 1 - theta*d.Scale
-		return Tilt{Theta: theta, LogMean: theta*d.Location - math.Log1p(-theta*d.Scale), Proposal: tilted}, theta*d.Scale < 1
 	}
 }
 

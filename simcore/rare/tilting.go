@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -50,7 +51,10 @@ func NewTilting(q model.Queue) (Tilting, error) {
 		return Tilting{}, errors.New("at a load of 1 or more losses are not rare")
 	}
 	plan, base := Tilting{Capacity: q.Capacity}, int(erlangs)+1
-	if _, memoryless := q.Service.(dist.Exponential); !memoryless && erlangs <= oftenEmpty {
+	if _, memoryless := q.Service.(dist.Exponential); memoryless {
+		// Weights vary only while some servers are idle, so the excursions begin as high as they can.
+		base = max(base, highestFrequentLevel(q))
+	} else if erlangs <= oftenEmpty {
 		// A long service that began before an excursion would escape the tilt.
 		plan.Stages = []Stage{balance(gaps, services, q.Servers, q.Service.Mean())}
 		plan.Stages[0].From = 1
@@ -66,6 +70,26 @@ func NewTilting(q model.Queue) (Tilting, error) {
 	top.From = q.Servers
 	plan.Stages = append(plan.Stages, top)
 	return plan, nil
+}
+
+// highestFrequentLevel is the most servers that one arrival in 200 finds all but one of busy, by a short plain run.
+func highestFrequentLevel(q model.Queue) int {
+	const arrivals = 1 << 16
+	if q.Servers == 1 {
+		return 1
+	}
+	run := prepareExcursions(q, 1, Tilting{}, func(streams, *natural) proposal { return nil })(0, 0).(*excursions)
+	found := make([]int, q.Servers)
+	for range arrivals {
+		if run.step(); run.ordinary.present < q.Servers {
+			found[run.ordinary.present]++
+		}
+	}
+	level := q.Servers
+	for level > 1 && found[level-1] < arrivals/200 {
+		level--
+	}
+	return level
 }
 
 // balance finds, by bisection on its logarithm, the largest theta that can be drawn from and has E exp(theta (S/busy - A)) <= 1.
@@ -88,9 +112,9 @@ func balance(gaps, services tilter, busy int, meanService float64) Stage {
 // LogScale is about the logarithm of a trial's weight at its first loss: each place filled multiplies it by E exp(-theta A).
 func (t Tilting) LogScale() float64 {
 	sum, end := 0.0, t.Capacity
-	for i := len(t.Stages) - 1; i >= 0; i-- {
-		sum += float64(float64(end-t.Stages[i].From) * t.Stages[i].Gap.LogMean)
-		end = t.Stages[i].From
+	for _, stage := range slices.Backward(t.Stages) {
+		sum += float64(float64(end-stage.From) * stage.Gap.LogMean)
+		end = stage.From
 	}
 	return sum
 }

@@ -102,7 +102,7 @@ func (e *evidence) growth(r reading) float64 {
 	ratio := r.halfWidth / (e.precision * r.estimate)
 	if r.weighed != nil && r.weighed.degenerate() {
 		// More trials usually dilute one outsize weight. If not, the study ends with a warning.
-		return max(ratio*ratio, min(16*ratio*ratio, 2))
+		return max(ratio*ratio, min(4*ratio*ratio, 2))
 	}
 	return max(ratio*ratio, episodesToStop/r.episodes)
 }

@@ -83,7 +83,7 @@ func (e *evidence) audition(t *statev1.Track) (*statev1.Round, error) {
 	}
 	a.Trials, a.Trying, a.Effort = append(a.Trials, trial), nil, 0
 	best := bestTrial(a.GetTrials())
-	if next := e.untried(a); next != nil && (e.effortFor(best.GetCost()) > ampleEffort || w.degenerate()) {
+	if next := e.untried(a); next != nil && !w.underflows() && (e.effortFor(best.GetCost()) > ampleEffort || w.degenerate()) {
 		return e.try(next, firstTrialEffort), nil
 	}
 	return e.choose(best), nil
@@ -103,7 +103,7 @@ func (e *evidence) try(sampler *pb.Sampler, effort float64) *statev1.Round {
 func (e *evidence) longerTrial(w *weighing) *statev1.Round {
 	a, last := e.findings.GetAudition(), float64(w.total.Effort)
 	budget := min(trialEffort, float64(e.budget())/4)
-	if w.total.Abandoned > 0 || a.GetRounds() >= mostTrialRounds {
+	if w.total.Abandoned > 0 || w.underflows() || a.GetRounds() >= mostTrialRounds {
 		return nil
 	}
 	if splitting, ok := w.plan.(rare.Splitting); ok {
@@ -140,7 +140,7 @@ func (p *point) effortFor(cost float64) float64 { return cost * 4 / (p.precision
 // choose records the outcome, and returns the first measuring round if a sampler won.
 func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 	a, name := e.findings.GetAudition(), samplerName(best.GetSampler())
-	gain := e.gain(best.GetCost(), best.GetLogLoss())
+	gain, measured := e.gain(best.GetCost(), best.GetLogLoss())
 	switch {
 	case math.IsInf(best.GetCost(), 1):
 		a.Reason = "no rare-event method reached a loss within the budget of its pilot run"
@@ -149,7 +149,7 @@ func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 		a.Reason = "the study asks for it"
 	case best.GetSampler().GetBigJump() != nil && e.needsBigJump():
 		a.Reason = "under this heavy-tailed service a plain count of losses is too erratic for an interval"
-	case gain < 2*e.plainSpeed():
+	case measured && gain < 2*e.plainSpeed(), gain < 1:
 		a.Reason = fmt.Sprintf("a pilot run of %s showed that it would save no time", name)
 		return nil
 	case best.GetSampler().GetTilting() != nil:
@@ -164,6 +164,9 @@ func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 	a.Chosen = best.GetSampler()
 	// Most of what the pilot suggests, so that the next round rests on measured blocks.
 	effort := cmp.Or(e.fixedArrivals(), min(max(e.effortFor(best.GetCost())/4, episodesToStop*best.GetCost()), ampleEffort, float64(e.budget())/2))
+	if best.GetLogLoss() < math.Log(smallestLoss) {
+		effort = firstTrialEffort * a.GetChosen().GetEffortPerArrival() / 4
+	}
 	round := e.samplerRound(e.findings, a.GetChosen(), effort, 0)
 	round.Fresh = true
 	return round
@@ -171,12 +174,12 @@ func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 
 // gain compares a sampler's cost with that of plain runs. Where they saw too few losses to measure theirs,
 // it is taken as 1/loss, which it would be if losses never came in bursts.
-func (e *evidence) gain(cost, logLoss float64) float64 {
+func (e *evidence) gain(cost, logLoss float64) (gain float64, measured bool) {
 	loss := e.metric(model.LossProbability)
 	if plain := e.readSample(loss, loss.sample(e.blocks)); plain.episodes >= episodesToTrust && plain.standardError > 0 {
-		return float64(e.arrivals) / plain.episodes / cost
+		return float64(e.arrivals) / plain.episodes / cost, true
 	}
-	return min(math.Exp(-logLoss-math.Log(cost)), math.MaxFloat64)
+	return min(math.Exp(-logLoss-math.Log(cost)), math.MaxFloat64), false
 }
 
 // methodReason explains the method of a queue that can lose customers.

@@ -41,11 +41,9 @@ func (p *point) pilotRound(f *statev1.Findings, batchSize uint64) *statev1.Round
 func (p *point) afterPilot(f *statev1.Findings, t *statev1.Track) *statev1.Round {
 	batchSize, blocks := t.GetRound().GetFirstUnit().GetBatchSize(), filledBlocks(t.GetBlocks())
 	cut, settled := warmupBatches, true
-	// The number found shows the start where nobody waits; the wait, where lanes do not count the number.
-	for _, sum := range []func(*tally.Tally) float64{
-		func(t *tally.Tally) float64 { return t.Found }, func(t *tally.Tally) float64 { return t.Wait },
-	} {
-		batches, correlation := transient(column(blocks, sum))
+	// The number found shows the start where nobody waits; waits and losses do where lanes do not count that number.
+	for _, watched := range []sum{func(t *tally.Tally) float64 { return t.Found }, waited, lost} {
+		batches, correlation := transient(column(blocks, watched))
 		cut, settled = max(cut, 2*batches), settled && correlation < settledCorrelation
 	}
 	f.Pilot, f.Warmup, f.Unsettled = false, uint64(cut)*batchSize, !settled
@@ -83,10 +81,10 @@ func transient(sums []float64) (cut int, correlation float64) {
 // memory is the number of arrivals after which batches are as good as independent.
 func memory(f *statev1.Findings) uint64 { return f.GetWarmup() / 2 }
 
-func column(blocks []tally.Tally, sum func(*tally.Tally) float64) []float64 {
+func column(blocks []tally.Tally, pick sum) []float64 {
 	values := make([]float64, len(blocks))
 	for i := range blocks {
-		values[i] = sum(&blocks[i])
+		values[i] = pick(&blocks[i])
 	}
 	return values
 }

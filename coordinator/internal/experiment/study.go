@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"strings"
 	"time"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
@@ -63,14 +64,14 @@ func atSetting(err error, sweeps []*pb.Sweep, parameters map[string]float64) err
 	if !ok || len(sweeps) == 0 {
 		return err
 	}
-	setting := ""
+	var setting []string
 	for i, sweep := range sweeps {
 		if sweep.GetField() == fault.Field {
 			return invalid.Fieldf(fmt.Sprintf("sweep[%d].values", i), "%v", fault)
 		}
-		setting += fmt.Sprintf(", %s = %v", sweep.GetField(), parameters[sweep.GetField()])
+		setting = append(setting, fmt.Sprintf("%s = %v", sweep.GetField(), parameters[sweep.GetField()]))
 	}
-	return invalid.Fieldf(fault.Field, "%s (at %s)", fault.Problem, setting[len(", "):])
+	return invalid.Fieldf(fault.Field, "%s (at %s)", fault.Problem, strings.Join(setting, ", "))
 }
 
 // Points is the number of settings of the swept fields.

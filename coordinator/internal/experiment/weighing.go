@@ -46,6 +46,10 @@ func weigh(sampler *pb.Sampler, blocks []*pb.Tally) (*weighing, error) {
 
 func (w *weighing) logLoss() float64 { return math.Log(w.sample.Estimate()) + w.plan.LogScale() }
 
+func (w *weighing) underflows() bool {
+	return w.total.WeightedLosses.Sum > 0 && w.logLoss() < math.Log(smallestLoss)
+}
+
 func (w *weighing) relativeError() float64 { return w.sample.StandardError() / w.sample.Estimate() }
 
 func (w *weighing) episodes() float64 {
@@ -79,7 +83,7 @@ func (e *evidence) readWeighed(loss *metric) reading {
 		m.tailIndex = math.Inf(1)
 	}
 	var r reading
-	if w.logLoss() < math.Log(smallestLoss) {
+	if w.underflows() {
 		r = exactly(0)
 		r.interval = func(estimator, float64) stats.Interval { return stats.Interval{Upper: smallestLoss} }
 	} else {
@@ -93,8 +97,9 @@ func (e *evidence) readWeighed(loss *metric) reading {
 
 func (e *evidence) rareEvent() *pb.RareEvent {
 	w := e.weighed
+	gain, _ := e.gain(w.cost(), w.logLoss())
 	return &pb.RareEvent{
 		Sampler: samplerName(w.sampler), Arrivals: w.total.Effort, Hits: w.total.WeightedLosses.Count,
-		EffectiveHits: w.effectiveHits(), Gain: e.gain(w.cost(), w.logLoss()),
+		EffectiveHits: w.effectiveHits(), Gain: gain,
 	}
 }

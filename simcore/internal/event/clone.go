@@ -50,7 +50,7 @@ func (r *Replication) Save(to *Snapshot) {
 // drawn again where that can be done exactly: branches that shared one long service would all overflow or all fail.
 func (r *Replication) Branch(from *Snapshot) {
 	s := &r.system
-	s.state.copyFrom(&from.state)
+	s.copyFrom(&from.state)
 	s.books = from.books
 	s.due = s.source.redraw(s)
 	s.station.redraw(s)
