@@ -12,10 +12,12 @@ import (
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-// Job is a set of independent replications of one queue. Each starts empty, discards Warmup arrivals, and then
+// Job is a set of independent replications of one queue or network. Each starts empty, discards Warmup arrivals, and then
 // measures Batches batches of BatchSize arrivals, discarding BatchGap arrivals between them.
 type Job struct {
 	Queue model.Queue
+	// Network, if not nil, stands in place of Queue. Arrivals are then those from the sources of all flows.
+	Network *model.Network
 	// Seed and FirstReplication address the random streams; replications are numbered consecutively.
 	Seed, FirstReplication uint64
 	Replications           int
@@ -34,7 +36,7 @@ const (
 
 // Validate returns a *dist.ParameterError for the first fault in the queue, the design or the measures.
 func (j Job) Validate() error {
-	if err := j.Queue.Validate(); err != nil {
+	if err := j.validateModel(); err != nil {
 		return err
 	}
 	arrivals := float64(j.Warmup) + float64(float64(j.Batches)*(float64(j.BatchSize)+float64(j.BatchGap)))
@@ -45,6 +47,8 @@ func (j Job) Validate() error {
 		return jobError("first_replication", "%d leaves no numbers for %d replications; start lower", j.FirstReplication, j.Replications)
 	case j.Batches < 1 || j.Batches > maxTallies/j.Replications:
 		return jobError("batches", "%d is out of range; give at least 1, and at most %d over all replications", j.Batches, maxTallies)
+	case j.Network != nil && j.Replications*j.Batches > maxTallies/j.Network.Parts():
+		return jobError("batches", "%d batches in all, each of %d flows and nodes, are over the limit of %d tallies; give fewer", j.Replications*j.Batches, j.Network.Parts(), maxTallies)
 	case j.BatchSize < 1:
 		return jobError("batch_size", "a batch needs arrivals; give at least 1")
 	case arrivals > maxArrivals:
@@ -58,6 +62,13 @@ func (j Job) Validate() error {
 		}
 	}
 	return nil
+}
+
+func (j Job) validateModel() error {
+	if j.Network != nil {
+		return j.Network.Validate()
+	}
+	return j.Queue.Validate()
 }
 
 func jobError(field, format string, args ...any) error {

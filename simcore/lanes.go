@@ -22,7 +22,7 @@ func RunLanes(ctx context.Context, job Job) (Result, error) {
 	if err := job.Validate(); err != nil {
 		return Result{}, err
 	}
-	if !LanesApply(job.Queue, job.Measures) {
+	if job.Network != nil || !LanesApply(job.Queue, job.Measures) {
 		return Result{}, errNoLanes
 	}
 	tallies := make([]Tally, job.Replications*job.Batches)

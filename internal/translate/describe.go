@@ -62,20 +62,15 @@ var disciplineWords = [...]string{
 }
 
 func features(q model.Queue) []string {
-	var words []string
-	add := func(holds bool, format string, args ...any) {
-		if holds {
-			words = append(words, fmt.Sprintf(format, args...))
-		}
-	}
-	add(q.Discipline != model.FIFO, "%s", disciplineWords[q.Discipline])
-	add(q.SharingLimit != 0, "at most %d served together", q.SharingLimit)
-	add(q.Population != 0, "population of %d sources", q.Population)
-	add(q.BlockSource, "a full queue pauses the source")
-	add(q.BatchSizes != nil, "batches of %.6g customers on average", q.MeanBatch())
+	var words phrases
+	words.add(q.Discipline != model.FIFO, "%s", disciplineWords[q.Discipline])
+	words.add(q.SharingLimit != 0, "at most %d served together", q.SharingLimit)
+	words.add(q.Population != 0, "population of %d sources", q.Population)
+	words.add(q.BlockSource, "a full queue pauses the source")
+	words.add(q.BatchSizes != nil, "batches of %.6g customers on average", q.MeanBatch())
 	for _, band := range q.WorkloadBands {
-		add(true, "above workload %.6g: arrival %v, service %v", band.Above, band.Arrival, band.Service)
+		words.add(true, "above workload %.6g: arrival %v, service %v", band.Above, band.Arrival, band.Service)
 	}
-	add(q.OverflowLevel != 0, "overflow at %d customers", q.OverflowLevel)
+	words.add(q.OverflowLevel != 0, "overflow at %d customers", q.OverflowLevel)
 	return words
 }

@@ -35,7 +35,7 @@ func Queue(m *pb.Queue) (model.Queue, error) {
 	if err := checkFinite(m.ProtoReflect()); err != nil {
 		return model.Queue{}, err
 	}
-	for _, step := range []func(*pb.Queue, *model.Queue) error{setLaws, setCounts, setRoom, setBands, setLoad} {
+	for _, step := range []func(*pb.Queue, *model.Queue) error{refuseClassRules, setLaws, setCounts, setRoom, setBands, setLoad} {
 		if err := step(m, &q); err != nil {
 			return model.Queue{}, err
 		}

@@ -25,6 +25,8 @@ func Tally(m *pb.Tally) tally.Tally {
 		Busy:              powerSums(m.GetBusy()),
 		WeightedLosses:    powerSums(m.GetWeightedLosses()),
 		Effort:            m.GetEffort(), Abandoned: m.GetAbandoned(),
+		Work: m.GetWork(), LostTime: m.GetLostTime(), Jitter: m.GetJitter(),
+		Parts: each(m.GetParts(), Tally),
 	}
 }
 
@@ -45,6 +47,8 @@ func TallyMessage(t *tally.Tally) *pb.Tally {
 		Busy:              powerSumsMessage(t.Busy),
 		WeightedLosses:    powerSumsMessage(t.WeightedLosses),
 		Effort:            t.Effort, Abandoned: t.Abandoned,
+		Work: t.Work, LostTime: t.LostTime, Jitter: t.Jitter,
+		Parts: each(t.Parts, func(part tally.Tally) *pb.Tally { return TallyMessage(&part) }),
 	}
 }
 
@@ -68,4 +72,13 @@ func powerSumsMessage(m stats.Moments) *pb.Moments {
 		return nil
 	}
 	return &pb.Moments{Count: m.Count, Sum: m.Sum, SumSquares: m.SumSquares}
+}
+
+// each converts the elements of a list, and leaves an empty one nil.
+func each[From, To any](list []From, convert func(From) To) []To {
+	var converted []To
+	for _, element := range list {
+		converted = append(converted, convert(element))
+	}
+	return converted
 }

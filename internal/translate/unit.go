@@ -11,12 +11,23 @@ import (
 
 // Job returns the simulation that a unit describes.
 func Job(unit *pb.Unit) (simcore.Job, error) {
-	queue, err := Queue(unit.GetQueue())
+	var (
+		queue   model.Queue
+		network *model.Network
+		err     error
+	)
+	if m := unit.GetNetwork(); m != nil {
+		network, err = networkOf(m, len(m.GetNodes()) == 1 && m.GetNodes()[0].GetName() == "")
+	} else {
+		queue, err = Queue(unit.GetQueue())
+		err = invalid.Under("queue", err)
+	}
 	if err != nil {
-		return simcore.Job{}, invalid.Under("queue", err)
+		return simcore.Job{}, err
 	}
 	return simcore.Job{
 		Queue:            queue,
+		Network:          network,
 		Seed:             unit.GetSeed(),
 		FirstReplication: unit.GetFirstReplication(),
 		Replications:     int(unit.GetReplications()),

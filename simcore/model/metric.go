@@ -1,6 +1,9 @@
 package model
 
-import "strconv"
+import (
+	"strconv"
+	"strings"
+)
 
 // Metric names a steady-state quantity.
 type Metric string
@@ -16,6 +19,26 @@ const (
 	// WaitProbability is the chance that an admitted customer's wait is above zero.
 	WaitProbability Metric = "wait_probability"
 )
+
+// Jitter is the mean absolute difference between the sojourns of a flow's successive delivered customers.
+// It is the long-run mean of the interarrival jitter of RFC 3550.
+const Jitter Metric = "jitter"
+
+// Of returns the key of a class's, flow's or node's metric, NAME/METRIC. The total has no name, and no prefix.
+func (m Metric) Of(name string) Metric {
+	if name == "" {
+		return m
+	}
+	return Metric(name) + "/" + m
+}
+
+// Split is the inverse of Of.
+func (m Metric) Split() (name string, metric Metric) {
+	if name, rest, found := strings.Cut(string(m), "/"); found {
+		return name, Metric(rest)
+	}
+	return "", m
+}
 
 // Averages over time. They do not exist when the gaps have no mean.
 const (

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +24,9 @@ const (
 // sumTolerance allows for floating-point rounding in a sum that should be exact.
 const sumTolerance = 1e-9
 
+// saturated is the load that counts as 1: one set to 1 may come back a few roundings lower.
+const saturated = 1 - 1e-12
+
 // Validate returns a *dist.ParameterError for the first fault: a parameter out of range, features that do
 // not go together, or a queue with no steady state. The other methods require that it returns nil.
 func (q Queue) Validate() error {
@@ -39,7 +43,7 @@ func problem(field, format string, args ...any) error {
 
 func under(parent string, err error) error {
 	if fault, ok := errors.AsType[*dist.ParameterError](err); ok {
-		return &dist.ParameterError{Field: parent + "." + fault.Field, Problem: fault.Problem}
+		return &dist.ParameterError{Field: strings.TrimSuffix(parent+"."+fault.Field, "."), Problem: fault.Problem}
 	}
 	return err
 }
@@ -182,8 +186,6 @@ func (q Queue) checkBands() error {
 
 // checkStability refuses a queue that grows without end. Service has a mean by now, so gaps without one are stable.
 func (q Queue) checkStability() error {
-	// A load set to 1 may come back a few roundings lower.
-	const saturated = 1 - 1e-12
 	if q.Bounded() || q.Population != 0 {
 		return nil
 	}

@@ -18,7 +18,8 @@ type Tally struct {
 	Wait, Service float64
 	// FullTime is the time with every place taken.
 	FullTime float64
-	// Elapsed is the sum of gaps. It is kept only with workload bands, where the arrival rate is unknown.
+	// Elapsed is the sum of gaps. It is kept only with workload bands, where the arrival rate is unknown,
+	// and in the total of a network.
 	Elapsed float64
 	// Found is the sum of the numbers in the system that arrivals found, which shows a warm-up
 	// even where nobody waits. RunLanes may leave it zero.
@@ -40,6 +41,29 @@ type Tally struct {
 	// WeightedLosses, Effort and Abandoned come from package rare, which explains them.
 	WeightedLosses    stats.Moments
 	Effort, Abandoned uint64
+
+	// Parts, in the total of a network, has a tally for each flow and then for each node.
+	//
+	// A node's reads like a single queue's, with every visit an arrival. Served counts departures, and a
+	// wait includes the time that a shaper or back-pressure held the customer.
+	//
+	// A flow's, like the total, goes from end to end. Arrivals come from the source (in a closed flow they start a
+	// cycle), Lost were dropped at any node, and Served were delivered. Wait sums their waits at every node and at the
+	// source, and Service their service times and link delays, so that the two add up to the sojourns. Found, the
+	// occupancies and the idle and busy periods go by the flow's own number in the network, or for the total by everybody's.
+	//
+	// FullTime and Overflowed are kept for nodes. In a queue with classes they are kept throughout: a class's
+	// FullTime is the time with its own places or the shared ones all taken, and its Overflowed goes by the number of all classes.
+	// Measures are kept for the total and for the first model.MaxMeasuredParts parts.
+	Parts []Tally
+	// Work, in a network, is the server time that the Served took, from which utilization follows. It is Service without
+	// link delays, and with a service that several servers carried counted for each.
+	Work float64
+	// LostTime, for a flow or the total, is the time that the Lost had spent in the network. Little's law needs it besides the sojourns.
+	LostTime float64
+	// Jitter, for a flow, sums over the Served the absolute difference between a sojourn and the one delivered before it.
+	// The total's is the sum of the flows'.
+	Jitter float64
 }
 
 // Merge adds other to t.
@@ -67,6 +91,15 @@ func (t *Tally) Merge(other *Tally) {
 	t.WeightedLosses.Merge(other.WeightedLosses)
 	t.Effort += other.Effort
 	t.Abandoned += other.Abandoned
+	t.Work += other.Work
+	t.LostTime += other.LostTime
+	t.Jitter += other.Jitter
+	if missing := len(other.Parts) - len(t.Parts); missing > 0 {
+		t.Parts = append(t.Parts, make([]Tally, missing)...)
+	}
+	for i := range other.Parts {
+		t.Parts[i].Merge(&other.Parts[i])
+	}
 }
 
 func addEach[T uint64 | float64](sums, terms []T) []T {

@@ -500,7 +500,13 @@ type Model struct {
 	// Offered customers per time unit. Absent when it is not defined in advance.
 	ArrivalRate *float64 `protobuf:"fixed64,8,opt,name=arrival_rate,json=arrivalRate,proto3,oneof" json:"arrival_rate,omitempty"`
 	// Further features in words, such as the discipline or the population.
-	Features      []string `protobuf:"bytes,9,rep,name=features,proto3" json:"features,omitempty"`
+	Features []string `protobuf:"bytes,9,rep,name=features,proto3" json:"features,omitempty"`
+	// The classes of a queue, or the flows of a network, each with its name, laws, rate and features.
+	Flows []*Model `protobuf:"bytes,10,rep,name=flows,proto3" json:"flows,omitempty"`
+	// The nodes of a network. Their loads and rates are those offered if nobody is lost on the way.
+	Nodes []*Model `protobuf:"bytes,11,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	// The name of a class, flow or node.
+	Name          string `protobuf:"bytes,12,opt,name=name,proto3" json:"name,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -596,6 +602,27 @@ func (x *Model) GetFeatures() []string {
 		return x.Features
 	}
 	return nil
+}
+
+func (x *Model) GetFlows() []*Model {
+	if x != nil {
+		return x.Flows
+	}
+	return nil
+}
+
+func (x *Model) GetNodes() []*Model {
+	if x != nil {
+		return x.Nodes
+	}
+	return nil
+}
+
+func (x *Model) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
 }
 
 // One measured quantity, in its own unit: a probability, time units, customers, or customers per time unit.
@@ -1464,7 +1491,7 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\barrivals\x18\x02 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04hits\x18\x03 \x01(\x04R\x04hits\x12%\n" +
 	"\x0eeffective_hits\x18\x04 \x01(\x01R\reffectiveHits\x12\x12\n" +
-	"\x04gain\x18\x05 \x01(\x01R\x04gain\"\xde\x02\n" +
+	"\x04gain\x18\x05 \x01(\x01R\x04gain\"\xc4\x03\n" +
 	"\x05Model\x12\x18\n" +
 	"\akendall\x18\x01 \x01(\tR\akendall\x12\x18\n" +
 	"\aarrival\x18\x02 \x01(\tR\aarrival\x12\x18\n" +
@@ -1474,7 +1501,11 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\fwaiting_room\x18\x06 \x01(\rH\x02R\vwaitingRoom\x88\x01\x01\x12\x17\n" +
 	"\x04load\x18\a \x01(\x01H\x03R\x04load\x88\x01\x01\x12&\n" +
 	"\farrival_rate\x18\b \x01(\x01H\x04R\varrivalRate\x88\x01\x01\x12\x1a\n" +
-	"\bfeatures\x18\t \x03(\tR\bfeaturesB\n" +
+	"\bfeatures\x18\t \x03(\tR\bfeatures\x12'\n" +
+	"\x05flows\x18\n" +
+	" \x03(\v2\x11.tailsim.v1.ModelR\x05flows\x12'\n" +
+	"\x05nodes\x18\v \x03(\v2\x11.tailsim.v1.ModelR\x05nodes\x12\x12\n" +
+	"\x04name\x18\f \x01(\tR\x04nameB\n" +
 	"\n" +
 	"\b_serversB\v\n" +
 	"\t_capacityB\x0f\n" +
@@ -1626,22 +1657,24 @@ var file_tailsim_v1_point_proto_depIdxs = []int32{
 	14, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
 	15, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
 	4,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
-	7,  // 11: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
-	8,  // 12: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
-	1,  // 13: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
-	0,  // 14: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
-	7,  // 15: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
-	9,  // 16: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
-	10, // 17: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
-	0,  // 18: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
-	13, // 19: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
-	13, // 20: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
-	6,  // 21: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	5,  // 11: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
+	5,  // 12: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
+	7,  // 13: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
+	8,  // 14: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
+	1,  // 15: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
+	0,  // 16: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
+	7,  // 17: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
+	9,  // 18: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
+	10, // 19: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
+	0,  // 20: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
+	13, // 21: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
+	13, // 22: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
+	6,  // 23: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
+	24, // [24:24] is the sub-list for method output_type
+	24, // [24:24] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_point_proto_init() }

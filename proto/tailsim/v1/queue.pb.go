@@ -117,6 +117,28 @@ type Queue struct {
 	WorkloadBands []*WorkloadBand `protobuf:"bytes,13,rep,name=workload_bands,json=workloadBands,proto3" json:"workload_bands,omitempty"`
 	// Adds the metric overflow_probability: the chance that an arrival finds this many customers or more. Default: not measured.
 	OverflowLevel *uint32 `protobuf:"varint,14,opt,name=overflow_level,json=overflowLevel,proto3,oneof" json:"overflow_level,omitempty"`
+	// Kinds of traffic, in place of arrival; service is then the default for them. The fields below need classes. Default: one kind.
+	Classes []*Flow `protobuf:"bytes,15,rep,name=classes,proto3" json:"classes,omitempty"`
+	// How the next class is chosen. Default: order of arrival.
+	Scheduler Scheduler `protobuf:"varint,16,opt,name=scheduler,proto3,enum=tailsim.v1.Scheduler" json:"scheduler,omitempty"`
+	// Size units sent per time unit; the service time of a packet with a size is that size over this rate. Default: none.
+	LinkRate *float64 `protobuf:"fixed64,17,opt,name=link_rate,json=linkRate,proto3,oneof" json:"link_rate,omitempty"`
+	// With deficit round robin, the service time credited per round and unit of weight. Default: the largest mean service time.
+	Quantum *float64 `protobuf:"fixed64,18,opt,name=quantum,proto3,oneof" json:"quantum,omitempty"`
+	// The visits of the scheduler polling. Required with it.
+	Polling *Polling `protobuf:"bytes,19,opt,name=polling,proto3" json:"polling,omitempty"`
+	// The server goes away for such a time whenever it finds nobody waiting. Default: it stays.
+	Vacation *Distribution `protobuf:"bytes,20,opt,name=vacation,proto3" json:"vacation,omitempty"`
+	// Early drop for the classes that have none of their own. Default: none.
+	Drop *Ramp `protobuf:"bytes,21,opt,name=drop,proto3" json:"drop,omitempty"`
+	// Makes every drop read an average of the number present, as RED and WRED do. Default: the number itself.
+	Averaging *Averaging `protobuf:"bytes,22,opt,name=averaging,proto3" json:"averaging,omitempty"`
+	// A service needs a token; tokens come at random times. Default: none.
+	TokenBucket *TokenBucket `protobuf:"bytes,23,opt,name=token_bucket,json=tokenBucket,proto3" json:"token_bucket,omitempty"`
+	// A service starts only once this bucket holds the customer's cost. Default: none.
+	Shaper *Bucket `protobuf:"bytes,24,opt,name=shaper,proto3" json:"shaper,omitempty"`
+	// Limits the services that start in each period. Default: none.
+	Window        *Window `protobuf:"bytes,25,opt,name=window,proto3" json:"window,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -249,178 +271,79 @@ func (x *Queue) GetOverflowLevel() uint32 {
 	return 0
 }
 
-// The law of the number of customers who arrive together.
-type Batch struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// Exactly one law.
-	//
-	// Types that are valid to be assigned to Law:
-	//
-	//	*Batch_Size
-	//	*Batch_GeometricMean
-	//	*Batch_PoissonMean
-	//	*Batch_Table
-	Law           isBatch_Law `protobuf_oneof:"law"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *Batch) Reset() {
-	*x = Batch{}
-	mi := &file_tailsim_v1_queue_proto_msgTypes[1]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *Batch) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*Batch) ProtoMessage() {}
-
-func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_queue_proto_msgTypes[1]
+func (x *Queue) GetClasses() []*Flow {
 	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use Batch.ProtoReflect.Descriptor instead.
-func (*Batch) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_queue_proto_rawDescGZIP(), []int{1}
-}
-
-func (x *Batch) GetLaw() isBatch_Law {
-	if x != nil {
-		return x.Law
+		return x.Classes
 	}
 	return nil
 }
 
-func (x *Batch) GetSize() uint32 {
+func (x *Queue) GetScheduler() Scheduler {
 	if x != nil {
-		if x, ok := x.Law.(*Batch_Size); ok {
-			return x.Size
-		}
+		return x.Scheduler
+	}
+	return Scheduler_SCHEDULER_UNSPECIFIED
+}
+
+func (x *Queue) GetLinkRate() float64 {
+	if x != nil && x.LinkRate != nil {
+		return *x.LinkRate
 	}
 	return 0
 }
 
-func (x *Batch) GetGeometricMean() float64 {
-	if x != nil {
-		if x, ok := x.Law.(*Batch_GeometricMean); ok {
-			return x.GeometricMean
-		}
+func (x *Queue) GetQuantum() float64 {
+	if x != nil && x.Quantum != nil {
+		return *x.Quantum
 	}
 	return 0
 }
 
-func (x *Batch) GetPoissonMean() float64 {
+func (x *Queue) GetPolling() *Polling {
 	if x != nil {
-		if x, ok := x.Law.(*Batch_PoissonMean); ok {
-			return x.PoissonMean
-		}
-	}
-	return 0
-}
-
-func (x *Batch) GetTable() *BatchTable {
-	if x != nil {
-		if x, ok := x.Law.(*Batch_Table); ok {
-			return x.Table
-		}
+		return x.Polling
 	}
 	return nil
 }
 
-type isBatch_Law interface {
-	isBatch_Law()
-}
-
-type Batch_Size struct {
-	// Always this many customers.
-	Size uint32 `protobuf:"varint,1,opt,name=size,proto3,oneof"`
-}
-
-type Batch_GeometricMean struct {
-	// Geometric on 1, 2, ... with this mean, in customers.
-	GeometricMean float64 `protobuf:"fixed64,2,opt,name=geometric_mean,json=geometricMean,proto3,oneof"`
-}
-
-type Batch_PoissonMean struct {
-	// Poisson on 0, 1, ... with this mean, in customers.
-	PoissonMean float64 `protobuf:"fixed64,3,opt,name=poisson_mean,json=poissonMean,proto3,oneof"`
-}
-
-type Batch_Table struct {
-	// Listed sizes.
-	Table *BatchTable `protobuf:"bytes,4,opt,name=table,proto3,oneof"`
-}
-
-func (*Batch_Size) isBatch_Law() {}
-
-func (*Batch_GeometricMean) isBatch_Law() {}
-
-func (*Batch_PoissonMean) isBatch_Law() {}
-
-func (*Batch_Table) isBatch_Law() {}
-
-// Batch sizes with their probabilities.
-type BatchTable struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// In customers. Required.
-	Sizes []uint32 `protobuf:"varint,1,rep,packed,name=sizes,proto3" json:"sizes,omitempty"`
-	// One for each size, summing to 1. Default: all equal.
-	Probabilities []float64 `protobuf:"fixed64,2,rep,packed,name=probabilities,proto3" json:"probabilities,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *BatchTable) Reset() {
-	*x = BatchTable{}
-	mi := &file_tailsim_v1_queue_proto_msgTypes[2]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *BatchTable) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*BatchTable) ProtoMessage() {}
-
-func (x *BatchTable) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_queue_proto_msgTypes[2]
+func (x *Queue) GetVacation() *Distribution {
 	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use BatchTable.ProtoReflect.Descriptor instead.
-func (*BatchTable) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_queue_proto_rawDescGZIP(), []int{2}
-}
-
-func (x *BatchTable) GetSizes() []uint32 {
-	if x != nil {
-		return x.Sizes
+		return x.Vacation
 	}
 	return nil
 }
 
-func (x *BatchTable) GetProbabilities() []float64 {
+func (x *Queue) GetDrop() *Ramp {
 	if x != nil {
-		return x.Probabilities
+		return x.Drop
+	}
+	return nil
+}
+
+func (x *Queue) GetAveraging() *Averaging {
+	if x != nil {
+		return x.Averaging
+	}
+	return nil
+}
+
+func (x *Queue) GetTokenBucket() *TokenBucket {
+	if x != nil {
+		return x.TokenBucket
+	}
+	return nil
+}
+
+func (x *Queue) GetShaper() *Bucket {
+	if x != nil {
+		return x.Shaper
+	}
+	return nil
+}
+
+func (x *Queue) GetWindow() *Window {
+	if x != nil {
+		return x.Window
 	}
 	return nil
 }
@@ -441,7 +364,7 @@ type WorkloadBand struct {
 
 func (x *WorkloadBand) Reset() {
 	*x = WorkloadBand{}
-	mi := &file_tailsim_v1_queue_proto_msgTypes[3]
+	mi := &file_tailsim_v1_queue_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -453,7 +376,7 @@ func (x *WorkloadBand) String() string {
 func (*WorkloadBand) ProtoMessage() {}
 
 func (x *WorkloadBand) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_queue_proto_msgTypes[3]
+	mi := &file_tailsim_v1_queue_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -466,7 +389,7 @@ func (x *WorkloadBand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkloadBand.ProtoReflect.Descriptor instead.
 func (*WorkloadBand) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_queue_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_queue_proto_rawDescGZIP(), []int{1}
 }
 
 func (x *WorkloadBand) GetAbove() float64 {
@@ -495,7 +418,7 @@ var File_tailsim_v1_queue_proto protoreflect.FileDescriptor
 const file_tailsim_v1_queue_proto_rawDesc = "" +
 	"\n" +
 	"\x16tailsim/v1/queue.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xc2\x05\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\x1a\x15tailsim/v1/flow.proto\x1a\x1atailsim/v1/scheduler.proto\"\xd2\t\n" +
 	"\x05Queue\x122\n" +
 	"\aarrival\x18\x01 \x01(\v2\x18.tailsim.v1.DistributionR\aarrival\x122\n" +
 	"\aservice\x18\x02 \x01(\v2\x18.tailsim.v1.DistributionR\aservice\x12\x1d\n" +
@@ -515,7 +438,18 @@ const file_tailsim_v1_queue_proto_rawDesc = "" +
 	"\rsharing_limit\x18\v \x01(\rH\x05R\fsharingLimit\x88\x01\x01\x12'\n" +
 	"\x05batch\x18\f \x01(\v2\x11.tailsim.v1.BatchR\x05batch\x12?\n" +
 	"\x0eworkload_bands\x18\r \x03(\v2\x18.tailsim.v1.WorkloadBandR\rworkloadBands\x12*\n" +
-	"\x0eoverflow_level\x18\x0e \x01(\rH\x06R\roverflowLevel\x88\x01\x01B\n" +
+	"\x0eoverflow_level\x18\x0e \x01(\rH\x06R\roverflowLevel\x88\x01\x01\x12*\n" +
+	"\aclasses\x18\x0f \x03(\v2\x10.tailsim.v1.FlowR\aclasses\x123\n" +
+	"\tscheduler\x18\x10 \x01(\x0e2\x15.tailsim.v1.SchedulerR\tscheduler\x12 \n" +
+	"\tlink_rate\x18\x11 \x01(\x01H\aR\blinkRate\x88\x01\x01\x12\x1d\n" +
+	"\aquantum\x18\x12 \x01(\x01H\bR\aquantum\x88\x01\x01\x12-\n" +
+	"\apolling\x18\x13 \x01(\v2\x13.tailsim.v1.PollingR\apolling\x124\n" +
+	"\bvacation\x18\x14 \x01(\v2\x18.tailsim.v1.DistributionR\bvacation\x12$\n" +
+	"\x04drop\x18\x15 \x01(\v2\x10.tailsim.v1.RampR\x04drop\x123\n" +
+	"\taveraging\x18\x16 \x01(\v2\x15.tailsim.v1.AveragingR\taveraging\x12:\n" +
+	"\ftoken_bucket\x18\x17 \x01(\v2\x17.tailsim.v1.TokenBucketR\vtokenBucket\x12*\n" +
+	"\x06shaper\x18\x18 \x01(\v2\x12.tailsim.v1.BucketR\x06shaper\x12*\n" +
+	"\x06window\x18\x19 \x01(\v2\x12.tailsim.v1.WindowR\x06windowB\n" +
 	"\n" +
 	"\b_serversB\v\n" +
 	"\t_capacityB\x0f\n" +
@@ -523,17 +457,11 @@ const file_tailsim_v1_queue_proto_rawDesc = "" +
 	"\x05_loadB\r\n" +
 	"\v_populationB\x10\n" +
 	"\x0e_sharing_limitB\x11\n" +
-	"\x0f_overflow_level\"\xa2\x01\n" +
-	"\x05Batch\x12\x14\n" +
-	"\x04size\x18\x01 \x01(\rH\x00R\x04size\x12'\n" +
-	"\x0egeometric_mean\x18\x02 \x01(\x01H\x00R\rgeometricMean\x12#\n" +
-	"\fpoisson_mean\x18\x03 \x01(\x01H\x00R\vpoissonMean\x12.\n" +
-	"\x05table\x18\x04 \x01(\v2\x16.tailsim.v1.BatchTableH\x00R\x05tableB\x05\n" +
-	"\x03law\"H\n" +
+	"\x0f_overflow_levelB\f\n" +
 	"\n" +
-	"BatchTable\x12\x14\n" +
-	"\x05sizes\x18\x01 \x03(\rR\x05sizes\x12$\n" +
-	"\rprobabilities\x18\x02 \x03(\x01R\rprobabilities\"\x8c\x01\n" +
+	"_link_rateB\n" +
+	"\n" +
+	"\b_quantum\"\x8c\x01\n" +
 	"\fWorkloadBand\x12\x14\n" +
 	"\x05above\x18\x01 \x01(\x01R\x05above\x122\n" +
 	"\aarrival\x18\x02 \x01(\v2\x18.tailsim.v1.DistributionR\aarrival\x122\n" +
@@ -560,29 +488,44 @@ func file_tailsim_v1_queue_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_queue_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tailsim_v1_queue_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_tailsim_v1_queue_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_tailsim_v1_queue_proto_goTypes = []any{
 	(Discipline)(0),      // 0: tailsim.v1.Discipline
 	(*Queue)(nil),        // 1: tailsim.v1.Queue
-	(*Batch)(nil),        // 2: tailsim.v1.Batch
-	(*BatchTable)(nil),   // 3: tailsim.v1.BatchTable
-	(*WorkloadBand)(nil), // 4: tailsim.v1.WorkloadBand
-	(*Distribution)(nil), // 5: tailsim.v1.Distribution
+	(*WorkloadBand)(nil), // 2: tailsim.v1.WorkloadBand
+	(*Distribution)(nil), // 3: tailsim.v1.Distribution
+	(*Batch)(nil),        // 4: tailsim.v1.Batch
+	(*Flow)(nil),         // 5: tailsim.v1.Flow
+	(Scheduler)(0),       // 6: tailsim.v1.Scheduler
+	(*Polling)(nil),      // 7: tailsim.v1.Polling
+	(*Ramp)(nil),         // 8: tailsim.v1.Ramp
+	(*Averaging)(nil),    // 9: tailsim.v1.Averaging
+	(*TokenBucket)(nil),  // 10: tailsim.v1.TokenBucket
+	(*Bucket)(nil),       // 11: tailsim.v1.Bucket
+	(*Window)(nil),       // 12: tailsim.v1.Window
 }
 var file_tailsim_v1_queue_proto_depIdxs = []int32{
-	5, // 0: tailsim.v1.Queue.arrival:type_name -> tailsim.v1.Distribution
-	5, // 1: tailsim.v1.Queue.service:type_name -> tailsim.v1.Distribution
-	0, // 2: tailsim.v1.Queue.discipline:type_name -> tailsim.v1.Discipline
-	2, // 3: tailsim.v1.Queue.batch:type_name -> tailsim.v1.Batch
-	4, // 4: tailsim.v1.Queue.workload_bands:type_name -> tailsim.v1.WorkloadBand
-	3, // 5: tailsim.v1.Batch.table:type_name -> tailsim.v1.BatchTable
-	5, // 6: tailsim.v1.WorkloadBand.arrival:type_name -> tailsim.v1.Distribution
-	5, // 7: tailsim.v1.WorkloadBand.service:type_name -> tailsim.v1.Distribution
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	3,  // 0: tailsim.v1.Queue.arrival:type_name -> tailsim.v1.Distribution
+	3,  // 1: tailsim.v1.Queue.service:type_name -> tailsim.v1.Distribution
+	0,  // 2: tailsim.v1.Queue.discipline:type_name -> tailsim.v1.Discipline
+	4,  // 3: tailsim.v1.Queue.batch:type_name -> tailsim.v1.Batch
+	2,  // 4: tailsim.v1.Queue.workload_bands:type_name -> tailsim.v1.WorkloadBand
+	5,  // 5: tailsim.v1.Queue.classes:type_name -> tailsim.v1.Flow
+	6,  // 6: tailsim.v1.Queue.scheduler:type_name -> tailsim.v1.Scheduler
+	7,  // 7: tailsim.v1.Queue.polling:type_name -> tailsim.v1.Polling
+	3,  // 8: tailsim.v1.Queue.vacation:type_name -> tailsim.v1.Distribution
+	8,  // 9: tailsim.v1.Queue.drop:type_name -> tailsim.v1.Ramp
+	9,  // 10: tailsim.v1.Queue.averaging:type_name -> tailsim.v1.Averaging
+	10, // 11: tailsim.v1.Queue.token_bucket:type_name -> tailsim.v1.TokenBucket
+	11, // 12: tailsim.v1.Queue.shaper:type_name -> tailsim.v1.Bucket
+	12, // 13: tailsim.v1.Queue.window:type_name -> tailsim.v1.Window
+	3,  // 14: tailsim.v1.WorkloadBand.arrival:type_name -> tailsim.v1.Distribution
+	3,  // 15: tailsim.v1.WorkloadBand.service:type_name -> tailsim.v1.Distribution
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_queue_proto_init() }
@@ -591,20 +534,16 @@ func file_tailsim_v1_queue_proto_init() {
 		return
 	}
 	file_tailsim_v1_distribution_proto_init()
+	file_tailsim_v1_flow_proto_init()
+	file_tailsim_v1_scheduler_proto_init()
 	file_tailsim_v1_queue_proto_msgTypes[0].OneofWrappers = []any{}
-	file_tailsim_v1_queue_proto_msgTypes[1].OneofWrappers = []any{
-		(*Batch_Size)(nil),
-		(*Batch_GeometricMean)(nil),
-		(*Batch_PoissonMean)(nil),
-		(*Batch_Table)(nil),
-	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_queue_proto_rawDesc), len(file_tailsim_v1_queue_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   4,
+			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

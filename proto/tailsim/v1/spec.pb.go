@@ -255,14 +255,16 @@ type StudySpec struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Free text shown with the result. Default: none.
 	Title string `protobuf:"bytes,1,opt,name=title,proto3" json:"title,omitempty"`
-	// The model. Required.
+	// The model. Required, or network.
 	Queue *Queue `protobuf:"bytes,2,opt,name=queue,proto3" json:"queue,omitempty"`
 	// Fields to vary; several make a grid, the last varying fastest. Default: one point.
 	Sweep []*Sweep `protobuf:"bytes,3,rep,name=sweep,proto3" json:"sweep,omitempty"`
 	// How to simulate. Default: to 1% at 95% confidence.
 	Run *Run `protobuf:"bytes,4,opt,name=run,proto3" json:"run,omitempty"`
 	// Search for the smallest capacity or number of servers that meets a goal. Default: no search.
-	Size          *Size `protobuf:"bytes,5,opt,name=size,proto3" json:"size,omitempty"`
+	Size *Size `protobuf:"bytes,5,opt,name=size,proto3" json:"size,omitempty"`
+	// Several queues, in place of queue.
+	Network       *Network `protobuf:"bytes,6,opt,name=network,proto3" json:"network,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -328,6 +330,13 @@ func (x *StudySpec) GetRun() *Run {
 func (x *StudySpec) GetSize() *Size {
 	if x != nil {
 		return x.Size
+	}
+	return nil
+}
+
+func (x *StudySpec) GetNetwork() *Network {
+	if x != nil {
+		return x.Network
 	}
 	return nil
 }
@@ -732,13 +741,14 @@ var File_tailsim_v1_spec_proto protoreflect.FileDescriptor
 const file_tailsim_v1_spec_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/spec.proto\x12\n" +
-	"tailsim.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x16tailsim/v1/queue.proto\"\xbc\x01\n" +
+	"tailsim.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\"\xeb\x01\n" +
 	"\tStudySpec\x12\x14\n" +
 	"\x05title\x18\x01 \x01(\tR\x05title\x12'\n" +
 	"\x05queue\x18\x02 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12'\n" +
 	"\x05sweep\x18\x03 \x03(\v2\x11.tailsim.v1.SweepR\x05sweep\x12!\n" +
 	"\x03run\x18\x04 \x01(\v2\x0f.tailsim.v1.RunR\x03run\x12$\n" +
-	"\x04size\x18\x05 \x01(\v2\x10.tailsim.v1.SizeR\x04size\"5\n" +
+	"\x04size\x18\x05 \x01(\v2\x10.tailsim.v1.SizeR\x04size\x12-\n" +
+	"\anetwork\x18\x06 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\"5\n" +
 	"\x05Sweep\x12\x14\n" +
 	"\x05field\x18\x01 \x01(\tR\x05field\x12\x16\n" +
 	"\x06values\x18\x02 \x03(\x01R\x06values\"\xc6\x06\n" +
@@ -832,23 +842,25 @@ var file_tailsim_v1_spec_proto_goTypes = []any{
 	(*Run)(nil),                 // 6: tailsim.v1.Run
 	(*Size)(nil),                // 7: tailsim.v1.Size
 	(*Queue)(nil),               // 8: tailsim.v1.Queue
-	(*durationpb.Duration)(nil), // 9: google.protobuf.Duration
+	(*Network)(nil),             // 9: tailsim.v1.Network
+	(*durationpb.Duration)(nil), // 10: google.protobuf.Duration
 }
 var file_tailsim_v1_spec_proto_depIdxs = []int32{
-	8, // 0: tailsim.v1.StudySpec.queue:type_name -> tailsim.v1.Queue
-	5, // 1: tailsim.v1.StudySpec.sweep:type_name -> tailsim.v1.Sweep
-	6, // 2: tailsim.v1.StudySpec.run:type_name -> tailsim.v1.Run
-	7, // 3: tailsim.v1.StudySpec.size:type_name -> tailsim.v1.Size
-	9, // 4: tailsim.v1.Run.max_duration:type_name -> google.protobuf.Duration
-	0, // 5: tailsim.v1.Run.method:type_name -> tailsim.v1.Method
-	1, // 6: tailsim.v1.Run.kernel:type_name -> tailsim.v1.Kernel
-	2, // 7: tailsim.v1.Run.measure:type_name -> tailsim.v1.Measure
-	3, // 8: tailsim.v1.Size.vary:type_name -> tailsim.v1.Dimension
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	8,  // 0: tailsim.v1.StudySpec.queue:type_name -> tailsim.v1.Queue
+	5,  // 1: tailsim.v1.StudySpec.sweep:type_name -> tailsim.v1.Sweep
+	6,  // 2: tailsim.v1.StudySpec.run:type_name -> tailsim.v1.Run
+	7,  // 3: tailsim.v1.StudySpec.size:type_name -> tailsim.v1.Size
+	9,  // 4: tailsim.v1.StudySpec.network:type_name -> tailsim.v1.Network
+	10, // 5: tailsim.v1.Run.max_duration:type_name -> google.protobuf.Duration
+	0,  // 6: tailsim.v1.Run.method:type_name -> tailsim.v1.Method
+	1,  // 7: tailsim.v1.Run.kernel:type_name -> tailsim.v1.Kernel
+	2,  // 8: tailsim.v1.Run.measure:type_name -> tailsim.v1.Measure
+	3,  // 9: tailsim.v1.Size.vary:type_name -> tailsim.v1.Dimension
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_spec_proto_init() }
@@ -856,6 +868,7 @@ func file_tailsim_v1_spec_proto_init() {
 	if File_tailsim_v1_spec_proto != nil {
 		return
 	}
+	file_tailsim_v1_network_proto_init()
 	file_tailsim_v1_queue_proto_init()
 	file_tailsim_v1_spec_proto_msgTypes[2].OneofWrappers = []any{}
 	file_tailsim_v1_spec_proto_msgTypes[3].OneofWrappers = []any{

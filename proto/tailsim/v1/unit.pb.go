@@ -47,7 +47,9 @@ type Unit struct {
 	// Times whose exceedances are counted, in time units. Default: none.
 	TailTimes []float64 `protobuf:"fixed64,11,rep,packed,name=tail_times,json=tailTimes,proto3" json:"tail_times,omitempty"`
 	// Weigh rare losses in place of measuring everything. Default: a plain run.
-	Sampler       *Sampler `protobuf:"bytes,12,opt,name=sampler,proto3" json:"sampler,omitempty"`
+	Sampler *Sampler `protobuf:"bytes,12,opt,name=sampler,proto3" json:"sampler,omitempty"`
+	// In place of queue, worked out likewise. A queue with classes is one node without a name.
+	Network       *Network `protobuf:"bytes,20,opt,name=network,proto3" json:"network,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -166,6 +168,13 @@ func (x *Unit) GetSampler() *Sampler {
 	return nil
 }
 
+func (x *Unit) GetNetwork() *Network {
+	if x != nil {
+		return x.Network
+	}
+	return nil
+}
+
 // What a unit measured.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -231,7 +240,7 @@ type Tally struct {
 	Service float64 `protobuf:"fixed64,7,opt,name=service,proto3" json:"service,omitempty"`
 	// Time with every place taken, in time units.
 	FullTime float64 `protobuf:"fixed64,8,opt,name=full_time,json=fullTime,proto3" json:"full_time,omitempty"`
-	// Sum of gaps in time units, where workload bands leave the arrival rate unknown.
+	// Simulated time in time units, with workload bands and in the total of a network.
 	Elapsed float64 `protobuf:"fixed64,9,opt,name=elapsed,proto3" json:"elapsed,omitempty"`
 	// Sum of the numbers in the system that arrivals found, in customers.
 	Found float64 `protobuf:"fixed64,10,opt,name=found,proto3" json:"found,omitempty"`
@@ -260,7 +269,15 @@ type Tally struct {
 	// With a sampler: arrivals simulated, those of the trials included.
 	Effort uint64 `protobuf:"varint,22,opt,name=effort,proto3" json:"effort,omitempty"`
 	// With a sampler: batches that reached the limit on effort.
-	Abandoned     uint64 `protobuf:"varint,23,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
+	Abandoned uint64 `protobuf:"varint,23,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
+	// In a network: one for each flow, end to end, and then one for each node.
+	Parts []*Tally `protobuf:"bytes,30,rep,name=parts,proto3" json:"parts,omitempty"`
+	// In a network: server time spent on the served, in time units.
+	Work float64 `protobuf:"fixed64,31,opt,name=work,proto3" json:"work,omitempty"`
+	// In a network: time that the lost had spent in it, in time units.
+	LostTime float64 `protobuf:"fixed64,32,opt,name=lost_time,json=lostTime,proto3" json:"lost_time,omitempty"`
+	// In a network: sum of the absolute differences between successive sojourns of a flow, in time units.
+	Jitter        float64 `protobuf:"fixed64,33,opt,name=jitter,proto3" json:"jitter,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -456,6 +473,34 @@ func (x *Tally) GetAbandoned() uint64 {
 	return 0
 }
 
+func (x *Tally) GetParts() []*Tally {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
+func (x *Tally) GetWork() float64 {
+	if x != nil {
+		return x.Work
+	}
+	return 0
+}
+
+func (x *Tally) GetLostTime() float64 {
+	if x != nil {
+		return x.LostTime
+	}
+	return 0
+}
+
+func (x *Tally) GetJitter() float64 {
+	if x != nil {
+		return x.Jitter
+	}
+	return 0
+}
+
 // Counts of times in bins, 32 to each doubling.
 type Histogram struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -589,7 +634,7 @@ var File_tailsim_v1_unit_proto protoreflect.FileDescriptor
 const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/unit.proto\x12\n" +
-	"tailsim.v1\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xab\x03\n" +
+	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xda\x03\n" +
 	"\x04Unit\x12'\n" +
 	"\x05queue\x18\x01 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12+\n" +
@@ -605,9 +650,10 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	" \x03(\x0e2\x13.tailsim.v1.MeasureR\ameasure\x12\x1d\n" +
 	"\n" +
 	"tail_times\x18\v \x03(\x01R\ttailTimes\x12-\n" +
-	"\asampler\x18\f \x01(\v2\x13.tailsim.v1.SamplerR\asampler\"6\n" +
+	"\asampler\x18\f \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12-\n" +
+	"\anetwork\x18\x14 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\"6\n" +
 	"\aSummary\x12+\n" +
-	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xb8\x06\n" +
+	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xaa\a\n" +
 	"\x05Tally\x12\x1a\n" +
 	"\barrivals\x18\x01 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04lost\x18\x02 \x01(\x04R\x04lost\x12\x16\n" +
@@ -635,7 +681,11 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\x04busy\x18\x14 \x01(\v2\x13.tailsim.v1.MomentsR\x04busy\x12<\n" +
 	"\x0fweighted_losses\x18\x15 \x01(\v2\x13.tailsim.v1.MomentsR\x0eweightedLosses\x12\x16\n" +
 	"\x06effort\x18\x16 \x01(\x04R\x06effort\x12\x1c\n" +
-	"\tabandoned\x18\x17 \x01(\x04R\tabandoned\"V\n" +
+	"\tabandoned\x18\x17 \x01(\x04R\tabandoned\x12'\n" +
+	"\x05parts\x18\x1e \x03(\v2\x11.tailsim.v1.TallyR\x05parts\x12\x12\n" +
+	"\x04work\x18\x1f \x01(\x01R\x04work\x12\x1b\n" +
+	"\tlost_time\x18  \x01(\x01R\blostTime\x12\x16\n" +
+	"\x06jitter\x18! \x01(\x01R\x06jitter\"V\n" +
 	"\tHistogram\x12\x14\n" +
 	"\x05zeros\x18\x01 \x01(\x04R\x05zeros\x12\x1b\n" +
 	"\tfirst_bin\x18\x02 \x01(\rR\bfirstBin\x12\x16\n" +
@@ -669,25 +719,28 @@ var file_tailsim_v1_unit_proto_goTypes = []any{
 	(Kernel)(0),       // 6: tailsim.v1.Kernel
 	(Measure)(0),      // 7: tailsim.v1.Measure
 	(*Sampler)(nil),   // 8: tailsim.v1.Sampler
+	(*Network)(nil),   // 9: tailsim.v1.Network
 }
 var file_tailsim_v1_unit_proto_depIdxs = []int32{
 	5,  // 0: tailsim.v1.Unit.queue:type_name -> tailsim.v1.Queue
 	6,  // 1: tailsim.v1.Unit.kernel:type_name -> tailsim.v1.Kernel
 	7,  // 2: tailsim.v1.Unit.measure:type_name -> tailsim.v1.Measure
 	8,  // 3: tailsim.v1.Unit.sampler:type_name -> tailsim.v1.Sampler
-	2,  // 4: tailsim.v1.Summary.tallies:type_name -> tailsim.v1.Tally
-	3,  // 5: tailsim.v1.Tally.waits:type_name -> tailsim.v1.Histogram
-	3,  // 6: tailsim.v1.Tally.sojourns:type_name -> tailsim.v1.Histogram
-	4,  // 7: tailsim.v1.Tally.interdeparture:type_name -> tailsim.v1.Moments
-	4,  // 8: tailsim.v1.Tally.interloss:type_name -> tailsim.v1.Moments
-	4,  // 9: tailsim.v1.Tally.idle:type_name -> tailsim.v1.Moments
-	4,  // 10: tailsim.v1.Tally.busy:type_name -> tailsim.v1.Moments
-	4,  // 11: tailsim.v1.Tally.weighted_losses:type_name -> tailsim.v1.Moments
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	9,  // 4: tailsim.v1.Unit.network:type_name -> tailsim.v1.Network
+	2,  // 5: tailsim.v1.Summary.tallies:type_name -> tailsim.v1.Tally
+	3,  // 6: tailsim.v1.Tally.waits:type_name -> tailsim.v1.Histogram
+	3,  // 7: tailsim.v1.Tally.sojourns:type_name -> tailsim.v1.Histogram
+	4,  // 8: tailsim.v1.Tally.interdeparture:type_name -> tailsim.v1.Moments
+	4,  // 9: tailsim.v1.Tally.interloss:type_name -> tailsim.v1.Moments
+	4,  // 10: tailsim.v1.Tally.idle:type_name -> tailsim.v1.Moments
+	4,  // 11: tailsim.v1.Tally.busy:type_name -> tailsim.v1.Moments
+	4,  // 12: tailsim.v1.Tally.weighted_losses:type_name -> tailsim.v1.Moments
+	2,  // 13: tailsim.v1.Tally.parts:type_name -> tailsim.v1.Tally
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_unit_proto_init() }
@@ -695,6 +748,7 @@ func file_tailsim_v1_unit_proto_init() {
 	if File_tailsim_v1_unit_proto != nil {
 		return
 	}
+	file_tailsim_v1_network_proto_init()
 	file_tailsim_v1_queue_proto_init()
 	file_tailsim_v1_sampler_proto_init()
 	file_tailsim_v1_spec_proto_init()

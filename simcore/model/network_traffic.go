@@ -1,0 +1,163 @@
+package model
+
+import "slices"
+
+// Traffic is what follows from a network's description without solving it.
+type Traffic struct {
+	// Flows and Nodes go with those of the network.
+	Flows []FlowTraffic
+	Nodes []NodeTraffic
+	// CanLose and CanWait hold if they do for any flow.
+	CanLose, CanWait bool
+}
+
+// FlowTraffic describes a flow from end to end. CanLose and CanWait are false only where that is certain.
+type FlowTraffic struct{ CanLose, CanWait bool }
+
+// NodeTraffic describes what is offered to a node.
+type NodeTraffic struct {
+	// Flows are those that visit it, in the network's order.
+	Flows []Offer
+	// Rate and Load, in erlangs per server, sum the offers of the open flows. Load is 0 with unlimited servers.
+	Rate, Load float64
+	// Known says that they are the true offered values: every flow is open, and none can be lost on its way here.
+	Known            bool
+	CanLose, CanWait bool
+}
+
+// Offer is one flow at one node.
+type Offer struct {
+	Flow int
+	// Treatment has its defaults filled in.
+	Treatment
+	// Visits is the mean number of visits of a customer who is never lost.
+	Visits float64
+	// Rate is Visits times the flow's arrival rate, or 0 for a closed flow.
+	Rate float64
+	// Enters says that customers can come here straight from the source.
+	Enters  bool
+	CanLose bool
+
+	// sureRate is the part of Rate that meets no chance of loss on its way here.
+	sureRate float64
+}
+
+// Traffic solves the traffic equations of a valid network, and finds where customers can wait or be lost.
+func (n *Network) Traffic() Traffic {
+	t := Traffic{Flows: make([]FlowTraffic, len(n.Flows)), Nodes: make([]NodeTraffic, len(n.Nodes))}
+	itineraries := n.Itineraries()
+	for flow, it := range itineraries {
+		t.addOffers(n, flow, it)
+	}
+	for node := range t.Nodes {
+		t.judge(n, node)
+	}
+	for flow, it := range itineraries {
+		t.followLosses(n, flow, it)
+		t.CanLose, t.CanWait = t.CanLose || t.Flows[flow].CanLose, t.CanWait || t.Flows[flow].CanWait
+	}
+	return t
+}
+
+// offer returns a flow's offer to a node, or nil.
+func (t *Traffic) offer(flow, node int) *Offer {
+	offers := t.Nodes[node].Flows
+	if i, found := slices.BinarySearchFunc(offers, flow, func(o Offer, flow int) int { return o.Flow - flow }); found {
+		return &offers[i]
+	}
+	return nil
+}
+
+func (t *Traffic) addOffers(n *Network, flow int, it Itinerary) {
+	rate, _ := n.Flows[flow].ArrivalRate()
+	for hop, visits := range it.Visits() {
+		node := it.Hops[hop].Node
+		if t.offer(flow, node) == nil {
+			t.Nodes[node].Flows = append(t.Nodes[node].Flows, Offer{Flow: flow, Treatment: n.Treatment(flow, node)})
+		}
+		offer := t.offer(flow, node)
+		offer.Visits += visits
+		offer.Rate += visits * rate
+	}
+	for _, b := range it.Entry {
+		t.offer(flow, it.Hops[b.Hop].Node).Enters = true
+	}
+}
+
+// most returns how many of a flow can be among the nodes at once.
+func (f *Flow) most() int {
+	most := Unlimited
+	for _, limit := range []int{f.Population, f.Window} {
+		if limit != 0 {
+			most = min(most, limit)
+		}
+	}
+	return most
+}
+
+func (t *Traffic) judge(n *Network, node int) {
+	at, traffic := &n.Nodes[node], &t.Nodes[node]
+	// crowd is the most that can be here, and room the most that the rules let in.
+	crowd, room := 0, 0
+	traffic.Known = true
+	for _, offer := range traffic.Flows {
+		f := &n.Flows[offer.Flow]
+		crowd += min(f.most(), offer.Capacity)
+		if offer.Drop != nil && at.Averaging == nil && !at.BackPressure {
+			room = max(room, int(offer.Drop.To)+1)
+		} else {
+			room = Unlimited
+		}
+		traffic.Rate += offer.Rate
+		if at.Servers != Unlimited {
+			traffic.Load += offer.Rate * offer.Service.Mean() / float64(at.Servers)
+		}
+		traffic.Known = traffic.Known && f.Population == 0
+	}
+	crowd = min(crowd, Unlimited)
+	traffic.CanWait = min(crowd, room, at.Capacity) > at.Servers || at.Gated() || at.Vacation != nil || at.Polling != nil ||
+		at.Scheduler == Egalitarian && min(crowd, at.Capacity) > 1
+	for i := range traffic.Flows {
+		offer := &traffic.Flows[i]
+		ownFills := n.Flows[offer.Flow].most() > offer.Capacity
+		offer.CanLose = (offer.Enters || !at.BackPressure) && (ownFills || offer.Police != nil ||
+			at.Bounded() && crowd > at.Capacity || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
+		traffic.CanLose = traffic.CanLose || offer.CanLose
+	}
+}
+
+func (t *Traffic) followLosses(n *Network, flow int, it Itinerary) {
+	f, whole := &n.Flows[flow], &t.Flows[flow]
+	rate, _ := f.ArrivalRate()
+	whole.CanWait = f.Window != 0 && (f.Population == 0 || f.Population > f.Window)
+	for _, hop := range it.Hops {
+		at := &t.Nodes[hop.Node]
+		for _, b := range hop.Next {
+			at.CanWait = at.CanWait || n.Nodes[it.Hops[b.Hop].Node].BackPressure
+		}
+		whole.CanLose = whole.CanLose || t.offer(flow, hop.Node).CanLose
+		whole.CanWait = whole.CanWait || at.CanWait && !t.neverWaits(n, flow, hop.Node)
+	}
+	all := it.Visits()
+	for hop, sure := range it.visits(func(hop int) bool { return !t.offer(flow, it.Hops[hop].Node).CanLose }) {
+		node := it.Hops[hop].Node
+		t.offer(flow, node).sureRate += sure * rate
+		t.Nodes[node].Known = t.Nodes[node].Known && sure >= all[hop]*(1-sumTolerance)
+	}
+}
+
+// neverWaits finds a flow that is let in only while a server is free, or that interrupts all others and has a server for each customer.
+func (t *Traffic) neverWaits(n *Network, flow, node int) bool {
+	at, own := &n.Nodes[node], t.offer(flow, node)
+	if at.Scheduler == PreemptivePriority {
+		rivals := 0
+		for _, offer := range t.Nodes[node].Flows {
+			if offer.Priority >= own.Priority {
+				rivals += min(n.Flows[offer.Flow].most(), offer.Capacity)
+			}
+		}
+		return rivals <= at.Servers
+	}
+	plain := n.Single && !at.Interrupts() && !at.Gated() && at.Vacation == nil && at.Polling == nil && at.Scheduler != Egalitarian
+	return plain && own.Drop != nil && at.Averaging == nil && own.Drop.To <= float64(at.Servers)
+}

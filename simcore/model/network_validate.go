@@ -1,0 +1,278 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+)
+
+// Limits on a network. They bound the memory of a simulation and the size of its results.
+const (
+	MaxNodes = 2000
+	MaxFlows = 1000
+	// MaxHops is the most steps of paths, routes and overrides over all flows.
+	MaxHops = 20_000
+	// MaxMeasuredParts is the number of parts, flows first, for which Measures are kept besides the total.
+	MaxMeasuredParts = 100
+	// MaxWeight bounds a weight and its inverse, so that sums of weights keep their digits.
+	MaxWeight = 1e6
+)
+
+// Validate returns a *dist.ParameterError for the first fault, with a path from the root of a study file: under
+// queue if Single, and otherwise under network. The other methods require that it returns nil.
+//
+// It refuses a node that is sure to be unstable. One that is so only through traffic that may be lost
+// on the way, or through back-pressure or a flow's window, shows as a growing backlog in a run.
+func (n *Network) Validate() error {
+	if err := n.ValidateShape(); err != nil {
+		return err
+	}
+	traffic := n.Traffic()
+	for node := range n.Nodes {
+		if err := cmp.Or(n.checkOffers(node, traffic.Nodes[node]), n.checkStability(node, traffic.Nodes[node])); err != nil {
+			return err
+		}
+	}
+	for i, f := range n.Flows {
+		if f.Arrival == nil && f.Markovian == nil && traffic.Flows[i].CanLose {
+			return problem(n.flowPath(i)+".arrival", "a lost customer would come back in no time; give the law of the time until it starts again")
+		}
+	}
+	return nil
+}
+
+// ValidateShape is the part of Validate that Traffic requires. It does not look at the load.
+func (n *Network) ValidateShape() error {
+	if err := cmp.Or(n.checkCounts(), n.checkNames()); err != nil {
+		return err
+	}
+	for i := range n.Nodes {
+		if err := n.Nodes[i].validate(); err != nil {
+			return under(n.nodePath(i), err)
+		}
+	}
+	nodes := n.nodeNumbers()
+	for i := range n.Flows {
+		if err := n.Flows[i].validate(nodes, n.Single); err != nil {
+			return under(n.flowPath(i), err)
+		}
+	}
+	for i, it := range n.Itineraries() {
+		if err := n.checkItinerary(i, it); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n *Network) nodePath(i int) string {
+	if n.Single {
+		return "queue"
+	}
+	return fmt.Sprintf("network.nodes[%d]", i)
+}
+
+func (n *Network) flowsPath() string {
+	if n.Single {
+		return "queue.classes"
+	}
+	return "network.flows"
+}
+
+func (n *Network) flowPath(i int) string { return fmt.Sprintf("%s[%d]", n.flowsPath(), i) }
+
+// nodeWords names a node in a message.
+func (n *Network) nodeWords(i int) string {
+	if n.Single {
+		return "the queue"
+	}
+	return "node " + n.Nodes[i].Name
+}
+
+func (n *Network) checkCounts() error {
+	hops, population := 0, 0
+	for _, f := range n.Flows {
+		hops += len(f.Path) + len(f.Routes) + len(f.At)
+		population += f.Population
+	}
+	switch {
+	case n.Single && (len(n.Nodes) != 1 || n.Nodes[0].Name != "" || n.Nodes[0].LinkDelay != 0 || n.Nodes[0].BackPressure):
+		return problem("queue", "a queue with classes is one node with no name, link delay or back-pressure; describe a network instead")
+	case len(n.Nodes) < 1 || len(n.Nodes) > MaxNodes:
+		return problem("network.nodes", "%d are given; list from 1 to %d", len(n.Nodes), MaxNodes)
+	case len(n.Flows) < 1 || len(n.Flows) > MaxFlows:
+		return problem(n.flowsPath(), "%d are given; list from 1 to %d", len(n.Flows), MaxFlows)
+	case hops > MaxHops:
+		return problem(n.flowsPath(), "%d steps of paths, routes and overrides are over the limit of %d; merge flows that go the same way", hops, MaxHops)
+	case population > MaxPopulation:
+		return problem(n.flowsPath(), "the populations add up to %d, over the limit of %d; use smaller ones", population, MaxPopulation)
+	}
+	return nil
+}
+
+var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
+
+// checkNames keeps names apart, flows' from nodes' too, and fit to stand in a key, a table or a CSV cell.
+func (n *Network) checkNames() error {
+	taken := map[string]string{}
+	for part := range n.Parts() {
+		name, path := n.PartName(part), n.flowPath(part)
+		if part >= len(n.Flows) {
+			if n.Single {
+				break
+			}
+			path = n.nodePath(part - len(n.Flows))
+		}
+		switch {
+		case name == "":
+			return problem(path+".name", "missing; give one, such as voice or edge")
+		case !namePattern.MatchString(name):
+			return problem(path+".name", "%.70q cannot name results; use up to 64 letters, digits, '_', '.' and '-', starting with a letter or digit", name)
+		case taken[name] != "":
+			return problem(path+".name", "%s is also the name of %s, and results are keyed by name; change one", name, taken[name])
+		}
+		taken[name] = path
+	}
+	return nil
+}
+
+func (n *Network) checkItinerary(flow int, it Itinerary) error {
+	f, path := &n.Flows[flow], n.flowPath(flow)
+	entered, left := it.connected()
+	for i, hop := range it.Hops {
+		at := &n.Nodes[hop.Node]
+		switch {
+		case !entered[i]:
+			return problem(path+".routes", "no route leads from the source to %s; add one, or drop the routes from it", at.Name)
+		case !left[i]:
+			return problem(path+".routes", "customers who reach %s never leave; let the routes from some node add up to less than 1 (a closed flow starts again when it leaves)", at.Name)
+		}
+		service := n.Treatment(flow, hop.Node).Service
+		if service == nil {
+			return problem(path+".service", "missing at %s; give either of them a service, or give a size here and a link_rate there", n.nodeWords(hop.Node))
+		}
+		if n.Sized(flow, hop.Node) && service.Validate() != nil {
+			return problem(n.nodePath(hop.Node)+".link_rate", "it makes the service times of %s too large or too small; use other units", f.Name)
+		}
+		for _, b := range hop.Next {
+			if next := it.Hops[b.Hop].Node; n.Nodes[next].BackPressure && at.Interrupts() {
+				return problem(n.nodePath(next)+".back_pressure", "it cannot halt %s, which shares or interrupts its services; change one of the two", at.Name)
+			}
+		}
+	}
+	for i, override := range f.At {
+		if !slices.ContainsFunc(it.Hops, func(hop Hop) bool { return n.Nodes[hop.Node].Name == override.Node }) {
+			return problem(fmt.Sprintf("%s.at[%d].node", path, i), "the flow does not visit %s; name a node on its way", override.Node)
+		}
+	}
+	return nil
+}
+
+// treatmentPath is where the treatment of a flow at a node was given.
+func (n *Network) treatmentPath(flow, node int) string {
+	if _, i := n.Flows[flow].treatment(n.Nodes[node].Name); i >= 0 {
+		return fmt.Sprintf("%s.at[%d]", n.flowPath(flow), i)
+	}
+	return n.flowPath(flow)
+}
+
+// checkOffers checks what depends on both a node and the flows at it.
+func (n *Network) checkOffers(node int, traffic NodeTraffic) error {
+	at, path := &n.Nodes[node], n.nodePath(node)
+	if len(traffic.Flows) == 0 {
+		return problem(path, "no flow visits %s; put it on a path or a route, or leave it out", at.Name)
+	}
+	for _, offer := range traffic.Flows {
+		field := n.treatmentPath(offer.Flow, node) + ".weight"
+		switch {
+		case at.Scheduler == WeightedRoundRobin && offer.Weight != math.Trunc(offer.Weight):
+			return problem(field, "%v is not a whole number of customers per round; give one, or use deficit_round_robin", offer.Weight)
+		case at.Discipline == ProcessorSharing && at.Servers != 1 && offer.Weight != traffic.Flows[0].Weight:
+			return problem(field, "unequal weights need one server under processor sharing; make them equal, or give %s one server", n.nodeWords(node))
+		}
+	}
+	switch {
+	case at.Averaging != nil && !slices.ContainsFunc(traffic.Flows, func(o Offer) bool { return o.Drop != nil }):
+		return problem(path+".averaging", "nothing here reads the average; give a drop, or leave it out")
+	case at.LinkRate != 0 && !slices.ContainsFunc(traffic.Flows, func(o Offer) bool { return n.Flows[o.Flow].Size != nil }):
+		return problem(path+".link_rate", "nothing that comes here has a size; give sizes, or leave it out")
+	}
+	return n.checkPauses(node, traffic)
+}
+
+// checkPauses refuses a server that would spend a run on going away and coming back: each time is an event.
+func (n *Network) checkPauses(node int, traffic NodeTraffic) error {
+	const mostPerArrival = 1e4
+	at, field := &n.Nodes[node], ".vacation"
+	pause := at.Vacation
+	if at.Polling != nil {
+		pause, field = at.Polling.Switchover, ".polling.switchover"
+	}
+	if pause == nil {
+		return nil
+	}
+	rate := 0.0
+	for _, f := range n.Flows {
+		if open, known := f.ArrivalRate(); known {
+			rate += open
+		} else if f.Arrival == nil {
+			return nil
+		} else {
+			rate += float64(f.Population) / f.Arrival.Mean()
+		}
+	}
+	if rate*pause.Mean()*mostPerArrival < 1 {
+		return problem(n.nodePath(node)+field, "over %g of these times would pass for each arrival; lengthen them or shorten the gaps, which need a mean", mostPerArrival)
+	}
+	return nil
+}
+
+// checkStability sums the traffic that is sure to reach a node and that nothing there turns away.
+func (n *Network) checkStability(node int, traffic NodeTraffic) error {
+	at, path := &n.Nodes[node], n.nodePath(node)
+	var rate, cost, erlangs, fastest float64
+	for _, offer := range traffic.Flows {
+		if offer.CanLose {
+			continue
+		}
+		rate += offer.sureRate
+		erlangs += offer.sureRate * offer.Service.Mean()
+		fastest = max(fastest, offer.sureRate)
+		if size := n.Flows[offer.Flow].Size; size != nil {
+			cost += offer.sureRate * size.Mean()
+		} else {
+			cost += offer.sureRate
+		}
+	}
+	if at.Servers == Unlimited && erlangs > MaxServers {
+		return problem(path+".infinite_servers", "%.6g would be busy on average, over the limit of %d; lengthen the gaps or shorten the service", erlangs, MaxServers)
+	}
+	load, field := erlangs/float64(at.Servers), ""
+	worse := func(other float64, its string) {
+		if other > load && load < saturated {
+			load, field = other, its
+		}
+	}
+	if n.Single {
+		field = ".load"
+	}
+	if at.Polling != nil && at.Polling.Limit != 0 {
+		// Fricker and Jaïbi, "Monotonicity and stability of periodic polling models".
+		worse(load+fastest*at.Polling.Switchover.Mean()*float64(len(traffic.Flows))/float64(at.Polling.Limit), ".polling.limit")
+	}
+	switch {
+	case at.TokenBucket != nil:
+		worse(rate*at.TokenBucket.Gap.Mean(), ".token_bucket")
+	case at.Shaper != nil:
+		worse(cost/at.Shaper.Rate, ".shaper")
+	case at.Window != nil:
+		worse(rate*at.Window.Period/float64(at.Window.Limit), ".window")
+	}
+	if load >= saturated {
+		return problem(path+field, "at load %.6g from traffic that is never turned away, %s is unstable and its backlog grows without end; bring the load below 1, or give a capacity",
+			load, n.nodeWords(node))
+	}
+	return nil
+}
