@@ -46,8 +46,7 @@ func newScale(axis Axis, values []float64) *scale {
 
 // widen gives a range to values that are all alike, so that rounding errors are not magnified.
 func (s *scale) widen() {
-	const alike, largest = 1e-9, math.MaxFloat64 / 4
-	s.least, s.most = max(s.least, -largest), min(s.most, largest)
+	const alike = 1e-9
 	switch size := max(math.Abs(s.least), math.Abs(s.most)); {
 	case s.least > s.most:
 		s.least, s.most = 0, 0
@@ -65,7 +64,9 @@ func (s *scale) level(x float64) float64 {
 	if s.Log {
 		return math.Log10(x)
 	}
-	return x
+	// The difference of two levels must not overflow.
+	const largest = math.MaxFloat64 / 4
+	return max(-largest, min(x, largest))
 }
 
 // proper returns the ends of the scale without its strips.
@@ -83,7 +84,7 @@ func (s *scale) proper() (start, end vg.Length) {
 func (s *scale) at(x float64) vg.Length {
 	switch {
 	case s.holds(x):
-		return s.atLevel(min(s.most, max(s.least, s.level(x))))
+		return s.atLevel(s.level(x))
 	case x > 0:
 		return s.end - stripWidth/2
 	}
