@@ -84,6 +84,7 @@ func New(config Config) (*Coordinator, error) {
 func newNode(config Config) (node leader.Node, err error) {
 	logger := cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	node = leader.Node{Machine: state.New(), Solver: leader.NewSolver(logger), Logger: logger, Lease: cmp.Or(config.Lease, defaultLease)}
+	node.Counts = &leader.Counts{}
 	switch {
 	case node.Lease < shortestLease:
 		err = fmt.Errorf("a lease of %v is too short; the least is %v", node.Lease, shortestLease)

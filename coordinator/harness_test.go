@@ -14,6 +14,7 @@ import (
 
 	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/coordinator"
+	"github.com/tailsim/tailsim/internal/kernel"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/worker"
 )
@@ -95,8 +96,18 @@ func (s tampered) SendMsg(message any) error {
 func (c *cluster) addIdler() pb.WorkerService_WorkClient {
 	stream := must(pb.NewWorkerServiceClient(c.Conn()).Work(c.ctx))
 	must(0, stream.Send(&pb.WorkRequest{Message: &pb.WorkRequest_Hello{Hello: &pb.Hello{Name: "idler", Slots: 1}}}))
+	must(0, stream.Send(answer(must(stream.Recv()).GetProbe())))
 	must(stream.Recv())
 	return stream
+}
+
+func answer(probe *pb.Probe) *pb.WorkRequest {
+	result := &pb.ProbeResult{}
+	for _, unit := range probe.GetUnits() {
+		summary, _, err := kernel.Run(context.Background(), unit)
+		result.Reports = append(result.Reports, &pb.Report{Outcome: &pb.Report_Summary{Summary: must(summary, err)}})
+	}
+	return &pb.WorkRequest{Message: &pb.WorkRequest_ProbeResult{ProbeResult: result}}
 }
 
 func (c *cluster) submit(spec string) string { return must(c.Submit(c.ctx, parse(spec))).GetId() }

@@ -2,55 +2,36 @@ package worker
 
 import (
 	"context"
-	"fmt"
 	"strings"
 	"sync"
 	"time"
 
-	"google.golang.org/protobuf/proto"
-
-	"github.com/tailsim/tailsim/internal/guard"
 	"github.com/tailsim/tailsim/internal/version"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore"
 )
 
-const (
-	// A summary too large for the coordinator would break the stream, and be taken for a dying worker for ever.
-	maxSummaryBytes = 32 << 20
-	minHeartbeat    = time.Millisecond
-)
+const minHeartbeat = time.Millisecond
 
-// session is one stream to a coordinator. Its leases end with it.
+// session is one stream to a coordinator.
 type session struct {
-	config  Config
-	execute executor
-	stream  pb.WorkerService_WorkClient
+	config Config
+	slots  *slots
+	stream pb.WorkerService_WorkClient
 
 	sending sync.Mutex
 	closed  bool // for sending
-
-	mu       sync.Mutex
-	leases   map[uint64]context.CancelFunc
-	waiting  []job
-	busy     int // slots
-	draining bool
-	slots    sync.WaitGroup
-}
-
-type job struct {
-	ctx   context.Context
-	lease *pb.Lease
 }
 
 // work runs one session, until the stream breaks or stop has ended and the worker has drained.
-func work(stop context.Context, config Config, execute executor) (welcomed bool, err error) {
+func work(stop context.Context, slots *slots) (welcomed bool, err error) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(stop))
-	s := &session{config: config, execute: execute, leases: map[uint64]context.CancelFunc{}}
+	s := &session{config: slots.config, slots: slots}
 	var background sync.WaitGroup
 	defer func() {
+		slots.suspend()
 		cancel()
 		background.Wait()
-		s.slots.Wait()
 	}()
 
 	keepOpen := context.AfterFunc(stop, cancel)
@@ -58,29 +39,54 @@ func work(stop context.Context, config Config, execute executor) (welcomed bool,
 	if keepOpen(); err != nil {
 		return false, err
 	}
-	config.Logger.Info("connected", "worker", config.Name, "slots", config.Slots)
+	s.config.Logger.Info("connected", "worker", s.config.Name, "slots", s.config.Slots, "resumed", len(welcome.GetResumed()))
+	for _, report := range slots.resume(welcome.GetResumed(), s.report) {
+		s.report(report)
+	}
 	background.Go(func() { s.beat(ctx, max(minHeartbeat, welcome.GetHeartbeatInterval().AsDuration())) })
 	background.Go(func() {
 		select {
 		case <-stop.Done():
-			deadline := time.AfterFunc(config.Drain, cancel)
+			deadline := time.AfterFunc(s.config.Drain, cancel)
 			defer deadline.Stop()
+			// Without a stream, nothing can come of the units.
+			context.AfterFunc(ctx, slots.abandon)
 			s.drain()
 			<-ctx.Done()
 		case <-ctx.Done():
 		}
 	})
-	return true, s.listen(ctx)
+	return true, s.listen()
 }
 
 func (s *session) greet(ctx context.Context) (welcome *pb.Welcome, err error) {
 	if s.stream, err = pb.NewWorkerServiceClient(s.config.Conn).Work(ctx); err != nil {
 		return nil, err
 	}
-	hello := &pb.Hello{Name: strings.ToValidUTF8(s.config.Name, "?"), Slots: uint32(s.config.Slots), Version: version.String()}
-	s.send(&pb.WorkRequest{Message: &pb.WorkRequest_Hello{Hello: hello}})
-	response, err := s.stream.Recv()
-	return response.GetWelcome(), err
+	instructions, _ := simcore.InstructionSet() // Every unit reports this error, those of the probe first.
+	s.send(&pb.WorkRequest{Message: &pb.WorkRequest_Hello{Hello: &pb.Hello{
+		Name: strings.ToValidUTF8(s.config.Name, "?"), Slots: uint32(s.config.Slots), Version: version.String(),
+		InstructionSet: instructions, Kept: s.slots.kept(),
+	}}})
+	for {
+		response, err := s.stream.Recv()
+		if err != nil || response.GetWelcome() != nil {
+			return response.GetWelcome(), err
+		}
+		if probe := response.GetProbe(); probe != nil {
+			s.answer(ctx, probe)
+		}
+	}
+}
+
+func (s *session) answer(ctx context.Context, probe *pb.Probe) {
+	result := &pb.ProbeResult{}
+	for _, unit := range probe.GetUnits() {
+		result.Reports = append(result.Reports, s.slots.execute.report(ctx, unit, s.config.Logger))
+	}
+	if ctx.Err() == nil {
+		s.send(&pb.WorkRequest{Message: &pb.WorkRequest_ProbeResult{ProbeResult: result}})
+	}
 }
 
 // send drops its error: a stream that cannot send gives the reason to the receiver.
@@ -107,7 +113,7 @@ func (s *session) beat(ctx context.Context, interval time.Duration) {
 	}
 }
 
-func (s *session) listen(ctx context.Context) error {
+func (s *session) listen() error {
 	for {
 		response, err := s.stream.Recv()
 		if err != nil {
@@ -115,95 +121,24 @@ func (s *session) listen(ctx context.Context) error {
 		}
 		switch message := response.GetMessage().(type) {
 		case *pb.WorkResponse_Lease:
-			if !s.accept(ctx, message.Lease) {
+			if !s.slots.accept(message.Lease) {
 				s.report(&pb.Report{LeaseId: message.Lease.GetId()})
 			}
 		case *pb.WorkResponse_Revocation:
-			s.forget(message.Revocation.GetLeaseId())
+			s.slots.revoke(message.Revocation.GetLeaseId())
 		}
 	}
-}
-
-// accept starts a unit, or queues it for the next free slot. It refuses once the worker drains.
-func (s *session) accept(ctx context.Context, lease *pb.Lease) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.draining {
-		return false
-	}
-	ctx, s.leases[lease.GetId()] = context.WithCancel(ctx)
-	if s.busy == s.config.Slots {
-		s.waiting = append(s.waiting, job{ctx, lease})
-		return true
-	}
-	s.busy++
-	s.slots.Go(func() {
-		for j, ok := (job{ctx, lease}), true; ok; j, ok = s.next() {
-			s.perform(j)
-		}
-	})
-	return true
-}
-
-// next returns the job that has waited longest, or frees the caller's slot.
-func (s *session) next() (j job, ok bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if len(s.waiting) == 0 {
-		s.busy--
-		return job{}, false
-	}
-	j, s.waiting = s.waiting[0], s.waiting[1:]
-	return j, true
-}
-
-// forget ends a lease, and stops its unit if that still runs.
-func (s *session) forget(lease uint64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if cancel, ok := s.leases[lease]; ok {
-		cancel()
-		delete(s.leases, lease)
-	}
-}
-
-func (s *session) perform(j job) {
-	defer s.forget(j.lease.GetId())
-	if j.ctx.Err() != nil {
-		return
-	}
-	report := &pb.Report{LeaseId: j.lease.GetId()}
-	err := guard.Call(s.config.Logger, func() error {
-		summary, kernel, err := s.execute(j.ctx, j.lease.GetUnit())
-		if size := proto.Size(summary); size > maxSummaryBytes {
-			return fmt.Errorf("the summary has %d bytes and the limit is %d; use fewer batches or measures", size, maxSummaryBytes)
-		}
-		report.Outcome, report.Kernel = &pb.Report_Summary{Summary: summary}, kernel
-		return err
-	})
-	if j.ctx.Err() != nil {
-		return
-	}
-	if err != nil {
-		s.config.Logger.Warn("unit failed", "error", err)
-		report.Outcome = &pb.Report_Error{Error: strings.ToValidUTF8(err.Error(), "?")}
-	}
-	s.report(report)
 }
 
 // drain hands back the units that have not started, finishes the others, and hangs up.
 func (s *session) drain() {
-	s.mu.Lock()
-	unstarted, running := s.waiting, s.busy
-	s.waiting, s.draining = nil, true
-	s.mu.Unlock()
+	unstarted, running := s.slots.drain()
 	s.config.Logger.Info("draining", "units", running, "limit", s.config.Drain)
 	s.send(&pb.WorkRequest{Message: &pb.WorkRequest_Drain{Drain: &pb.Drain{}}})
-	for _, j := range unstarted {
-		s.forget(j.lease.GetId())
-		s.report(&pb.Report{LeaseId: j.lease.GetId()})
+	for _, lease := range unstarted {
+		s.report(&pb.Report{LeaseId: lease})
 	}
-	s.slots.Wait()
+	s.slots.running.Wait()
 	s.sending.Lock()
 	defer s.sending.Unlock()
 	s.closed = true

@@ -10,15 +10,13 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"os"
-	"runtime"
 	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-
+	"github.com/tailsim/tailsim/internal/cpus"
 	"github.com/tailsim/tailsim/internal/kernel"
 )
 
@@ -31,18 +29,17 @@ const reconnectPause = 200 * time.Millisecond
 type Config struct {
 	// Conn leads to the coordinators. Required.
 	Conn grpc.ClientConnInterface
-	// Slots is how many units run at once. Zero means one per usable CPU.
+	// Slots is how many units run at once. Zero means one per usable CPU, within the limits of a container or Slurm job.
 	Slots int
 	// Name stands for the worker in the coordinator's logs and errors. Empty means the host name and process id.
 	Name string
 	// Drain is how long running units may go on once the worker is told to stop. Zero abandons them at once.
 	Drain time.Duration
+	// ExitWhenIdle ends Run once no unit has run for this long, with or without a coordinator. Zero means never.
+	ExitWhenIdle time.Duration
 	// Logger receives events. Nil means none are logged.
 	Logger *slog.Logger
 }
-
-// executor runs one unit, and names the kernel that did.
-type executor func(context.Context, *pb.Unit) (summary *pb.Summary, kernel string, err error)
 
 // Run works until ctx ends, then drains and returns nil. It reconnects for as long as it takes, and returns an error
 // only if the configuration is wrong or a coordinator refuses the worker.
@@ -55,18 +52,33 @@ func run(ctx context.Context, config Config, execute executor) error {
 	if config.Slots < 0 || config.Slots > MaxSlots {
 		return fmt.Errorf("a worker has 1 to %d slots, not %d", MaxSlots, config.Slots)
 	}
-	config.Slots = cmp.Or(config.Slots, min(runtime.GOMAXPROCS(0), MaxSlots))
+	config.Slots = cmp.Or(config.Slots, min(cpus.Usable(), MaxSlots))
 	config.Name = cmp.Or(config.Name, defaultName())
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	s := &slots{config: config, execute: execute}
+	if config.ExitWhenIdle > 0 {
+		s.idle = time.AfterFunc(config.ExitWhenIdle, func() {
+			config.Logger.Info("idle; exiting", "after", config.ExitWhenIdle)
+			stop()
+		})
+		defer s.idle.Stop()
+	}
+	defer s.abandon()
+	return stayConnected(ctx, s)
+}
+
+func stayConnected(ctx context.Context, s *slots) error {
 	for warned := false; ; warned = true {
-		welcomed, err := work(ctx, config, execute)
+		welcomed, err := work(ctx, s)
 		switch {
 		case ctx.Err() != nil:
 			return nil //nolint:nilerr // The session ended because the worker was told to stop.
 		case refused(err):
 			return fmt.Errorf("the coordinator refused this worker: %w", err)
 		case welcomed || !warned:
-			config.Logger.Warn("no coordinator; trying until one answers", "error", err)
+			s.config.Logger.Warn("no coordinator; trying until one answers", "error", err)
 		}
 		select {
 		case <-time.After(reconnectPause + rand.N(reconnectPause)):

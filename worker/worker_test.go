@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"net"
 	"strings"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/tailsim/tailsim/client"
@@ -38,7 +40,7 @@ func (p *puppet) Work(stream pb.WorkerService_WorkServer) error {
 }
 
 // startWorker runs a worker of one slot, and returns its coordinator once the two have met.
-func startWorker(t *testing.T, drain time.Duration, execute executor) *puppet {
+func startWorker(t *testing.T, config Config, execute executor) *puppet {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -55,17 +57,20 @@ func startWorker(t *testing.T, drain time.Duration, execute executor) *puppet {
 	t.Cleanup(func() { api.Close() })
 	var ctx context.Context
 	ctx, p.stop = context.WithCancel(t.Context())
-	go func() { p.exited <- run(ctx, Config{Conn: api.Conn(), Slots: 1, Drain: drain}, execute) }()
-	p.welcome()
+	config.Conn, config.Slots = api.Conn(), 1
+	go func() { p.exited <- run(ctx, config, execute) }()
+	p.welcome(nil)
 	return p
 }
 
-func (p *puppet) welcome() {
+func (p *puppet) welcome(resumed map[uint64]uint64) (kept []*pb.Lease) {
 	p.stream = <-p.sessions
-	if hello := p.receive().GetHello(); hello.GetSlots() != 1 || hello.GetName() == "" {
+	hello := p.receive().GetHello()
+	if hello.GetSlots() != 1 || hello.GetName() == "" {
 		p.t.Fatalf("hello: %v", hello)
 	}
-	p.send(&pb.WorkResponse{Message: &pb.WorkResponse_Welcome{Welcome: &pb.Welcome{HeartbeatInterval: durationpb.New(5 * time.Millisecond)}}})
+	p.send(&pb.WorkResponse{Message: &pb.WorkResponse_Welcome{Welcome: &pb.Welcome{HeartbeatInterval: durationpb.New(5 * time.Millisecond), Resumed: resumed}}})
+	return hello.GetKept()
 }
 
 func (p *puppet) send(message *pb.WorkResponse) {
@@ -76,7 +81,7 @@ func (p *puppet) send(message *pb.WorkResponse) {
 
 // lease sends a unit whose seed is the lease's id.
 func (p *puppet) lease(id uint64) {
-	p.send(&pb.WorkResponse{Message: &pb.WorkResponse_Lease{Lease: &pb.Lease{Id: id, Unit: &pb.Unit{Seed: id}}}})
+	p.send(&pb.WorkResponse{Message: &pb.WorkResponse_Lease{Lease: &pb.Lease{Id: id, Round: "r", Index: 10 * id, Unit: &pb.Unit{Seed: id}}}})
 }
 
 // receive returns the next message but heartbeats, or nil at the end of the stream.
@@ -104,10 +109,10 @@ func stalling(started chan<- struct{}, release <-chan struct{}) executor {
 }
 
 func TestAPanicIsReportedAndTheWorkerGoesOn(t *testing.T) {
-	p := startWorker(t, 0, func(context.Context, *pb.Unit) (*pb.Summary, string, error) { panic("bad kernel") })
+	p := startWorker(t, Config{}, func(context.Context, *pb.Unit) (*pb.Summary, string, error) { panic("bad kernel") })
 	for id := range uint64(2) {
 		p.lease(id)
-		if report := p.receive().GetReport(); report.GetLeaseId() != id || !strings.Contains(report.GetError(), "bad kernel") {
+		if report := p.receive().GetReport(); report.GetLeaseId() != id || !strings.Contains(report.GetError(), "bad kernel") || report.GetPermanent() {
 			t.Fatalf("got %v", report)
 		}
 	}
@@ -115,7 +120,7 @@ func TestAPanicIsReportedAndTheWorkerGoesOn(t *testing.T) {
 
 func TestABusyWorkerBeatsAndStopsARevokedUnit(t *testing.T) {
 	started := make(chan struct{})
-	p := startWorker(t, 0, stalling(started, nil))
+	p := startWorker(t, Config{}, stalling(started, nil))
 	p.lease(1)
 	p.lease(2)
 	<-started
@@ -130,7 +135,7 @@ func TestABusyWorkerBeatsAndStopsARevokedUnit(t *testing.T) {
 
 func TestDrainingFinishesRunningUnitsAndHandsBackTheRest(t *testing.T) {
 	started, release := make(chan struct{}), make(chan struct{})
-	p := startWorker(t, time.Minute, stalling(started, release))
+	p := startWorker(t, Config{Drain: time.Minute}, stalling(started, release))
 	p.lease(1)
 	p.lease(2)
 	<-started
@@ -156,7 +161,7 @@ func TestDrainingFinishesRunningUnitsAndHandsBackTheRest(t *testing.T) {
 
 func TestDrainingHasALimit(t *testing.T) {
 	started := make(chan struct{})
-	p := startWorker(t, 10*time.Millisecond, stalling(started, nil))
+	p := startWorker(t, Config{Drain: 10 * time.Millisecond}, stalling(started, nil))
 	p.lease(1)
 	<-started
 	p.stop()
@@ -166,11 +171,84 @@ func TestDrainingHasALimit(t *testing.T) {
 }
 
 func TestAWorkerReconnectsUnlessItIsRefused(t *testing.T) {
-	p := startWorker(t, 0, stalling(nil, nil))
+	p := startWorker(t, Config{}, stalling(nil, nil))
 	p.hangUp <- status.Error(codes.Unavailable, "restarting")
-	p.welcome()
+	p.welcome(nil)
 	p.hangUp <- status.Error(codes.FailedPrecondition, "too old")
 	if err := <-p.exited; err == nil || !strings.Contains(err.Error(), "too old") {
 		t.Fatalf("got %v", err)
+	}
+}
+
+func TestAKernelsErrorIsPermanent(t *testing.T) {
+	p := startWorker(t, Config{}, func(context.Context, *pb.Unit) (*pb.Summary, string, error) { return nil, "", errors.New("deadlock") })
+	p.lease(1)
+	if report := p.receive().GetReport(); report.GetError() != "deadlock" || !report.GetPermanent() {
+		t.Fatalf("got %v", report)
+	}
+}
+
+func TestAUnitFromALaterVersionIsLeftToOtherWorkers(t *testing.T) {
+	law := &pb.Distribution{}
+	law.ProtoReflect().SetUnknown(protowire.AppendVarint(protowire.AppendTag(nil, 999, protowire.VarintType), 1))
+	p := startWorker(t, Config{}, stalling(nil, nil))
+	for part, unit := range map[string]*pb.Unit{
+		"Distribution": {Queue: &pb.Queue{WorkloadBands: []*pb.WorkloadBand{{}, {Service: law}}}},
+		"Discipline":   {Queue: &pb.Queue{Discipline: 99}},
+		"Measure":      {Measure: []pb.Measure{pb.Measure_MEASURE_OCCUPANCY, 99}},
+	} {
+		p.send(&pb.WorkResponse{Message: &pb.WorkResponse_Lease{Lease: &pb.Lease{Unit: unit}}})
+		if report := p.receive().GetReport(); !strings.Contains(report.GetError(), part) || report.GetPermanent() {
+			t.Errorf("%s: got %v", part, report)
+		}
+	}
+}
+
+func TestARunningUnitOutlastsItsSession(t *testing.T) {
+	for _, c := range []struct {
+		name           string
+		endsMeanwhile  bool
+		resumed        map[uint64]uint64
+		reportedLeases []uint64
+	}{
+		{"still running", false, map[uint64]uint64{1: 7}, []uint64{7, 3}},
+		{"ended meanwhile", true, map[uint64]uint64{1: 7}, []uint64{7, 3}},
+		{"no longer wanted", false, nil, []uint64{3}},
+	} {
+		started, release := make(chan struct{}), make(chan struct{})
+		p := startWorker(t, Config{}, stalling(started, release))
+		p.lease(1)
+		p.lease(2)
+		<-started
+		p.hangUp <- status.Error(codes.Unavailable, "no longer leading")
+		if p.sessions <- <-p.sessions; c.endsMeanwhile {
+			release <- struct{}{}
+		}
+		if kept := p.welcome(c.resumed); len(kept) != 1 || kept[0].GetRound() != "r" || kept[0].GetIndex() != 10 {
+			t.Fatalf("%s: kept %v", c.name, kept)
+		}
+		p.lease(3)
+		close(release)
+		for _, id := range c.reportedLeases {
+			if report := p.receive().GetReport(); report.GetLeaseId() != id || report.GetSummary() == nil {
+				t.Fatalf("%s: got %v, want lease %d", c.name, report, id)
+			}
+		}
+	}
+}
+
+func TestAWorkerExitsWhenIdleButNotWhileBusy(t *testing.T) {
+	const idle = 300 * time.Millisecond
+	started, release := make(chan struct{}), make(chan struct{})
+	p := startWorker(t, Config{ExitWhenIdle: idle}, stalling(started, release))
+	p.lease(1)
+	<-started
+	time.Sleep(idle + idle/4)
+	close(release)
+	if request := p.receive(); request.GetReport().GetSummary() == nil {
+		t.Fatalf("got %v", request)
+	}
+	if err := <-p.exited; err != nil {
+		t.Fatal(err)
 	}
 }

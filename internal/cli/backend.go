@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/tailsim/tailsim/client"
+	"github.com/tailsim/tailsim/internal/cpus"
 	"github.com/tailsim/tailsim/internal/local"
 	"github.com/tailsim/tailsim/worker"
 )
@@ -32,7 +32,7 @@ func addBackend(cmd *cobra.Command, fallback string) *backend {
 }
 
 func (b *backend) addWorkersFlag(cmd *cobra.Command) {
-	cmd.Flags().IntVar(&b.workers, "workers", runtime.GOMAXPROCS(0), "simulate on `N` CPUs of this machine")
+	cmd.Flags().IntVar(&b.workers, "workers", cpus.Usable(), "simulate on `N` CPUs of this machine")
 	completeFlag(cmd, "workers")
 }
 

@@ -40,11 +40,8 @@ studies in its data directory. It can be stopped or killed at any time: studies 
 	cmd.Flags().BoolVar(&flags.insecure, "insecure", false, "serve beyond loopback, without encryption or authentication")
 	_ = cmd.MarkFlagDirname("data-dir") // The flag exists.
 	fromEnvironment(cmd.Flags(), "listen", "data-dir", "lease", "insecure")
+	addLogFlags(cmd)
 	return cmd
-}
-
-func daemonLogger(cmd *cobra.Command) *slog.Logger {
-	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 }
 
 // address checks the flags and returns where to listen.

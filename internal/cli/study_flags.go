@@ -91,6 +91,7 @@ var simulationFlags = []fieldFlag{
 	{name: "seed", usage: "the `number` that decides all random numbers (default 1)", path: at("run.seed")},
 	{name: "method", usage: "`way` to estimate the loss", path: at("run.method"), choices: studyfile.Choices(pb.Method(0).Descriptor())},
 	{name: "kernel", usage: "simulation `kernel`", path: at("run.kernel"), choices: studyfile.Choices(pb.Kernel(0).Descriptor())},
+	{name: "priority", usage: "on a coordinator, go before studies of a lower `number` (default 0)", path: at("run.priority")},
 }
 
 // studyFlags are the flags that change a study, whatever its source.

@@ -31,6 +31,9 @@ nothing. It reconnects by itself, and on SIGTERM or Ctrl-C finishes its running 
 			if config.Drain < 0 {
 				return usagef("--drain: must not be negative")
 			}
+			if config.ExitWhenIdle < 0 {
+				return usagef("--exit-when-idle: must not be negative")
+			}
 			servers, err := remote.servers()
 			if err != nil {
 				return err
@@ -49,6 +52,8 @@ nothing. It reconnects by itself, and on SIGTERM or Ctrl-C finishes its running 
 	cmd.Flags().StringVar(&config.Name, "name", "", "`NAME` in the coordinator's logs (default: host and process id)")
 	// Kubernetes and Slurm kill 30 seconds after SIGTERM by default.
 	cmd.Flags().DurationVar(&config.Drain, "drain", 25*time.Second, "how long running units may go on after SIGTERM")
-	fromEnvironment(cmd.Flags(), "slots", "drain")
+	cmd.Flags().DurationVar(&config.ExitWhenIdle, "exit-when-idle", 0, "exit after this long without work (default: never)")
+	fromEnvironment(cmd.Flags(), "slots", "name", "drain", "exit-when-idle")
+	addLogFlags(cmd)
 	return cmd
 }

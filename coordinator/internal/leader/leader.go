@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -27,6 +28,8 @@ const (
 	maxRunning         = 10_000
 	idLength           = 16 // of base 32, so 80 bits
 	heartbeatsPerLease = 5
+	// Late units are looked for this often.
+	longestTick = 100 * time.Millisecond
 )
 
 // ErrTermOver tells a caller to try again, and so reach the next leader.
@@ -40,6 +43,15 @@ type Node struct {
 	Logger  *slog.Logger
 	// Lease is how long a silent worker keeps its units.
 	Lease time.Duration
+	// Counts is required.
+	Counts *Counts
+}
+
+// Counts are totals over all of a node's terms.
+type Counts struct {
+	lease.Counts
+	// Refused counts the workers that failed the probe.
+	Refused atomic.Uint64
 }
 
 // Leader is a node during one term. It is safe for concurrent use.
@@ -56,21 +68,22 @@ type Leader struct {
 
 // New resumes the running studies. The caller must call Run.
 func New(term context.Context, node Node) *Leader {
-	l := &Leader{node: node, term: term, pool: lease.NewPool(node.Lease), planning: newGate(node.Logger), runs: map[string]*run{}}
+	pool := lease.NewPool(node.Lease, time.Now, &node.Counts.Counts)
+	l := &Leader{node: node, term: term, pool: pool, planning: newGate(node.Logger), runs: map[string]*run{}}
 	for _, id := range node.Machine.Running() {
 		l.run(id, nil)
 	}
 	return l
 }
 
-// Run expires leases until the term ends, and then waits for the studies to come to rest.
+// Run looks after leases until the term ends, and then waits for the studies to come to rest.
 func (l *Leader) Run() {
-	ticker := time.NewTicker(l.node.Lease / heartbeatsPerLease)
+	ticker := time.NewTicker(min(longestTick, l.node.Lease/heartbeatsPerLease))
 	defer ticker.Stop()
 	for l.term.Err() == nil {
 		select {
-		case now := <-ticker.C:
-			l.pool.Expire(now)
+		case <-ticker.C:
+			l.pool.Tick()
 		case <-l.term.Done():
 		}
 	}

@@ -18,7 +18,7 @@ const (
 
 func (l *Leader) progress(record *statev1.Record, r *run) *pb.Progress {
 	progress, expected := workDone(record)
-	progress.Workers = uint32(l.pool.Workers())
+	progress.Workers = uint32(l.pool.Size())
 	if record.End != nil || r == nil {
 		return progress
 	}

@@ -46,9 +46,10 @@ type run struct {
 }
 
 func newRun(l *Leader, record *statev1.Record, plan *experiment.Study) *run {
-	r := &run{leader: l, id: record.GetId(), share: l.pool.NewShare(), speed: newMeter(time.Now()), done: make(chan struct{})}
-	r.ctx, r.stop = context.WithCancelCause(l.term)
 	spec := record.GetSubmit().GetSpec()
+	share := l.pool.NewShare(spec.GetRun().GetPriority())
+	r := &run{leader: l, id: record.GetId(), share: share, speed: newMeter(time.Now()), done: make(chan struct{})}
+	r.ctx, r.stop = context.WithCancelCause(l.term)
 	r.plan = sync.OnceValues(func() (*experiment.Study, error) {
 		if plan != nil {
 			return plan, nil
@@ -158,6 +159,7 @@ func (r *run) advance(ctx context.Context, plan *experiment.Study, index int, tr
 func (r *run) runRound(ctx context.Context, index int, round *statev1.Round, next uint64) error {
 	work := experiment.Work(experiment.Unit(round, 0))
 	units := r.share.Open(lease.Units{
+		Name:  fmt.Sprintf("%s/%d/%d", r.id, index, round.GetNumber()),
 		First: next, End: round.GetUnits(), Work: work,
 		At: func(i uint64) *pb.Unit { return experiment.Unit(round, i) },
 	})

@@ -4,69 +4,47 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"regexp"
-	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	"github.com/tailsim/tailsim/internal/guard"
-	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-)
-
-const (
-	maxSlots     = 4096
-	maxNameBytes = 256
 )
 
 var kernelName = regexp.MustCompile(`^[\w/.+ -]{0,64}$`)
 
 // Serve runs one worker's session until the worker leaves or falls silent, or the term ends.
 func (l *Leader) Serve(stream pb.WorkerService_WorkServer) error {
-	first, err := stream.Recv()
+	hello, err := l.admit(stream)
 	if err != nil {
 		return err
 	}
-	hello := first.GetHello()
-	if err := checkHello(hello); err != nil {
-		return err
-	}
-	welcome := &pb.Welcome{HeartbeatInterval: durationpb.New(l.node.Lease / heartbeatsPerLease)}
+	w, resumed := l.pool.Join(hello, inProcess(stream.Context()))
+	defer w.Leave()
+	welcome := &pb.Welcome{HeartbeatInterval: durationpb.New(l.node.Lease / heartbeatsPerLease), Resumed: resumed}
 	if err := stream.Send(&pb.WorkResponse{Message: &pb.WorkResponse_Welcome{Welcome: welcome}}); err != nil {
 		return err
 	}
-	w := l.pool.Join(hello.GetName(), int(hello.GetSlots()), time.Now())
-	defer w.Leave()
-	l.node.Logger.Info("worker joined", "worker", hello.GetName(), "slots", hello.GetSlots(), "version", hello.GetVersion())
-	if err := l.converse(stream, w, hello.GetName()); !errors.Is(err, io.EOF) {
-		l.node.Logger.Info("worker lost", "worker", hello.GetName(), "error", err)
+	logger := l.node.Logger.With("worker", hello.GetName())
+	logger.Info("worker joined", "slots", hello.GetSlots(), "instruction_set", hello.GetInstructionSet(), "version", hello.GetVersion(), "resumed", len(resumed))
+	if err := l.converse(stream, w, logger); !errors.Is(err, io.EOF) {
+		logger.Info("worker lost", "error", err)
 		return err
 	}
-	l.node.Logger.Info("worker left", "worker", hello.GetName())
+	logger.Info("worker left")
 	return nil
 }
 
-func checkHello(hello *pb.Hello) error {
-	switch {
-	case hello == nil:
-		return invalid.Fieldf("hello", "must be the first message of a session")
-	case hello.GetName() == "" || len(hello.GetName()) > maxNameBytes:
-		return invalid.Fieldf("hello.name", "must have 1 to %d bytes", maxNameBytes)
-	case len(hello.GetVersion()) > maxNameBytes:
-		return invalid.Fieldf("hello.version", "must have at most %d bytes", maxNameBytes)
-	case hello.GetSlots() < 1 || hello.GetSlots() > maxSlots:
-		return invalid.Fieldf("hello.slots", "must be from 1 to %d; start several workers for more", maxSlots)
-	}
-	return nil
-}
-
-func (l *Leader) converse(stream pb.WorkerService_WorkServer, w *lease.Worker, name string) error {
+func (l *Leader) converse(stream pb.WorkerService_WorkServer, w *lease.Worker, logger *slog.Logger) error {
 	hungUp := make(chan error, 1)
-	go func() { hungUp <- guard.Call(l.node.Logger, func() error { return l.listen(stream, w, name) }) }()
+	go func() { hungUp <- guard.Call(logger, func() error { return listen(stream, w, logger) }) }()
 	for {
 		select {
 		case <-w.Mail():
@@ -85,27 +63,27 @@ func (l *Leader) converse(stream pb.WorkerService_WorkServer, w *lease.Worker, n
 	}
 }
 
-func (l *Leader) listen(stream pb.WorkerService_WorkServer, w *lease.Worker, name string) error {
+func listen(stream pb.WorkerService_WorkServer, w *lease.Worker, logger *slog.Logger) error {
 	for {
 		request, err := stream.Recv()
 		if err != nil {
 			return err
 		}
-		w.Heard(time.Now())
+		w.Heard()
 		switch message := request.GetMessage().(type) {
 		case *pb.WorkRequest_Drain:
 			w.Drain()
 		case *pb.WorkRequest_Report:
-			if err := l.settle(w, message.Report); err != nil {
-				l.node.Logger.Warn("unit failed", "worker", name, "error", err)
+			if err := settle(w, message.Report, logger); err != nil {
+				logger.Warn("unit failed", "error", err)
 				w.Fail(message.Report.GetLeaseId(), err)
 			}
 		}
 	}
 }
 
-// settle ends a lease as reported, or returns why its unit has failed.
-func (l *Leader) settle(w *lease.Worker, report *pb.Report) error {
+// settle ends a lease as reported, or returns why its unit should be tried again.
+func settle(w *lease.Worker, report *pb.Report, logger *slog.Logger) error {
 	id := report.GetLeaseId()
 	unit := w.Unit(id)
 	if unit == nil {
@@ -113,15 +91,22 @@ func (l *Leader) settle(w *lease.Worker, report *pb.Report) error {
 	}
 	switch outcome := report.GetOutcome().(type) {
 	case *pb.Report_Error:
-		return fmt.Errorf("%.1000q", outcome.Error)
+		if !report.GetPermanent() {
+			return fmt.Errorf("%.1000q", outcome.Error)
+		}
+		logger.Warn("unit cannot be run", "error", fmt.Sprintf("%.1000s", outcome.Error))
+		w.Abort(id, fmt.Errorf("%.1000s", outcome.Error))
 	case *pb.Report_Summary:
-		if err := guard.Call(l.node.Logger, func() error { return experiment.Verify(unit, outcome.Summary) }); err != nil {
+		if err := guard.Call(logger, func() error { return experiment.Verify(unit, outcome.Summary) }); err != nil {
 			return fmt.Errorf("malformed summary: %w", err)
 		}
 		if !kernelName.MatchString(report.GetKernel()) {
 			return fmt.Errorf("malformed kernel name %.64q", report.GetKernel())
 		}
-		w.Succeed(id, outcome.Summary, report.GetKernel())
+		result := lease.Result{Summary: outcome.Summary, Bytes: proto.Size(outcome.Summary), Kernel: report.GetKernel(), RunTime: report.GetRunTime().AsDuration()}
+		if err := w.Succeed(id, result); err != nil {
+			logger.Error("two runs of a unit differ", "error", err)
+		}
 	default:
 		w.Decline(id)
 	}

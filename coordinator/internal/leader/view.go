@@ -2,6 +2,7 @@ package leader
 
 import (
 	"github.com/tailsim/tailsim/coordinator/internal/experiment"
+	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -64,4 +65,15 @@ func (l *Leader) heading(record *statev1.Record, r *run) *pb.Study {
 	}
 	study.Progress = l.progress(record, r)
 	return study
+}
+
+// Workers describes the connected workers, in order of name.
+func (l *Leader) Workers() []*pb.WorkerStatus { return l.pool.Workers() }
+
+// Load returns how busy the workers are, and how many studies are running.
+func (l *Leader) Load() (load lease.Load, studies int) {
+	load = l.pool.Load()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return load, len(l.runs)
 }

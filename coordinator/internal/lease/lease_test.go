@@ -2,6 +2,7 @@ package lease
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,11 +16,26 @@ import (
 
 const term = time.Minute
 
-var epoch = time.Unix(0, 0)
+// rig is a pool with a clock that the test moves.
+type rig struct {
+	*Pool
+	time time.Time
+}
+
+func newRig() *rig {
+	r := &rig{time: time.Unix(0, 0)}
+	r.Pool = NewPool(term, func() time.Time { return r.time }, &Counts{})
+	return r
+}
+
+func (r *rig) pass(d time.Duration) {
+	r.time = r.time.Add(d)
+	r.Tick()
+}
 
 // open starts a round whose units carry a label as their seed and their index as their first replication.
 func open(s *Share, label, units, work uint64) *Round {
-	return s.Open(Units{End: units, Work: work, At: func(i uint64) *pb.Unit {
+	return s.Open(Units{Name: fmt.Sprint(label), End: units, Work: work, At: func(i uint64) *pb.Unit {
 		return &pb.Unit{Seed: label, FirstReplication: i, BatchSize: work}
 	}})
 }
@@ -31,8 +47,9 @@ type remote struct {
 	revoked int
 }
 
-func join(p *Pool, name string, slots int) *remote {
-	return &remote{Worker: p.Join(name, slots, epoch)}
+func join(p *rig, name string, slots int) *remote {
+	w, _ := p.Join(&pb.Hello{Name: name, Slots: uint32(slots)}, false)
+	return &remote{Worker: w}
 }
 
 func (r *remote) held() int {
@@ -53,9 +70,16 @@ func (r *remote) pop() *pb.Lease {
 	return lease
 }
 
-func (r *remote) finish(lease *pb.Lease) {
-	r.Succeed(lease.GetId(), &pb.Summary{Tallies: []*pb.Tally{{Arrivals: lease.GetUnit().GetFirstReplication()}}}, "test")
+// resultOf takes a nanosecond for each arrival, times the unit's label plus one.
+func resultOf(lease *pb.Lease) Result {
+	unit := lease.GetUnit()
+	return Result{
+		Summary: &pb.Summary{Tallies: []*pb.Tally{{Arrivals: unit.GetFirstReplication()}}}, Bytes: 10, Kernel: "test",
+		RunTime: time.Duration(unit.GetBatchSize() * (unit.GetSeed() + 1)),
+	}
 }
+
+func (r *remote) finish(lease *pb.Lease) { _ = r.Succeed(lease.GetId(), resultOf(lease)) }
 
 // taken returns the indexes that the round is ready to hand over.
 func taken(r *Round) (indexes []uint64, err error) {
@@ -68,8 +92,9 @@ func taken(r *Round) (indexes []uint64, err error) {
 
 func TestEachUnitIsHandedOverOnceAndInOrder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		pool, units := NewPool(term), rapid.Uint64Range(1, 40).Draw(t, "units")
-		round := open(pool.NewShare(), 0, units, rapid.SampledFrom([]uint64{1, 2 * shortUnit}).Draw(t, "work"))
+		pool, units := newRig(), rapid.Uint64Range(1, 40).Draw(t, "units")
+		pool.remote = auditEvery - rapid.Uint64Range(1, 10).Draw(t, "first audit")
+		round := open(pool.NewShare(0), 0, units, rapid.SampledFrom([]uint64{1, 2 * shortUnit}).Draw(t, "work"))
 		workers := []*remote{join(pool, "a", 1), join(pool, "b", 3)}
 		var got []uint64
 		for range rapid.IntRange(0, 100).Draw(t, "events") {
@@ -79,12 +104,18 @@ func TestEachUnitIsHandedOverOnceAndInOrder(t *testing.T) {
 			}
 			// Leases stay in the queue, so that some are reported twice and some by workers that have left.
 			lease := rapid.SampledFrom(w.queue).Draw(t, "lease")
-			switch rapid.IntRange(0, 7).Draw(t, "event") {
+			switch rapid.IntRange(0, 11).Draw(t, "event") {
 			case 0:
 				w.Leave()
 				workers = append(workers, join(pool, "c", 2))
 			case 1:
 				w.Decline(lease.GetId())
+			case 2:
+				pool.pass(term / 200)
+			case 3:
+				w.Leave()
+				back, _ := rejoin(pool, w, lease)
+				workers = append(workers, back)
 			default:
 				w.finish(lease)
 			}
@@ -111,15 +142,16 @@ func TestEachUnitIsHandedOverOnceAndInOrder(t *testing.T) {
 }
 
 func TestSilentWorkersLoseTheirUnitsWithoutBlame(t *testing.T) {
-	pool := NewPool(term)
-	round := open(pool.NewShare(), 0, 1, 1)
+	pool := newRig()
+	round := open(pool.NewShare(0), 0, 1, 1)
 	for range 2 * maxFailures {
 		w := join(pool, "silent", 1)
-		w.Heard(epoch.Add(term))
-		if pool.Expire(epoch.Add(2 * term)); pool.Workers() != 1 {
+		pool.pass(term)
+		w.Heard()
+		if pool.pass(term); pool.Size() != 1 {
 			t.Fatal("a renewed lease expired early")
 		}
-		if pool.Expire(epoch.Add(2*term + 1)); pool.Workers() != 0 {
+		if pool.pass(1); pool.Size() != 0 {
 			t.Fatal("the lease did not expire")
 		}
 		w.finish(w.pop())
@@ -135,8 +167,8 @@ func TestSilentWorkersLoseTheirUnitsWithoutBlame(t *testing.T) {
 }
 
 func TestAUnitThatKeepsFailingFailsItsRound(t *testing.T) {
-	pool := NewPool(term)
-	round, w := open(pool.NewShare(), 0, 1, 1), join(pool, "only", 1)
+	pool := newRig()
+	round, w := open(pool.NewShare(0), 0, 1, 1), join(pool, "only", 1)
 	for range maxFailures {
 		w.Fail(w.pop().GetId(), errors.New("no such law"))
 	}
@@ -146,9 +178,9 @@ func TestAUnitThatKeepsFailingFailsItsRound(t *testing.T) {
 }
 
 func TestOneBrokenWorkerFailsNoRound(t *testing.T) {
-	pool := NewPool(term)
+	pool := newRig()
 	broken, sound := join(pool, "broken", 4), join(pool, "sound", 1)
-	round := open(pool.NewShare(), 0, 50, 1)
+	round := open(pool.NewShare(0), 0, 50, 1)
 	for broken.held()+sound.held() > 0 {
 		for broken.held() > 0 {
 			broken.Fail(broken.pop().GetId(), errors.New("bad memory"))
@@ -160,25 +192,25 @@ func TestOneBrokenWorkerFailsNoRound(t *testing.T) {
 	}
 }
 
-func TestStudiesShareWorkEquallyWhateverTheirUnitsAndPoints(t *testing.T) {
-	const small, large = shortUnit / 8, 4 * shortUnit
-	pool := NewPool(term)
-	w, sweep := join(pool, "w", 2), pool.NewShare()
-	rounds := []*Round{open(sweep, 0, 1e6, small), open(sweep, 1, 1e6, 3*small)}
+func TestStudiesShareTimeEquallyWhateverTheirUnitsAndPoints(t *testing.T) {
+	const small, large = shortUnit / 8, 2 * shortUnit
+	pool := newRig()
+	w, sweep := join(pool, "w", 2), pool.NewShare(0)
+	rounds := []*Round{open(sweep, 0, 1e6, small), open(sweep, 10, 1e6, 3*small)}
 	run := func(units int) (work [3]float64) {
 		for range units {
 			lease := w.pop()
 			w.finish(lease)
-			work[lease.GetUnit().GetSeed()] += float64(lease.GetUnit().GetBatchSize())
-			_, _ = taken(rounds[lease.GetUnit().GetSeed()])
+			work[lease.GetUnit().GetSeed()/10] += float64(resultOf(lease).RunTime)
+			_, _ = taken(rounds[lease.GetUnit().GetSeed()/10])
 		}
 		return work
 	}
 	run(1000) // A study that comes later gets no credit for this.
-	rounds = append(rounds, open(pool.NewShare(), 2, 1e6, large))
-	work := run(3000)
-	if math.Abs(work[0]+work[1]-work[2]) > 2*large || math.Abs(work[0]-work[1]) > 8*small {
-		t.Fatalf("the sweep's points got %g and %g arrivals, and the other study %g", work[0], work[1], work[2])
+	rounds = append(rounds, open(pool.NewShare(0), 20, 1e6, large))
+	work := run(20_000)
+	if math.Abs(work[0]+work[1]-work[2]) > 0.02*work[2] || math.Abs(work[0]-work[1]) > 0.02*work[0] {
+		t.Fatalf("the sweep's points got %g and %g ns, and the other study %g", work[0], work[1], work[2])
 	}
 }
 
@@ -187,9 +219,9 @@ func TestUnitsGoToIdleSlotsFirstAndLongOnesNeverWait(t *testing.T) {
 		units, work uint64
 		each        int
 	}{{2, 1, 1}, {9, 1, 2}, {9, 2 * shortUnit, 1}} {
-		pool := NewPool(term)
+		pool := newRig()
 		a, b := join(pool, "a", 1), join(pool, "b", 1)
-		open(pool.NewShare(), 0, c.units, c.work)
+		open(pool.NewShare(0), 0, c.units, c.work)
 		if a.held() != c.each || b.held() != c.each {
 			t.Errorf("%+v: the workers hold %d and %d", c, a.held(), b.held())
 		}
@@ -197,8 +229,9 @@ func TestUnitsGoToIdleSlotsFirstAndLongOnesNeverWait(t *testing.T) {
 }
 
 func TestAStuckUnitBoundsTheSummariesBehindIt(t *testing.T) {
-	pool := NewPool(term)
-	round, w := open(pool.NewShare(), 0, 1e6, 1), join(pool, "w", 2)
+	pool := newRig()
+	round, w := open(pool.NewShare(0), 0, 1e6, 1), join(pool, "w", 2)
+	w.inProcess = true // Each unit is run once.
 	stuck, done := w.pop(), 0
 	for ; w.held() > 0; done++ {
 		w.finish(w.pop())
@@ -210,10 +243,10 @@ func TestAStuckUnitBoundsTheSummariesBehindIt(t *testing.T) {
 }
 
 func TestClosingARoundRevokesItsLeasesAndFreesTheirSlots(t *testing.T) {
-	pool := NewPool(term)
+	pool := newRig()
 	w := join(pool, "w", 2)
-	first := open(pool.NewShare(), 0, 10, 2*shortUnit)
-	open(pool.NewShare(), 1, 10, 2*shortUnit)
+	first := open(pool.NewShare(0), 0, 10, 2*shortUnit)
+	open(pool.NewShare(0), 1, 10, 2*shortUnit)
 	first.Close()
 	if w.held() != 4 || w.revoked != 2 || w.queue[3].GetUnit().GetSeed() != 1 {
 		t.Fatalf("%d revoked; leases %v", w.revoked, w.queue)

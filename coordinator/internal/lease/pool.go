@@ -1,8 +1,8 @@
 // Package lease shares the connected workers among the rounds that need them. It lives in the leader's memory alone.
 //
 // Each unit of an open round is run at least once, and its summary is handed over exactly once and in unit order.
-// A unit whose worker leaves or falls silent is leased again and not blamed; one that workers report as failed
-// three times fails its round.
+// A unit whose worker leaves, falls silent or lags is leased again and not blamed. A round fails if workers report
+// a unit as failed three times or for good, or if two runs of a unit differ.
 package lease
 
 import (
@@ -19,49 +19,59 @@ const (
 	maxBuffered = 256 << 20
 )
 
-// Pool matches units with workers. It is safe for concurrent use, and reads no clock: callers pass the time.
+// Pool matches units with workers. It is safe for concurrent use.
 type Pool struct {
-	term time.Duration
+	term   time.Duration
+	now    func() time.Time
+	counts *Counts
 
 	mu       sync.Mutex
 	workers  []*Worker
 	slots    int
 	studies  queue[*Share]
+	named    map[string]*Round
 	leases   uint64 // issued so far
+	remote   uint64 // units first leased to another process
 	buffered int    // bytes of summaries not yet taken
 }
 
 // NewPool returns a pool in which a worker's leases last for the given time after its last message.
-func NewPool(term time.Duration) *Pool { return &Pool{term: term} }
-
-// Workers counts the connected workers.
-func (p *Pool) Workers() int {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return len(p.workers)
+// It adds what happens to counts.
+func NewPool(term time.Duration, now func() time.Time, counts *Counts) *Pool {
+	return &Pool{term: term, now: now, counts: counts, named: map[string]*Round{}}
 }
 
-// Expire drops the workers that have been silent for longer than the term, and leases their units again.
-func (p *Pool) Expire(now time.Time) {
+// Tick does what time alone calls for: it drops the workers that have been silent for longer than the term, and leases
+// again their units and those that hold up a round.
+func (p *Pool) Tick() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	now := p.now()
 	for _, w := range slices.Clone(p.workers) {
 		if now.Sub(w.heard) > p.term {
 			w.drop()
 		}
 	}
+	if len(p.workers) > 1 {
+		for _, r := range p.named {
+			r.reissueLate(now)
+		}
+	}
 	p.dispatch()
 }
 
-// Share is one study's claim on the pool. Studies get equal work, and so do the open rounds of a study.
+// Share is one study's claim on the pool. Studies of one priority get equal time, and so do the open rounds of a study.
 type Share struct {
 	account
 	pool   *Pool
 	rounds queue[*Round]
+	pace   pace
 }
 
-// NewShare returns a claim for a study. It holds nothing while it has no open round.
-func (p *Pool) NewShare() *Share { return &Share{pool: p} }
+// NewShare returns a claim for a study. It holds nothing while it has no open round. A larger priority goes first.
+func (p *Pool) NewShare(priority int32) *Share {
+	return &Share{account: account{priority: priority}, pool: p}
+}
 
 // dispatch leases units until the one whose turn it is finds no room. That unit is never passed over: short units,
 // which can be sent ahead, would starve a long one.
@@ -81,20 +91,18 @@ func (p *Pool) dispatch() {
 				return ok
 			})
 		})
-		if next.round == nil || !next.worker.fits(next.round.work) {
+		if next.round == nil || !next.worker.fits(next.round.sendsAhead()) {
 			return
 		}
-		p.studies.charge(next.round.share, next.round.work)
-		next.round.share.rounds.charge(next.round, next.round.work)
-		next.worker.grant(next.round, next.round.claim(next.index))
+		next.worker.send(next.worker.grant(next.round.claim(next.index, next.worker)))
 	}
 }
 
-// idlest returns the least loaded worker that has room and is not among the given ones, or nil.
-func (p *Pool) idlest(except []*Worker) *Worker {
+// idlest returns the least loaded worker that has room and suits the task, which may be nil. It returns nil if none does.
+func (p *Pool) idlest(t *task) *Worker {
 	var best *Worker
 	for _, w := range p.workers {
-		if w.fits(0) && !slices.Contains(except, w) && (best == nil || len(w.leases)*best.slots < len(best.leases)*w.slots) {
+		if w.fits(true) && (best == nil || len(w.leases)*best.slots < len(best.leases)*w.slots) && (t == nil || t.suits(w)) {
 			best = w
 		}
 	}

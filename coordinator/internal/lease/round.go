@@ -1,8 +1,8 @@
 package lease
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -10,15 +10,22 @@ import (
 )
 
 const (
-	maxFailures = 3
 	// A round's units are leased at most a window ahead of the first whose summary is not yet taken.
 	minWindow, windowPerSlot = 256, 8
 	// A batch stays within the entry size that Raft advises, unless one summary alone is larger.
 	maxBatchBytes = 512 << 10
+	// Until a study's first unit is back, its units are expected to run at this many arrivals per second.
+	assumedSpeed = 2e7
+	// Units of fewer seconds than this are sent ahead even at the end of a round.
+	briefUnit = 0.02
+	// A unit is late after this many times its expected seconds, one more if it waits for its slot, and the grace.
+	lateFactor, lateGrace = 2, 250 * time.Millisecond
 )
 
 // Units describes the work of a round.
 type Units struct {
+	// Name is unique among open rounds, and stands for the same units under every leader.
+	Name string
 	// First and End bound the indexes still to run; End is excluded.
 	First, End uint64
 	// Work is the size of each unit, in arrivals.
@@ -38,31 +45,24 @@ type Batch struct {
 type Round struct {
 	account
 	share *Share
+	name  string
+	pace  pace
 	work  uint64
 	at    func(uint64) *pb.Unit
 
 	// Units below taken are handed over, below complete have summaries, and below fresh have been leased.
 	taken, complete, fresh, end uint64
 	tasks                       map[uint64]*task // from taken to fresh
-	retries                     []uint64         // sorted; leased before and now without a worker
+	retries                     []uint64         // sorted; below fresh, and in line for a worker
 	completeBytes               int
 	err                         error
 	changed                     chan struct{}
 }
 
-type task struct {
-	index    uint64
-	unit     *pb.Unit
-	failedOn []*Worker
-	summary  *pb.Summary
-	kernel   string
-	bytes    int
-}
-
 // Open starts leasing a round's units. The caller must Close the round.
 func (s *Share) Open(units Units) *Round {
 	r := &Round{
-		share: s, work: units.Work, at: units.At,
+		share: s, name: units.Name, work: units.Work, at: units.At,
 		taken: units.First, complete: units.First, fresh: units.First, end: units.End,
 		tasks: map[uint64]*task{}, changed: make(chan struct{}, 1),
 	}
@@ -72,6 +72,7 @@ func (s *Share) Open(units Units) *Round {
 		s.pool.studies.add(s)
 	}
 	s.rounds.add(r)
+	s.pool.named[r.name] = r
 	s.pool.dispatch()
 	return r
 }
@@ -84,13 +85,11 @@ func (r *Round) Close() {
 	if r.share.rounds.remove(r); len(r.share.rounds.members) == 0 {
 		p.studies.remove(r.share)
 	}
-	if r.complete < r.fresh {
-		for _, w := range p.workers {
-			w.revoke(r)
-		}
-	}
+	delete(p.named, r.name)
 	for _, t := range r.tasks {
-		p.buffered -= t.bytes
+		if t.revoke(); t.missing == 0 {
+			p.buffered -= t.result.Bytes
+		}
 	}
 	clear(r.tasks)
 	p.dispatch()
@@ -130,16 +129,16 @@ func (r *Round) take(due bool) (batch Batch, waiting bool, err error) {
 	}
 	batch.First = r.taken
 	for bytes := 0; r.taken < r.complete; r.taken++ {
-		t := r.tasks[r.taken]
-		if bytes += t.bytes; bytes > maxBatchBytes && len(batch.Summaries) > 0 {
+		result := r.tasks[r.taken].result
+		if bytes += result.Bytes; bytes > maxBatchBytes && len(batch.Summaries) > 0 {
 			break
 		}
-		batch.Summaries = append(batch.Summaries, t.summary)
-		if t.kernel != "" && !slices.Contains(batch.Kernels, t.kernel) {
-			batch.Kernels = append(batch.Kernels, t.kernel)
+		batch.Summaries = append(batch.Summaries, result.Summary)
+		if result.Kernel != "" && !slices.Contains(batch.Kernels, result.Kernel) {
+			batch.Kernels = append(batch.Kernels, result.Kernel)
 		}
-		p.buffered -= t.bytes
-		r.completeBytes -= t.bytes
+		p.buffered -= result.Bytes
+		r.completeBytes -= result.Bytes
 		delete(r.tasks, r.taken)
 	}
 	p.dispatch()
@@ -159,51 +158,93 @@ func (r *Round) offer(idlest *Worker) (offer, bool) {
 	if r.err != nil {
 		return offer{}, false
 	}
-	p := r.share.pool
 	for _, index := range r.retries {
-		// A failed unit waits for a worker that has not tried it, if there is one: one broken machine must not end a study.
-		failedOn := r.tasks[index].failedOn
-		untried := func(w *Worker) bool { return !w.draining && !slices.Contains(failedOn, w) }
-		if untried(idlest) || !slices.ContainsFunc(p.workers, untried) {
-			return offer{r, index, idlest}, true
-		}
-		if w := p.idlest(failedOn); w != nil {
+		if w := r.tasks[index].place(idlest); w != nil {
 			return offer{r, index, w}, true
 		}
 	}
-	room := r.fresh == r.taken || (r.fresh-r.taken < r.window() && p.buffered < maxBuffered)
-	return offer{r, r.fresh, idlest}, r.fresh < r.end && room
+	return offer{r, r.fresh, idlest}, r.hasFresh()
 }
 
-// claim marks an offered unit as leased.
-func (r *Round) claim(index uint64) *task {
-	if index == r.fresh {
-		r.tasks[index] = &task{index: index, unit: r.at(index)}
-		r.fresh++
+func (r *Round) hasFresh() bool {
+	room := r.fresh == r.taken || (r.fresh-r.taken < r.window() && r.share.pool.buffered < maxBuffered)
+	return r.fresh < r.end && room
+}
+
+// seconds is how long a unit is expected to hold a slot.
+func (r *Round) seconds() float64 {
+	return float64(r.work) / cmp.Or(r.pace.speed(), r.share.pace.speed(), assumedSpeed)
+}
+
+// sendsAhead tells whether the next unit may wait on a worker for a slot. The last of a round go to whichever slot is
+// free first.
+func (r *Round) sendsAhead() bool {
+	p := r.share.pool
+	return r.work <= shortUnit && (len(p.workers) == 1 || r.end-r.fresh > uint64(p.slots) || r.seconds() < briefUnit)
+}
+
+// claim returns the task of a unit that is about to be leased to a worker. Any fresh units before it get in line.
+func (r *Round) claim(index uint64, w *Worker) *task {
+	for p := r.share.pool; r.fresh <= index; r.fresh++ {
+		t := &task{round: r, index: r.fresh, unit: r.at(r.fresh), missing: 1}
+		if !w.inProcess {
+			if p.remote++; p.remote%auditEvery == 0 {
+				t.missing++
+			}
+		}
+		r.tasks[t.index] = t
+		t.requeue()
 	}
-	r.retries = without(r.retries, index)
 	return r.tasks[index]
 }
 
-func (r *Round) retry(t *task) {
-	at, _ := slices.BinarySearch(r.retries, t.index)
-	r.retries = slices.Insert(r.retries, at, t.index)
+// wants tells whether a run of a unit that was begun in an earlier session is still of use.
+func (r *Round) wants(index uint64) bool {
+	if t, ok := r.tasks[index]; ok {
+		return t.missing > 0
+	}
+	// The workers that widened the window under the last leader may not all be back.
+	const widestWindow = 1 << 17
+	return r.fresh <= index && index < r.end && index-r.taken < widestWindow
 }
 
-func (r *Round) fail(t *task, w *Worker, reason error) {
-	if t.failedOn = append(t.failedOn, w); len(t.failedOn) < maxFailures {
-		r.retry(t)
-	} else if r.err == nil {
-		r.err = fmt.Errorf("unit %d failed %d times, last on worker %q: %w", t.index, maxFailures, w.name, reason)
+func (r *Round) setWaiting(index uint64, waiting bool) {
+	switch at, found := slices.BinarySearch(r.retries, index); {
+	case waiting && !found:
+		r.retries = slices.Insert(r.retries, at, index)
+	case found && !waiting:
+		r.retries = slices.Delete(r.retries, at, at+1)
+	}
+}
+
+// reissueLate puts overdue units in line for another worker, once nothing else can take the round further.
+func (r *Round) reissueLate(now time.Time) {
+	if r.hasFresh() {
+		return
+	}
+	for _, t := range r.tasks {
+		if t.missing > 0 && len(t.leases) < maxCopies && !t.due.IsZero() && now.After(t.due) {
+			t.late = true
+			r.setWaiting(t.index, true)
+		}
+	}
+}
+
+func (r *Round) abort(reason error) {
+	if r.err == nil {
+		r.err = reason
 		notify(r.changed)
 	}
 }
 
-func (r *Round) succeed(t *task, summary *pb.Summary, kernel string, bytes int) {
-	t.summary, t.kernel, t.bytes = summary, kernel, bytes
-	r.share.pool.buffered += bytes
-	for r.complete < r.fresh && r.tasks[r.complete].summary != nil {
-		r.completeBytes += r.tasks[r.complete].bytes
+// accept counts a task that has had all its runs.
+func (r *Round) accept(t *task) {
+	p := r.share.pool
+	p.counts.Units.Add(1)
+	p.counts.Arrivals.Add(r.work)
+	p.buffered += t.result.Bytes
+	for r.complete < r.fresh && r.tasks[r.complete].missing == 0 {
+		r.completeBytes += r.tasks[r.complete].result.Bytes
 		r.complete++
 		notify(r.changed)
 	}

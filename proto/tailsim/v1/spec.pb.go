@@ -438,7 +438,10 @@ type Run struct {
 	// Give each point of a sweep random numbers of its own. Default: points share them, so curves are smooth.
 	IndependentPoints bool `protobuf:"varint,18,opt,name=independent_points,json=independentPoints,proto3" json:"independent_points,omitempty"`
 	// Name of the solver that gives the exact values. Default: the best one that applies.
-	Solver        string `protobuf:"bytes,19,opt,name=solver,proto3" json:"solver,omitempty"`
+	Solver string `protobuf:"bytes,19,opt,name=solver,proto3" json:"solver,omitempty"`
+	// On a coordinator, a free slot goes to the study of the highest priority that can use it, and studies of equal
+	// priority get equal time. It may be negative, and changes no result. Default 0.
+	Priority      int32 `protobuf:"varint,20,opt,name=priority,proto3" json:"priority,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -606,6 +609,13 @@ func (x *Run) GetSolver() string {
 	return ""
 }
 
+func (x *Run) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
 // A goal that a search must meet.
 type Size struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -751,7 +761,7 @@ const file_tailsim_v1_spec_proto_rawDesc = "" +
 	"\anetwork\x18\x06 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\"5\n" +
 	"\x05Sweep\x12\x14\n" +
 	"\x05field\x18\x01 \x01(\tR\x05field\x12\x16\n" +
-	"\x06values\x18\x02 \x03(\x01R\x06values\"\xc6\x06\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"\xe2\x06\n" +
 	"\x03Run\x12\x17\n" +
 	"\x04seed\x18\x01 \x01(\x04H\x00R\x04seed\x88\x01\x01\x12#\n" +
 	"\n" +
@@ -776,7 +786,8 @@ const file_tailsim_v1_spec_proto_rawDesc = "" +
 	"\n" +
 	"tail_times\x18\x11 \x03(\x01R\ttailTimes\x12-\n" +
 	"\x12independent_points\x18\x12 \x01(\bR\x11independentPoints\x12\x16\n" +
-	"\x06solver\x18\x13 \x01(\tR\x06solverB\a\n" +
+	"\x06solver\x18\x13 \x01(\tR\x06solver\x12\x1a\n" +
+	"\bpriority\x18\x14 \x01(\x05R\bpriorityB\a\n" +
 	"\x05_seedB\r\n" +
 	"\v_confidenceB\f\n" +
 	"\n" +

@@ -10,6 +10,7 @@ import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	durationpb "google.golang.org/protobuf/types/known/durationpb"
+	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -33,6 +34,7 @@ type WorkRequest struct {
 	//	*WorkRequest_Heartbeat
 	//	*WorkRequest_Report
 	//	*WorkRequest_Drain
+	//	*WorkRequest_ProbeResult
 	Message       isWorkRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -111,6 +113,15 @@ func (x *WorkRequest) GetDrain() *Drain {
 	return nil
 }
 
+func (x *WorkRequest) GetProbeResult() *ProbeResult {
+	if x != nil {
+		if x, ok := x.Message.(*WorkRequest_ProbeResult); ok {
+			return x.ProbeResult
+		}
+	}
+	return nil
+}
+
 type isWorkRequest_Message interface {
 	isWorkRequest_Message()
 }
@@ -135,6 +146,11 @@ type WorkRequest_Drain struct {
 	Drain *Drain `protobuf:"bytes,4,opt,name=drain,proto3,oneof"`
 }
 
+type WorkRequest_ProbeResult struct {
+	// The answer to Probe.
+	ProbeResult *ProbeResult `protobuf:"bytes,5,opt,name=probe_result,json=probeResult,proto3,oneof"`
+}
+
 func (*WorkRequest_Hello) isWorkRequest_Message() {}
 
 func (*WorkRequest_Heartbeat) isWorkRequest_Message() {}
@@ -142,6 +158,8 @@ func (*WorkRequest_Heartbeat) isWorkRequest_Message() {}
 func (*WorkRequest_Report) isWorkRequest_Message() {}
 
 func (*WorkRequest_Drain) isWorkRequest_Message() {}
+
+func (*WorkRequest_ProbeResult) isWorkRequest_Message() {}
 
 // A message from the coordinator.
 type WorkResponse struct {
@@ -153,6 +171,7 @@ type WorkResponse struct {
 	//	*WorkResponse_Welcome
 	//	*WorkResponse_Lease
 	//	*WorkResponse_Revocation
+	//	*WorkResponse_Probe
 	Message       isWorkResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -222,6 +241,15 @@ func (x *WorkResponse) GetRevocation() *Revocation {
 	return nil
 }
 
+func (x *WorkResponse) GetProbe() *Probe {
+	if x != nil {
+		if x, ok := x.Message.(*WorkResponse_Probe); ok {
+			return x.Probe
+		}
+	}
+	return nil
+}
+
 type isWorkResponse_Message interface {
 	isWorkResponse_Message()
 }
@@ -241,11 +269,18 @@ type WorkResponse_Revocation struct {
 	Revocation *Revocation `protobuf:"bytes,3,opt,name=revocation,proto3,oneof"`
 }
 
+type WorkResponse_Probe struct {
+	// A test that comes before Welcome.
+	Probe *Probe `protobuf:"bytes,4,opt,name=probe,proto3,oneof"`
+}
+
 func (*WorkResponse_Welcome) isWorkResponse_Message() {}
 
 func (*WorkResponse_Lease) isWorkResponse_Message() {}
 
 func (*WorkResponse_Revocation) isWorkResponse_Message() {}
+
+func (*WorkResponse_Probe) isWorkResponse_Message() {}
 
 // Introduces a worker.
 type Hello struct {
@@ -255,7 +290,11 @@ type Hello struct {
 	// Units that it runs at once, 1 to 4096. It may be sent as many again, to start as slots fall free. Required.
 	Slots uint32 `protobuf:"varint,2,opt,name=slots,proto3" json:"slots,omitempty"`
 	// Its version of tailsim; up to 256 bytes. Default: unknown.
-	Version       string `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	Version string `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	// The instruction set that its kernels use, such as "avx512". Default: unknown.
+	InstructionSet string `protobuf:"bytes,4,opt,name=instruction_set,json=instructionSet,proto3" json:"instruction_set,omitempty"`
+	// Leases of its last session that it has begun and not reported, without their units. Default: none.
+	Kept          []*Lease `protobuf:"bytes,5,rep,name=kept,proto3" json:"kept,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -311,6 +350,112 @@ func (x *Hello) GetVersion() string {
 	return ""
 }
 
+func (x *Hello) GetInstructionSet() string {
+	if x != nil {
+		return x.InstructionSet
+	}
+	return ""
+}
+
+func (x *Hello) GetKept() []*Lease {
+	if x != nil {
+		return x.Kept
+	}
+	return nil
+}
+
+// Tiny units that show whether a worker's kernels give the same bits as the coordinator's.
+type Probe struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What to run.
+	Units         []*Unit `protobuf:"bytes,1,rep,name=units,proto3" json:"units,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Probe) Reset() {
+	*x = Probe{}
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Probe) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Probe) ProtoMessage() {}
+
+func (x *Probe) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Probe.ProtoReflect.Descriptor instead.
+func (*Probe) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Probe) GetUnits() []*Unit {
+	if x != nil {
+		return x.Units
+	}
+	return nil
+}
+
+// What came of a Probe.
+type ProbeResult struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One for each unit, in order, without lease ids.
+	Reports       []*Report `protobuf:"bytes,1,rep,name=reports,proto3" json:"reports,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProbeResult) Reset() {
+	*x = ProbeResult{}
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProbeResult) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProbeResult) ProtoMessage() {}
+
+func (x *ProbeResult) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProbeResult.ProtoReflect.Descriptor instead.
+func (*ProbeResult) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *ProbeResult) GetReports() []*Report {
+	if x != nil {
+		return x.Reports
+	}
+	return nil
+}
+
 // Keeps a worker's leases alive while it has nothing else to say.
 type Heartbeat struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -320,7 +465,7 @@ type Heartbeat struct {
 
 func (x *Heartbeat) Reset() {
 	*x = Heartbeat{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[3]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -332,7 +477,7 @@ func (x *Heartbeat) String() string {
 func (*Heartbeat) ProtoMessage() {}
 
 func (x *Heartbeat) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[3]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -345,7 +490,7 @@ func (x *Heartbeat) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Heartbeat.ProtoReflect.Descriptor instead.
 func (*Heartbeat) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{5}
 }
 
 // Announces that a worker will leave once its running units are reported.
@@ -357,7 +502,7 @@ type Drain struct {
 
 func (x *Drain) Reset() {
 	*x = Drain{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[4]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -369,7 +514,7 @@ func (x *Drain) String() string {
 func (*Drain) ProtoMessage() {}
 
 func (x *Drain) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[4]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -382,7 +527,7 @@ func (x *Drain) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Drain.ProtoReflect.Descriptor instead.
 func (*Drain) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{6}
 }
 
 // The end of a lease. A report on a lease that the worker does not hold is ignored.
@@ -398,14 +543,18 @@ type Report struct {
 	//	*Report_Error
 	Outcome isReport_Outcome `protobuf_oneof:"outcome"`
 	// The kernel and instruction set that ran it, such as "lanes/avx512". Default: unknown.
-	Kernel        string `protobuf:"bytes,4,opt,name=kernel,proto3" json:"kernel,omitempty"`
+	Kernel string `protobuf:"bytes,4,opt,name=kernel,proto3" json:"kernel,omitempty"`
+	// How long the unit held its slot. Default: as long as the coordinator expected.
+	RunTime *durationpb.Duration `protobuf:"bytes,5,opt,name=run_time,json=runTime,proto3" json:"run_time,omitempty"`
+	// The error follows from the unit and would recur on any worker, so it ends the study at once. Default false.
+	Permanent     bool `protobuf:"varint,6,opt,name=permanent,proto3" json:"permanent,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[5]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -417,7 +566,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[5]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -430,7 +579,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Report) GetLeaseId() uint64 {
@@ -472,6 +621,20 @@ func (x *Report) GetKernel() string {
 	return ""
 }
 
+func (x *Report) GetRunTime() *durationpb.Duration {
+	if x != nil {
+		return x.RunTime
+	}
+	return nil
+}
+
+func (x *Report) GetPermanent() bool {
+	if x != nil {
+		return x.Permanent
+	}
+	return false
+}
+
 type isReport_Outcome interface {
 	isReport_Outcome()
 }
@@ -495,13 +658,15 @@ type Welcome struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The longest time that the worker should leave between messages.
 	HeartbeatInterval *durationpb.Duration `protobuf:"bytes,1,opt,name=heartbeat_interval,json=heartbeatInterval,proto3" json:"heartbeat_interval,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// The kept leases that go on: their ids in this session, by their ids in the last. The worker stops the others.
+	Resumed       map[uint64]uint64 `protobuf:"bytes,2,rep,name=resumed,proto3" json:"resumed,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Welcome) Reset() {
 	*x = Welcome{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[6]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -513,7 +678,7 @@ func (x *Welcome) String() string {
 func (*Welcome) ProtoMessage() {}
 
 func (x *Welcome) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[6]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -526,12 +691,19 @@ func (x *Welcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Welcome.ProtoReflect.Descriptor instead.
 func (*Welcome) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Welcome) GetHeartbeatInterval() *durationpb.Duration {
 	if x != nil {
 		return x.HeartbeatInterval
+	}
+	return nil
+}
+
+func (x *Welcome) GetResumed() map[uint64]uint64 {
+	if x != nil {
+		return x.Resumed
 	}
 	return nil
 }
@@ -542,14 +714,18 @@ type Lease struct {
 	// Unique within the session.
 	Id uint64 `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
 	// What to run.
-	Unit          *Unit `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	Unit *Unit `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	// Names the unit's round, alike under every leader.
+	Round string `protobuf:"bytes,3,opt,name=round,proto3" json:"round,omitempty"`
+	// The unit's place in that round.
+	Index         uint64 `protobuf:"varint,4,opt,name=index,proto3" json:"index,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Lease) Reset() {
 	*x = Lease{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[7]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -561,7 +737,7 @@ func (x *Lease) String() string {
 func (*Lease) ProtoMessage() {}
 
 func (x *Lease) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[7]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -574,7 +750,7 @@ func (x *Lease) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lease.ProtoReflect.Descriptor instead.
 func (*Lease) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Lease) GetId() uint64 {
@@ -591,6 +767,20 @@ func (x *Lease) GetUnit() *Unit {
 	return nil
 }
 
+func (x *Lease) GetRound() string {
+	if x != nil {
+		return x.Round
+	}
+	return ""
+}
+
+func (x *Lease) GetIndex() uint64 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
 // Takes a lease back. The worker stops the unit, and need not report on it.
 type Revocation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -602,7 +792,7 @@ type Revocation struct {
 
 func (x *Revocation) Reset() {
 	*x = Revocation{}
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[8]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -614,7 +804,7 @@ func (x *Revocation) String() string {
 func (*Revocation) ProtoMessage() {}
 
 func (x *Revocation) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_worker_service_proto_msgTypes[8]
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -627,7 +817,7 @@ func (x *Revocation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Revocation.ProtoReflect.Descriptor instead.
 func (*Revocation) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Revocation) GetLeaseId() uint64 {
@@ -637,45 +827,190 @@ func (x *Revocation) GetLeaseId() uint64 {
 	return 0
 }
 
+// A connected worker, as the leader sees it.
+type WorkerStatus struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The name that it gave.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Units that it runs at once.
+	Slots uint32 `protobuf:"varint,2,opt,name=slots,proto3" json:"slots,omitempty"`
+	// Its version of tailsim.
+	Version string `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	// The instruction set that its kernels use, such as "avx512".
+	InstructionSet string `protobuf:"bytes,4,opt,name=instruction_set,json=instructionSet,proto3" json:"instruction_set,omitempty"`
+	// Its busy slots times the speed of its recent units, in arrivals per second. Zero while it is idle.
+	ArrivalsPerSecond float64 `protobuf:"fixed64,5,opt,name=arrivals_per_second,json=arrivalsPerSecond,proto3" json:"arrivals_per_second,omitempty"`
+	// Slots that are running a unit.
+	BusySlots uint32 `protobuf:"varint,6,opt,name=busy_slots,json=busySlots,proto3" json:"busy_slots,omitempty"`
+	// Units that it has finished in this session.
+	Units uint64 `protobuf:"varint,7,opt,name=units,proto3" json:"units,omitempty"`
+	// It takes no more units, and is about to leave.
+	Draining bool `protobuf:"varint,8,opt,name=draining,proto3" json:"draining,omitempty"`
+	// When its session began.
+	JoinTime      *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=join_time,json=joinTime,proto3" json:"join_time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WorkerStatus) Reset() {
+	*x = WorkerStatus{}
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WorkerStatus) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WorkerStatus) ProtoMessage() {}
+
+func (x *WorkerStatus) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WorkerStatus.ProtoReflect.Descriptor instead.
+func (*WorkerStatus) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *WorkerStatus) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *WorkerStatus) GetSlots() uint32 {
+	if x != nil {
+		return x.Slots
+	}
+	return 0
+}
+
+func (x *WorkerStatus) GetVersion() string {
+	if x != nil {
+		return x.Version
+	}
+	return ""
+}
+
+func (x *WorkerStatus) GetInstructionSet() string {
+	if x != nil {
+		return x.InstructionSet
+	}
+	return ""
+}
+
+func (x *WorkerStatus) GetArrivalsPerSecond() float64 {
+	if x != nil {
+		return x.ArrivalsPerSecond
+	}
+	return 0
+}
+
+func (x *WorkerStatus) GetBusySlots() uint32 {
+	if x != nil {
+		return x.BusySlots
+	}
+	return 0
+}
+
+func (x *WorkerStatus) GetUnits() uint64 {
+	if x != nil {
+		return x.Units
+	}
+	return 0
+}
+
+func (x *WorkerStatus) GetDraining() bool {
+	if x != nil {
+		return x.Draining
+	}
+	return false
+}
+
+func (x *WorkerStatus) GetJoinTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.JoinTime
+	}
+	return nil
+}
+
 var File_tailsim_v1_worker_service_proto protoreflect.FileDescriptor
 
 const file_tailsim_v1_worker_service_proto_rawDesc = "" +
 	"\n" +
 	"\x1ftailsim/v1/worker_service.proto\x12\n" +
-	"tailsim.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x15tailsim/v1/unit.proto\"\xd3\x01\n" +
+	"tailsim.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15tailsim/v1/unit.proto\"\x91\x02\n" +
 	"\vWorkRequest\x12)\n" +
 	"\x05hello\x18\x01 \x01(\v2\x11.tailsim.v1.HelloH\x00R\x05hello\x125\n" +
 	"\theartbeat\x18\x02 \x01(\v2\x15.tailsim.v1.HeartbeatH\x00R\theartbeat\x12,\n" +
 	"\x06report\x18\x03 \x01(\v2\x12.tailsim.v1.ReportH\x00R\x06report\x12)\n" +
-	"\x05drain\x18\x04 \x01(\v2\x11.tailsim.v1.DrainH\x00R\x05drainB\t\n" +
-	"\amessage\"\xaf\x01\n" +
+	"\x05drain\x18\x04 \x01(\v2\x11.tailsim.v1.DrainH\x00R\x05drain\x12<\n" +
+	"\fprobe_result\x18\x05 \x01(\v2\x17.tailsim.v1.ProbeResultH\x00R\vprobeResultB\t\n" +
+	"\amessage\"\xda\x01\n" +
 	"\fWorkResponse\x12/\n" +
 	"\awelcome\x18\x01 \x01(\v2\x13.tailsim.v1.WelcomeH\x00R\awelcome\x12)\n" +
 	"\x05lease\x18\x02 \x01(\v2\x11.tailsim.v1.LeaseH\x00R\x05lease\x128\n" +
 	"\n" +
 	"revocation\x18\x03 \x01(\v2\x16.tailsim.v1.RevocationH\x00R\n" +
-	"revocationB\t\n" +
-	"\amessage\"K\n" +
+	"revocation\x12)\n" +
+	"\x05probe\x18\x04 \x01(\v2\x11.tailsim.v1.ProbeH\x00R\x05probeB\t\n" +
+	"\amessage\"\x9b\x01\n" +
 	"\x05Hello\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\rR\x05slots\x12\x18\n" +
-	"\aversion\x18\x03 \x01(\tR\aversion\"\v\n" +
+	"\aversion\x18\x03 \x01(\tR\aversion\x12'\n" +
+	"\x0finstruction_set\x18\x04 \x01(\tR\x0einstructionSet\x12%\n" +
+	"\x04kept\x18\x05 \x03(\v2\x11.tailsim.v1.LeaseR\x04kept\"/\n" +
+	"\x05Probe\x12&\n" +
+	"\x05units\x18\x01 \x03(\v2\x10.tailsim.v1.UnitR\x05units\";\n" +
+	"\vProbeResult\x12,\n" +
+	"\areports\x18\x01 \x03(\v2\x12.tailsim.v1.ReportR\areports\"\v\n" +
 	"\tHeartbeat\"\a\n" +
-	"\x05Drain\"\x8f\x01\n" +
+	"\x05Drain\"\xe3\x01\n" +
 	"\x06Report\x12\x19\n" +
 	"\blease_id\x18\x01 \x01(\x04R\aleaseId\x12/\n" +
 	"\asummary\x18\x02 \x01(\v2\x13.tailsim.v1.SummaryH\x00R\asummary\x12\x16\n" +
 	"\x05error\x18\x03 \x01(\tH\x00R\x05error\x12\x16\n" +
-	"\x06kernel\x18\x04 \x01(\tR\x06kernelB\t\n" +
-	"\aoutcome\"S\n" +
+	"\x06kernel\x18\x04 \x01(\tR\x06kernel\x124\n" +
+	"\brun_time\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\arunTime\x12\x1c\n" +
+	"\tpermanent\x18\x06 \x01(\bR\tpermanentB\t\n" +
+	"\aoutcome\"\xcb\x01\n" +
 	"\aWelcome\x12H\n" +
-	"\x12heartbeat_interval\x18\x01 \x01(\v2\x19.google.protobuf.DurationR\x11heartbeatInterval\"=\n" +
+	"\x12heartbeat_interval\x18\x01 \x01(\v2\x19.google.protobuf.DurationR\x11heartbeatInterval\x12:\n" +
+	"\aresumed\x18\x02 \x03(\v2 .tailsim.v1.Welcome.ResumedEntryR\aresumed\x1a:\n" +
+	"\fResumedEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\x04R\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x04R\x05value:\x028\x01\"i\n" +
 	"\x05Lease\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12$\n" +
-	"\x04unit\x18\x02 \x01(\v2\x10.tailsim.v1.UnitR\x04unit\"'\n" +
+	"\x04unit\x18\x02 \x01(\v2\x10.tailsim.v1.UnitR\x04unit\x12\x14\n" +
+	"\x05round\x18\x03 \x01(\tR\x05round\x12\x14\n" +
+	"\x05index\x18\x04 \x01(\x04R\x05index\"'\n" +
 	"\n" +
 	"Revocation\x12\x19\n" +
-	"\blease_id\x18\x01 \x01(\x04R\aleaseId2N\n" +
+	"\blease_id\x18\x01 \x01(\x04R\aleaseId\"\xb5\x02\n" +
+	"\fWorkerStatus\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05slots\x18\x02 \x01(\rR\x05slots\x12\x18\n" +
+	"\aversion\x18\x03 \x01(\tR\aversion\x12'\n" +
+	"\x0finstruction_set\x18\x04 \x01(\tR\x0einstructionSet\x12.\n" +
+	"\x13arrivals_per_second\x18\x05 \x01(\x01R\x11arrivalsPerSecond\x12\x1d\n" +
+	"\n" +
+	"busy_slots\x18\x06 \x01(\rR\tbusySlots\x12\x14\n" +
+	"\x05units\x18\a \x01(\x04R\x05units\x12\x1a\n" +
+	"\bdraining\x18\b \x01(\bR\bdraining\x127\n" +
+	"\tjoin_time\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\bjoinTime2N\n" +
 	"\rWorkerService\x12=\n" +
 	"\x04Work\x12\x17.tailsim.v1.WorkRequest\x1a\x18.tailsim.v1.WorkResponse(\x010\x01B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
@@ -691,39 +1026,52 @@ func file_tailsim_v1_worker_service_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_worker_service_proto_rawDescData
 }
 
-var file_tailsim_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_tailsim_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_tailsim_v1_worker_service_proto_goTypes = []any{
-	(*WorkRequest)(nil),         // 0: tailsim.v1.WorkRequest
-	(*WorkResponse)(nil),        // 1: tailsim.v1.WorkResponse
-	(*Hello)(nil),               // 2: tailsim.v1.Hello
-	(*Heartbeat)(nil),           // 3: tailsim.v1.Heartbeat
-	(*Drain)(nil),               // 4: tailsim.v1.Drain
-	(*Report)(nil),              // 5: tailsim.v1.Report
-	(*Welcome)(nil),             // 6: tailsim.v1.Welcome
-	(*Lease)(nil),               // 7: tailsim.v1.Lease
-	(*Revocation)(nil),          // 8: tailsim.v1.Revocation
-	(*Summary)(nil),             // 9: tailsim.v1.Summary
-	(*durationpb.Duration)(nil), // 10: google.protobuf.Duration
-	(*Unit)(nil),                // 11: tailsim.v1.Unit
+	(*WorkRequest)(nil),           // 0: tailsim.v1.WorkRequest
+	(*WorkResponse)(nil),          // 1: tailsim.v1.WorkResponse
+	(*Hello)(nil),                 // 2: tailsim.v1.Hello
+	(*Probe)(nil),                 // 3: tailsim.v1.Probe
+	(*ProbeResult)(nil),           // 4: tailsim.v1.ProbeResult
+	(*Heartbeat)(nil),             // 5: tailsim.v1.Heartbeat
+	(*Drain)(nil),                 // 6: tailsim.v1.Drain
+	(*Report)(nil),                // 7: tailsim.v1.Report
+	(*Welcome)(nil),               // 8: tailsim.v1.Welcome
+	(*Lease)(nil),                 // 9: tailsim.v1.Lease
+	(*Revocation)(nil),            // 10: tailsim.v1.Revocation
+	(*WorkerStatus)(nil),          // 11: tailsim.v1.WorkerStatus
+	nil,                           // 12: tailsim.v1.Welcome.ResumedEntry
+	(*Unit)(nil),                  // 13: tailsim.v1.Unit
+	(*Summary)(nil),               // 14: tailsim.v1.Summary
+	(*durationpb.Duration)(nil),   // 15: google.protobuf.Duration
+	(*timestamppb.Timestamp)(nil), // 16: google.protobuf.Timestamp
 }
 var file_tailsim_v1_worker_service_proto_depIdxs = []int32{
 	2,  // 0: tailsim.v1.WorkRequest.hello:type_name -> tailsim.v1.Hello
-	3,  // 1: tailsim.v1.WorkRequest.heartbeat:type_name -> tailsim.v1.Heartbeat
-	5,  // 2: tailsim.v1.WorkRequest.report:type_name -> tailsim.v1.Report
-	4,  // 3: tailsim.v1.WorkRequest.drain:type_name -> tailsim.v1.Drain
-	6,  // 4: tailsim.v1.WorkResponse.welcome:type_name -> tailsim.v1.Welcome
-	7,  // 5: tailsim.v1.WorkResponse.lease:type_name -> tailsim.v1.Lease
-	8,  // 6: tailsim.v1.WorkResponse.revocation:type_name -> tailsim.v1.Revocation
-	9,  // 7: tailsim.v1.Report.summary:type_name -> tailsim.v1.Summary
-	10, // 8: tailsim.v1.Welcome.heartbeat_interval:type_name -> google.protobuf.Duration
-	11, // 9: tailsim.v1.Lease.unit:type_name -> tailsim.v1.Unit
-	0,  // 10: tailsim.v1.WorkerService.Work:input_type -> tailsim.v1.WorkRequest
-	1,  // 11: tailsim.v1.WorkerService.Work:output_type -> tailsim.v1.WorkResponse
-	11, // [11:12] is the sub-list for method output_type
-	10, // [10:11] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	5,  // 1: tailsim.v1.WorkRequest.heartbeat:type_name -> tailsim.v1.Heartbeat
+	7,  // 2: tailsim.v1.WorkRequest.report:type_name -> tailsim.v1.Report
+	6,  // 3: tailsim.v1.WorkRequest.drain:type_name -> tailsim.v1.Drain
+	4,  // 4: tailsim.v1.WorkRequest.probe_result:type_name -> tailsim.v1.ProbeResult
+	8,  // 5: tailsim.v1.WorkResponse.welcome:type_name -> tailsim.v1.Welcome
+	9,  // 6: tailsim.v1.WorkResponse.lease:type_name -> tailsim.v1.Lease
+	10, // 7: tailsim.v1.WorkResponse.revocation:type_name -> tailsim.v1.Revocation
+	3,  // 8: tailsim.v1.WorkResponse.probe:type_name -> tailsim.v1.Probe
+	9,  // 9: tailsim.v1.Hello.kept:type_name -> tailsim.v1.Lease
+	13, // 10: tailsim.v1.Probe.units:type_name -> tailsim.v1.Unit
+	7,  // 11: tailsim.v1.ProbeResult.reports:type_name -> tailsim.v1.Report
+	14, // 12: tailsim.v1.Report.summary:type_name -> tailsim.v1.Summary
+	15, // 13: tailsim.v1.Report.run_time:type_name -> google.protobuf.Duration
+	15, // 14: tailsim.v1.Welcome.heartbeat_interval:type_name -> google.protobuf.Duration
+	12, // 15: tailsim.v1.Welcome.resumed:type_name -> tailsim.v1.Welcome.ResumedEntry
+	13, // 16: tailsim.v1.Lease.unit:type_name -> tailsim.v1.Unit
+	16, // 17: tailsim.v1.WorkerStatus.join_time:type_name -> google.protobuf.Timestamp
+	0,  // 18: tailsim.v1.WorkerService.Work:input_type -> tailsim.v1.WorkRequest
+	1,  // 19: tailsim.v1.WorkerService.Work:output_type -> tailsim.v1.WorkResponse
+	19, // [19:20] is the sub-list for method output_type
+	18, // [18:19] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_worker_service_proto_init() }
@@ -737,13 +1085,15 @@ func file_tailsim_v1_worker_service_proto_init() {
 		(*WorkRequest_Heartbeat)(nil),
 		(*WorkRequest_Report)(nil),
 		(*WorkRequest_Drain)(nil),
+		(*WorkRequest_ProbeResult)(nil),
 	}
 	file_tailsim_v1_worker_service_proto_msgTypes[1].OneofWrappers = []any{
 		(*WorkResponse_Welcome)(nil),
 		(*WorkResponse_Lease)(nil),
 		(*WorkResponse_Revocation)(nil),
+		(*WorkResponse_Probe)(nil),
 	}
-	file_tailsim_v1_worker_service_proto_msgTypes[5].OneofWrappers = []any{
+	file_tailsim_v1_worker_service_proto_msgTypes[7].OneofWrappers = []any{
 		(*Report_Summary)(nil),
 		(*Report_Error)(nil),
 	}
@@ -753,7 +1103,7 @@ func file_tailsim_v1_worker_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_worker_service_proto_rawDesc), len(file_tailsim_v1_worker_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

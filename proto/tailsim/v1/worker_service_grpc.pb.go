@@ -28,8 +28,9 @@ const (
 //
 // Hands units to workers. Workers dial in, so they need no open port.
 type WorkerServiceClient interface {
-	// One worker's session, which begins with its Hello. The worker pulls work by offering slots, and each Report
-	// frees one. When the stream ends or falls silent, its leases end too and their units go to other workers.
+	// One worker's session: Hello, perhaps Probe and ProbeResult, then Welcome. The worker pulls work by offering slots,
+	// and each Report frees one. When the stream ends or falls silent, its leases end too and their units go to other
+	// workers. A worker that fails the probe gets FAILED_PRECONDITION.
 	Work(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[WorkRequest, WorkResponse], error)
 }
 
@@ -60,8 +61,9 @@ type WorkerService_WorkClient = grpc.BidiStreamingClient[WorkRequest, WorkRespon
 //
 // Hands units to workers. Workers dial in, so they need no open port.
 type WorkerServiceServer interface {
-	// One worker's session, which begins with its Hello. The worker pulls work by offering slots, and each Report
-	// frees one. When the stream ends or falls silent, its leases end too and their units go to other workers.
+	// One worker's session: Hello, perhaps Probe and ProbeResult, then Welcome. The worker pulls work by offering slots,
+	// and each Report frees one. When the stream ends or falls silent, its leases end too and their units go to other
+	// workers. A worker that fails the probe gets FAILED_PRECONDITION.
 	Work(grpc.BidiStreamingServer[WorkRequest, WorkResponse]) error
 	mustEmbedUnimplementedWorkerServiceServer()
 }

@@ -1,0 +1,86 @@
+package worker
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/durationpb"
+
+	"github.com/tailsim/tailsim/internal/guard"
+	"github.com/tailsim/tailsim/internal/version"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// A summary too large for the coordinator would break the stream, and be taken for a dying worker for ever.
+const maxSummaryBytes = 32 << 20
+
+// executor runs one unit, and names the kernel that did.
+type executor func(context.Context, *pb.Unit) (summary *pb.Summary, kernel string, err error)
+
+// report runs a unit and says what came of it.
+func (execute executor) report(ctx context.Context, unit *pb.Unit, logger *slog.Logger) *pb.Report {
+	report, start := &pb.Report{}, time.Now()
+	err := guard.Call(logger, func() error {
+		if part := unknownPart(unit.ProtoReflect()); part != "" {
+			return fmt.Errorf("the unit has a %s that tailsim %s does not fully know; upgrade the worker to the coordinator's version", part, version.String())
+		}
+		summary, kernel, err := execute(ctx, unit)
+		if size := proto.Size(summary); size > maxSummaryBytes {
+			err = fmt.Errorf("the summary has %d bytes and the limit is %d; use fewer batches or measures", size, maxSummaryBytes)
+		}
+		// A kernel is a pure function of a unit that it understands, errors included. Only a panic may be the machine's fault.
+		report.Outcome, report.Kernel, report.Permanent = &pb.Report_Summary{Summary: summary}, kernel, err != nil
+		return err
+	})
+	if err != nil && ctx.Err() == nil {
+		logger.Warn("unit failed", "error", err)
+		report.Outcome = &pb.Report_Error{Error: strings.ToValidUTF8(err.Error(), "?")}
+	}
+	report.RunTime = durationpb.New(time.Since(start))
+	return report
+}
+
+// unknownPart names a message that has a field, or an enum that has a value, from a later version. Protobuf would
+// pass over it, and the unit would simulate another queue than the one that was meant.
+func unknownPart(m protoreflect.Message) (part protoreflect.Name) {
+	if len(m.GetUnknown()) > 0 {
+		return m.Descriptor().Name()
+	}
+	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
+		part = unknownInField(field, value)
+		return part == ""
+	})
+	return part
+}
+
+func unknownInField(field protoreflect.FieldDescriptor, value protoreflect.Value) (part protoreflect.Name) {
+	switch {
+	case field.IsMap():
+		value.Map().Range(func(_ protoreflect.MapKey, entry protoreflect.Value) bool {
+			part = unknownInValue(field.MapValue(), entry)
+			return part == ""
+		})
+	case !field.IsList():
+		part = unknownInValue(field, value)
+	case field.Message() != nil || field.Enum() != nil:
+		for i := 0; i < value.List().Len() && part == ""; i++ {
+			part = unknownInValue(field, value.List().Get(i))
+		}
+	}
+	return part
+}
+
+func unknownInValue(field protoreflect.FieldDescriptor, value protoreflect.Value) protoreflect.Name {
+	if field.Message() != nil {
+		return unknownPart(value.Message())
+	}
+	if enum := field.Enum(); enum != nil && enum.Values().ByNumber(value.Enum()) == nil {
+		return enum.Name()
+	}
+	return ""
+}
