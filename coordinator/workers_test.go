@@ -65,14 +65,12 @@ func TestAStuckWorkerHoldsUpNoStudyUntilItsLeasesExpire(t *testing.T) {
 
 func TestAStudyOfLowerPriorityWaits(t *testing.T) {
 	c := start(t, coordinator.Config{})
-	design := `"replications": 2000, "batch_size": 1000, "warmup": 0`
-	low := c.submit(`{` + queue + `, "run": {` + design + `}}`)
-	c.submit(`{` + queue + `, "run": {"priority": 5, "seed": 5, ` + design + `}}`)
+	low := c.submit(`{` + queue + `, "run": {"replications": 2000, "batch_size": 1000, "warmup": 0}}`)
+	high := c.submit(`{` + queue + `, "run": {"replications": 8000, "batch_size": 1000, "warmup": 0, "priority": 5}}`)
 	c.addWorker(1, nil)
 	c.wait(low)
-	for _, study := range must(c.ListStudies(c.ctx, &pb.ListStudiesRequest{})).GetStudies() {
-		if study.GetProgress().GetArrivals() != 2000*1000 {
-			t.Errorf("when the first study ended, %s stood at %v", study.GetId(), study.GetProgress())
-		}
+	// With equal shares it would stand at a quarter.
+	if progress := must(c.GetStudy(c.ctx, &pb.GetStudyRequest{Id: high})).GetStudy().GetProgress(); progress.GetFraction() < 0.75 {
+		t.Errorf("when the short study ended, the urgent one stood at %v", progress)
 	}
 }

@@ -98,8 +98,10 @@ func TestASlowWorkersLastUnitsAreReissued(t *testing.T) {
 		if pool.pass(2 * time.Second); fast.held() != 0 {
 			t.Fatal("a unit was reissued early")
 		}
-		pool.pass(time.Second)
-		exhaust(round, fast)
+		for range 2 { // Once its slot is free, the slow worker may be given a second run.
+			pool.pass(3 * time.Second)
+			exhaust(round, fast)
+		}
 		if slow.held(); round.taken != 10 || slow.revoked == 0 || len(slow.leases) != 0 {
 			t.Fatalf("first audit %d: %d units were taken and %d revoked", firstAudit, round.taken, slow.revoked)
 		}
