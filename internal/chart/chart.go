@@ -58,6 +58,8 @@ const (
 	Sound Mark = iota
 	// Warned is drawn hollow.
 	Warned
+	// Scarce was seen too seldom for an interval, and is drawn as a cross.
+	Scarce
 	// AtMost says that Y is only an upper bound, and is drawn as an arrow down from it.
 	AtMost
 	// Contradicted is ringed.
@@ -110,7 +112,7 @@ func (a Axis) holds(x float64) bool {
 	return !math.IsNaN(x) && !math.IsInf(x, 0) && (x > 0 || !a.Log)
 }
 
-// The width is that of a page's text block, halved or as it is; it also fills a phone's screen at a readable size.
+// The width is 120 mm, which suits a printed page and fills a phone's screen at a readable size.
 const (
 	width        vg.Length = 340
 	plotHeight   vg.Length = 176

@@ -20,7 +20,7 @@ const (
 	sampleGap, entryGap  vg.Length = 4, 11
 )
 
-var markMeanings = []string{Warned: "has a warning", AtMost: "upper bound", Contradicted: "disagrees"}
+var markMeanings = []string{Warned: "has a warning", Scarce: "too rare for an interval", AtMost: "upper bound", Contradicted: "disagrees"}
 
 func lookOf(series int) look { return looks[series%Looks] }
 

@@ -99,6 +99,10 @@ func (p pen) marker(l look, mark Mark, at vg.Point, radius vg.Length) {
 		p.line(l.colour, thick, crossbar(at, 3.5)...)
 		p.line(l.colour, plain, at, tip)
 		p.line(l.colour, plain, arrowhead(tip, -3.5)...)
+	case Scarce:
+		for _, arm := range []vg.Point{{X: radius, Y: radius}, {X: radius, Y: -radius}} {
+			p.line(l.colour, plain*radius/markerRadius, at.Sub(arm), at.Add(arm))
+		}
 	case Warned:
 		p.SetColor(color.White)
 		p.Fill(shape)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -47,16 +48,23 @@ func addFormatFlag(cmd *cobra.Command, value *format) {
 type output struct {
 	format format
 	full   bool
+	files  *studyFiles
 }
 
 func addOutputFlags(cmd *cobra.Command) *output {
 	o := &output{}
 	addFormatFlag(cmd, &o.format)
 	cmd.Flags().BoolVar(&o.full, "full", false, "in a table, show every metric of a sweep and every row of an occupancy")
+	o.files = addFileFlags(cmd)
 	return o
 }
 
+// print shows a study and then writes its files. A failure of one never costs the other.
 func (o *output) print(cmd *cobra.Command, study *pb.Study) error {
+	return errors.Join(o.show(cmd, study), o.files.write(cmd, study))
+}
+
+func (o *output) show(cmd *cobra.Command, study *pb.Study) error {
 	w := cmd.OutOrStdout()
 	switch o.format {
 	case formatJSON:
@@ -69,9 +77,10 @@ func (o *output) print(cmd *cobra.Command, study *pb.Study) error {
 
 // conclude prints a study, and returns the error that its outcome stands for.
 func (o *output) conclude(cmd *cobra.Command, study *pb.Study) error {
-	if err := o.print(cmd, study); err != nil {
-		return err
-	}
+	return errors.Join(o.print(cmd, study), outcomeOf(study))
+}
+
+func outcomeOf(study *pb.Study) error {
 	if study.GetState() == pb.StudyState_STUDY_STATE_FAILED {
 		return fmt.Errorf("the study failed: %s", study.GetError())
 	}

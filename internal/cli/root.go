@@ -46,6 +46,7 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	refuseUnknownTopics(root)
 	return report(ctx, stderr, root.ExecuteContext(ctx))
 }
 
@@ -81,6 +82,23 @@ must be. It simulates with confidence intervals and checks itself against exact 
 	return root
 }
 
+// refuseUnknownTopics makes errors of "help bogus" and "completion bogus", for which cobra prints help and succeeds.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				topic, rest, _ := root.Find(args) // What it cannot find is left in rest.
+				return knownCommand(topic, rest)
+			}
+		case "completion":
+			cmd.Args, cmd.RunE = knownCommand, root.RunE
+		}
+	}
+}
+
 func knownCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
@@ -90,6 +108,9 @@ func knownCommand(cmd *cobra.Command, args []string) error {
 		if sub.IsAvailableCommand() {
 			names = append(names, sub.Name())
 		}
+	}
+	if len(names) == 0 {
+		return usagef("%s has no command %q", cmd.CommandPath(), args[0])
 	}
 	return usagef("unknown command %q; %s", args[0], invalid.Suggest(args[0], names))
 }

@@ -24,26 +24,31 @@ var studyExtensions = []string{"yaml", "yml", "json"}
 
 // readStudy returns the study that the argument names, as the flags change it.
 func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfile.Study, error) {
-	// Reading a terminal or a pipe may never end, and must not hold up Ctrl-C.
-	var study *studyfile.Study
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		study, err = readSource(cmd, argument)
-		done <- err
-	}()
-	select {
-	case <-cmd.Context().Done():
-		return nil, context.Cause(cmd.Context())
-	case err := <-done:
-		if err != nil {
-			return nil, err
-		}
+	study, err := interruptible(cmd.Context(), func() (*studyfile.Study, error) { return readSource(cmd, argument) })
+	if err != nil {
+		return nil, err
 	}
 	if study.Warning != "" {
 		notef(cmd, "%s", study.Warning)
 	}
 	return study, flags.apply(cmd, study)
+}
+
+// interruptible keeps a read of a terminal or a pipe, which may never end, from holding up Ctrl-C.
+func interruptible[T any](ctx context.Context, read func() (T, error)) (none T, _ error) {
+	var value T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = read()
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return none, context.Cause(ctx)
+	case err := <-done:
+		return value, err
+	}
 }
 
 func readSource(cmd *cobra.Command, argument string) (*studyfile.Study, error) {

@@ -22,15 +22,19 @@ func JSON(w io.Writer, message proto.Message) error {
 	if err := json.Indent(&indented, compact, "", "  "); err != nil {
 		return err
 	}
+	_, err = io.WriteString(w, escapeControls(indented.String())+"\n")
+	return err
+}
+
+// escapeControls escapes the control characters that JSON lets stand.
+func escapeControls(document string) string {
 	var text strings.Builder
-	for _, r := range indented.String() + "\n" {
-		// JSON lets some control characters stand unescaped.
+	for _, r := range document {
 		if r > '~' && isControl(r) {
 			fmt.Fprintf(&text, `\u%04x`, r)
 		} else {
 			text.WriteRune(r)
 		}
 	}
-	_, err = io.WriteString(w, text.String())
-	return err
+	return text.String()
 }

@@ -15,7 +15,7 @@ func ListTable(w io.Writer, studies []*pb.Study, layout Layout) error {
 	var rows [][]string
 	for _, study := range studies {
 		done := ""
-		if study.GetState() == pb.StudyState_STUDY_STATE_RUNNING {
+		if study.GetState() != pb.StudyState_STUDY_STATE_DONE {
 			done = doneText(study.GetProgress())
 		}
 		created := study.GetCreateTime().AsTime().Local().Format("2006-01-02 15:04")

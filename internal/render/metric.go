@@ -25,7 +25,7 @@ var metricOrder = append(slices.Clone(leading),
 	model.MeanIdlePeriod, model.CVIdlePeriod, model.MeanBusyPeriod, model.CVBusyPeriod,
 )
 
-// metricKey sorts names of the form [OWNER/]STEM[_NUMBER], where the owner is a class or a flow.
+// metricKey sorts names of the form [OWNER/]STEM[_NUMBER], where the owner is a class, a flow or a node.
 type metricKey struct {
 	owner, stem string
 	rank        int
@@ -33,8 +33,8 @@ type metricKey struct {
 }
 
 func keyOf(name string) metricKey {
-	slash := strings.LastIndex(name, "/") + 1
-	key := metricKey{owner: name[:slash], stem: name[slash:]}
+	var key metricKey
+	key.owner, key.stem = splitOwner(name)
 	if i := strings.LastIndex(key.stem, "_"); i >= 0 {
 		if number, err := strconv.ParseFloat(key.stem[i+1:], 64); err == nil {
 			key.stem, key.number = key.stem[:i], number
@@ -46,9 +46,10 @@ func keyOf(name string) metricKey {
 	return key
 }
 
+// compareMetrics puts the whole system first, and then sets the owners of each metric side by side.
 func compareMetrics(first, second string) int {
 	a, b := keyOf(first), keyOf(second)
-	return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.rank, b.rank), cmp.Compare(a.stem, b.stem),
+	return cmp.Or(cmp.Compare(min(len(a.owner), 1), min(len(b.owner), 1)), cmp.Compare(a.rank, b.rank), cmp.Compare(a.stem, b.stem),
 		cmp.Compare(a.number, b.number), cmp.Compare(first, second))
 }
 
@@ -58,7 +59,7 @@ func inOrder[V any](byMetric map[string]V) []string {
 
 // comparisonHeader heads the cells of comparison.
 func comparisonHeader(confidence float64) []string {
-	return []string{"Estimate", percent(confidence) + " interval", "Exact", "Verdict"}
+	return []string{"Estimate", percent(confidence) + " interval", "Exact", "Verdict", "Note"}
 }
 
 // comparison sets a metric's estimate beside its exact value.
@@ -70,8 +71,14 @@ func comparison(m *pb.Metric) []string {
 	if m.GetHeadline() == pb.IntervalMethod_INTERVAL_METHOD_UPPER_BOUND {
 		estimate, interval = "none seen", "below "+significant(m.GetUpper(), 2)
 	}
-	return []string{estimate, interval, exactCell(m, digits), verdictCell(m)}
+	note := ""
+	if len(m.GetWarnings()) > 0 {
+		note = warnedCell
+	}
+	return []string{estimate, interval, exactCell(m, digits), verdictCell(m), note}
 }
+
+const warnedCell = "warning"
 
 // estimated also returns how many digits an exact value needs to be compared with the estimate.
 func estimated(value float64, lower, upper *float64) (estimate, interval string, digits int) {

@@ -9,11 +9,11 @@ import (
 
 // views are the two ways to see the number in the system.
 var views = []struct {
-	title, metric string
-	share         func(*pb.Occupancy) *pb.Share
+	title, metric, axis string
+	share               func(*pb.Occupancy) *pb.Share
 }{
-	{"Number in the system, over time", "occupancy_over_time", (*pb.Occupancy).GetOverTime},
-	{"Number in the system, as arrivals find it", "occupancy_on_arrival", (*pb.Occupancy).GetOnArrival},
+	{"Number in the system, over time", "occupancy_over_time", "share of time", (*pb.Occupancy).GetOverTime},
+	{"Number in the system, as arrivals find it", "occupancy_on_arrival", "share of arrivals that find it", (*pb.Occupancy).GetOnArrival},
 }
 
 func (r *report) occupancy(point *pb.Point) {
@@ -26,17 +26,12 @@ func (r *report) occupancy(point *pb.Point) {
 				rows = append(rows, append([]string{levelName(level)}, shareCells(share)...))
 			}
 		}
-		if len(rows) == 0 {
-			continue
-		}
 		title := view.title
-		if len(rows) > head+end+1 && !r.full {
+		if len(rows) > head+end+1 && !r.Full {
 			title += fmt.Sprintf(" (--full gives all %d rows)", len(rows))
 			rows = slices.Replace(rows, head, len(rows)-end, []string{"..."})
 		}
-		r.gap()
-		r.line(title)
-		r.grid(append([]string{"Number"}, comparisonHeader(r.confidence())...), rows)
+		r.table(title, append([]string{"Number"}, comparisonHeader(r.confidence())...), rows)
 	}
 }
 

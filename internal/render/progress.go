@@ -85,7 +85,7 @@ func progressText(progress *pb.Progress) string {
 
 // Interim returns a line for each point's targets as they stand. In a sweep, it waits for a point to end.
 func Interim(study *pb.Study) []string {
-	r := report{swept: sweptFields(study)}
+	r := newReport(study, nil, Layout{})
 	lines := make([]string, len(study.GetPoints()))
 	for i, point := range study.GetPoints() {
 		if len(lines) > 1 && point.GetStopReason() == pb.StopReason_STOP_REASON_UNSPECIFIED {

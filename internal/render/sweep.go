@@ -56,10 +56,9 @@ func (r *report) setting(point *pb.Point) string {
 func (r *report) sweep(points []*pb.Point) {
 	r.gap()
 	r.model(points)
-	r.entry("Sweep", fmt.Sprintf("%s (%d points)", strings.Join(r.swept, " by "), len(points)))
-	r.entry("Goal", strings.Join(distinct(points, func(point *pb.Point) string { return goal(point.GetSizing()) }), "; "))
+	r.grid(points)
 	switch {
-	case r.study.GetSpec().GetSize() != nil && slices.ContainsFunc(points, func(p *pb.Point) bool { return p.GetSizing() != nil }):
+	case slices.ContainsFunc(points, sized):
 		r.sizes(points)
 	case slices.ContainsFunc(points, simulated):
 		r.comparisons(points)
@@ -74,6 +73,17 @@ func (r *report) sweep(points []*pb.Point) {
 	}
 	r.notes(points)
 }
+
+// grid says what is swept, and to what end.
+func (r *report) grid(points []*pb.Point) {
+	r.entry("Sweep", fmt.Sprintf("%s (%d points)", strings.Join(r.swept, " by "), len(points)))
+	r.entry("Goal", strings.Join(distinct(points, func(point *pb.Point) string { return goal(point.GetSizing()) }), "; "))
+}
+
+func sized(point *pb.Point) bool { return point.GetSizing() != nil }
+
+// block shows a table without a caption.
+func (r *report) block(header []string, rows [][]string) { r.table("", header, rows) }
 
 // byPoint sets the swept values before each point's cells.
 func (r *report) byPoint(points []*pb.Point, header []string, cells func(*pb.Point) []string) (fullHeader []string, rows [][]string) {
@@ -95,42 +105,52 @@ func (r *report) sizes(points []*pb.Point) {
 	}))
 }
 
-// comparisons gives a table to each target, and to any other metric that disagrees somewhere.
-func (r *report) comparisons(points []*pb.Point) {
-	shown := map[string]bool{}
-	hasTargets := len(targets(points)) > 0
+// metricNames returns, in order, the metrics that pass the test at some point.
+func metricNames(points []*pb.Point, test func(name string, m *pb.Metric) bool) []string {
+	names := map[string]bool{}
 	for _, point := range points {
 		for name, m := range point.GetMetrics() {
-			if m.GetTarget() || m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES || !hasTargets && keyOf(name).rank <= keyOf("mean_wait").rank {
-				shown[name] = true
+			if test(name, m) {
+				names[name] = true
 			}
 		}
 	}
-	for _, name := range inOrder(shown) {
-		r.gap()
-		r.line(name)
-		r.grid(r.byPoint(points, append(comparisonHeader(r.confidence()), "Bound"), func(point *pb.Point) []string {
-			m := point.GetMetrics()[name]
-			return append(comparison(m), boundCell(m.GetBound()))
-		}))
+	return inOrder(names)
+}
+
+// foremost returns the targets, or else the loss and the wait, and any metric that disagrees somewhere.
+func foremost(points []*pb.Point) []string {
+	hasTargets := len(targets(points)) > 0
+	return metricNames(points, func(name string, m *pb.Metric) bool {
+		return m.GetTarget() || m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES || !hasTargets && keyOf(name).rank <= keyOf("mean_wait").rank
+	})
+}
+
+func (r *report) comparisons(points []*pb.Point) {
+	for _, name := range foremost(points) {
+		r.comparisonOf(name, points)
 	}
+}
+
+// comparisonOf gives one metric a table, with a row for each point.
+func (r *report) comparisonOf(name string, points []*pb.Point) {
+	header, rows := r.byPoint(points, append(comparisonHeader(r.confidence()), "Bound", "Approximation"), func(point *pb.Point) []string {
+		m, approximation := point.GetMetrics()[name], ""
+		if m != nil && m.Estimate == nil && m.GetExact() == nil && len(m.GetApproximations()) > 0 {
+			approximation = significant(m.GetApproximations()[0].GetValue(), approximateDigits)
+		}
+		return append(comparison(m), boundCell(m.GetBound()), approximation)
+	})
+	r.table(name, header, rows)
 }
 
 // solutions gives a column to as many metrics as fit. Without any, it lists the models.
 func (r *report) solutions(points []*pb.Point) {
-	known := map[string]bool{}
-	for _, point := range points {
-		for name, m := range point.GetMetrics() {
-			if solutionCell(m) != "" {
-				known[name] = true
-			}
-		}
-	}
-	if len(known) == 0 {
+	names := metricNames(points, func(_ string, m *pb.Metric) bool { return solutionCell(m) != "" })
+	if len(names) == 0 {
 		r.block(r.byPoint(points, []string{"Model"}, func(point *pb.Point) []string { return []string{point.GetModel().GetKendall()} }))
 		return
 	}
-	names := inOrder(known)
 	header, rows := r.byPoint(points, names, func(point *pb.Point) (cells []string) {
 		for _, name := range names {
 			cells = append(cells, solutionCell(point.GetMetrics()[name]))
@@ -139,7 +159,7 @@ func (r *report) solutions(points []*pb.Point) {
 	})
 	fit, used := 0, -columnGap
 	for _, cells := range columnWidths(header, rows) {
-		if used += cells + columnGap; used > r.width && fit > len(r.swept) {
+		if used += cells + columnGap; used > r.Width && fit > len(r.swept) {
 			break
 		}
 		fit++

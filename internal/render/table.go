@@ -19,22 +19,34 @@ type Layout struct {
 	Full bool
 }
 
+// sheet takes what is said of a study, for a terminal or a web page. It ignores empty texts and tables.
+type sheet interface {
+	entry(label, text string)
+	table(caption string, header []string, rows [][]string)
+	gap()
+}
+
 // report is a study being laid out for reading.
 type report struct {
-	page
+	sheet
+	Layout
 	study *pb.Study
-	full  bool
 	// swept are the paths of the swept fields.
 	swept []string
 }
 
+func newReport(study *pb.Study, out sheet, layout Layout) *report {
+	return &report{sheet: out, Layout: layout, study: study, swept: sweptFields(study)}
+}
+
 // Table writes a study for people: the model as understood, the results, and what to know about them.
 func Table(w io.Writer, study *pb.Study, layout Layout) error {
-	r := &report{page: page{width: layout.Width}, study: study, full: layout.Full, swept: sweptFields(study)}
+	out := &page{width: layout.Width}
+	r := newReport(study, out, layout)
 	if title := study.GetSpec().GetTitle(); title != "" {
-		r.paragraph("", title)
+		out.paragraph("", title)
 	}
-	if points := study.GetPoints(); len(points) > 1 && !r.full {
+	if points := study.GetPoints(); len(points) > 1 && !r.Full {
 		r.sweep(points)
 	} else {
 		for _, point := range points {
@@ -42,17 +54,8 @@ func Table(w io.Writer, study *pb.Study, layout Layout) error {
 		}
 	}
 	r.ending()
-	_, err := io.WriteString(w, strings.TrimRight(r.text.String(), "\n")+"\n")
+	_, err := io.WriteString(w, strings.TrimRight(out.text.String(), "\n")+"\n")
 	return err
-}
-
-// labelWidth aligns the text after labels such as "Capacity".
-const labelWidth = 10
-
-func (r *report) entry(label, text string) {
-	if text != "" {
-		r.paragraph(pad(label, labelWidth), text)
-	}
 }
 
 func (r *report) confidence() float64 {
@@ -70,6 +73,15 @@ func (r *report) point(point *pb.Point) {
 	r.entry("Point", r.setting(point))
 	alone := []*pb.Point{point}
 	r.model(alone)
+	r.sizing(point)
+	r.metrics(point)
+	r.occupancy(point)
+	r.gap()
+	r.provenance(alone)
+	r.notes(alone)
+}
+
+func (r *report) sizing(point *pb.Point) {
 	if sizing := point.GetSizing(); sizing != nil {
 		r.gap()
 		r.entry("Goal", goal(sizing))
@@ -77,11 +89,6 @@ func (r *report) point(point *pb.Point) {
 		r.entry("Basis", basis(sizing))
 		r.entry("", sizing.GetExplanation())
 	}
-	r.metrics(point)
-	r.occupancy(point)
-	r.gap()
-	r.provenance(alone)
-	r.notes(alone)
 }
 
 // model describes the points' model, and says what differs between them.
@@ -154,25 +161,38 @@ func simulated(point *pb.Point) bool {
 	})
 }
 
+// metrics gives a table to the whole system, and one each to its classes, flows and nodes, which stand side by side.
 func (r *report) metrics(point *pb.Point) {
-	header := []string{"Metric", "Exact", "Error"}
+	header := []string{"Exact", "Error"}
 	withEstimates := simulated(point)
 	if withEstimates {
-		header = append([]string{"Metric"}, comparisonHeader(r.confidence())...)
+		header = comparisonHeader(r.confidence())
 	}
-	var rows, inexact [][]string
-	for _, name := range inOrder(point.GetMetrics()) {
-		m := point.GetMetrics()[name]
-		inexact = append(inexact, inexactRows(name, m)...)
-		switch {
-		case withEstimates && (m.Estimate != nil || m.GetExact() != nil):
-			rows = append(rows, append([]string{name}, comparison(m)...))
-		case m.GetExact() != nil:
-			rows = append(rows, []string{name, exactCell(m, solveDigits), errorCell(m.GetExact())})
+	var inexact [][]string
+	for _, group := range groupsOf(point.GetModel(), inOrder(point.GetMetrics())) {
+		var rows [][]string
+		above := ""
+		for _, name := range group.names {
+			m := point.GetMetrics()[name]
+			inexact = append(inexact, inexactRows(name, m)...)
+			if m.GetExact() == nil && m.Estimate == nil {
+				continue
+			}
+			cells := []string{exactCell(m, solveDigits), errorCell(m.GetExact())}
+			if withEstimates {
+				cells = comparison(m)
+			}
+			owner, metric := splitOwner(name)
+			if metric == above {
+				metric = ""
+			} else {
+				above = metric
+			}
+			rows = append(rows, append([]string{metric, owner}, cells...))
 		}
+		r.table("", append([]string{"Metric", group.kind}, header...), rows)
 	}
-	r.block(header, rows)
-	r.block([]string{"Not exact", "Kind", "Value", "Source"}, inexact)
+	r.table("", []string{"Not exact", "Kind", "Value", "Source"}, inexact)
 }
 
 func errorCell(exact *pb.Exact) string {
@@ -180,14 +200,6 @@ func errorCell(exact *pb.Exact) string {
 		return ""
 	}
 	return fmt.Sprintf("%.0e", exact.GetError())
-}
-
-// block sets a grid apart, if it has rows.
-func (r *report) block(header []string, rows [][]string) {
-	if len(rows) > 0 {
-		r.gap()
-		r.grid(header, rows)
-	}
 }
 
 func goal(sizing *pb.Sizing) string {
@@ -232,7 +244,7 @@ func (r *report) ending() {
 	case pb.StudyState_STUDY_STATE_RUNNING:
 		text = "still running (" + progressText(r.study.GetProgress()) + "); these results are interim"
 	case pb.StudyState_STUDY_STATE_CANCELLED:
-		text = "cancelled; this is what was known by then"
+		text = "cancelled at " + doneText(r.study.GetProgress()) + "; this is what was known by then"
 	case pb.StudyState_STUDY_STATE_FAILED:
 		text = "failed; this is what was known by then"
 	default:

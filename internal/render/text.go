@@ -1,4 +1,4 @@
-// Package render prints studies as tables, JSON and CSV, and shows their progress.
+// Package render shows studies as tables, JSON, CSV, plots and web pages, and shows their progress.
 package render
 
 import (
@@ -71,6 +71,25 @@ func (p *page) gap() {
 	if p.text.Len() > 0 && !strings.HasSuffix(p.text.String(), "\n\n") {
 		p.line("")
 	}
+}
+
+// labelWidth aligns the text after labels such as "Capacity".
+const labelWidth = 10
+
+func (p *page) entry(label, text string) {
+	if text != "" {
+		p.paragraph(pad(label+" ", labelWidth), text)
+	}
+}
+
+func (p *page) table(caption string, header []string, rows [][]string) {
+	if len(rows) == 0 {
+		return
+	}
+	if p.gap(); caption != "" {
+		p.line(caption)
+	}
+	p.grid(header, rows)
 }
 
 // paragraph wraps text after a label, with later lines indented as far as the label.
