@@ -95,6 +95,9 @@ func TestBadInputNamesItsSource(t *testing.T) {
 		"run nowhere/study.yaml":            "no such file",
 		"run -":                             "<stdin>: the file is empty",
 		"run":                               "an argument is missing",
+		"help rnu":                          "did you mean run?",
+		"help run fast":                     "has no command",
+		"completion bsh":                    "did you mean bash?",
 		"rnu M/M/1 --load 0.5":              "did you mean run?",
 		"size M/M/1 --load 0.5":             "exactly one goal",
 		"size M/M/1 --loss 1 --overflow 1":  "exactly one goal",
@@ -117,8 +120,8 @@ func TestInterruptPrintsWhatIsKnown(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer time.AfterFunc(time.Second, cancel).Stop()
 	o := tailsim(ctx, "", "run M/M/1 --load 0.5 --precision 1e-5 --workers 1 --format json").expect(t, exitInterrupted)
-	if state := o.study(t).GetState(); state != pb.StudyState_STUDY_STATE_CANCELLED {
-		t.Errorf("the study is %v", state)
+	if study := o.study(t); study.GetState() != pb.StudyState_STUDY_STATE_CANCELLED || study.GetProgress().GetFraction() == 0 {
+		t.Errorf("the study is %v at %v", study.GetState(), study.GetProgress())
 	}
 }
 

@@ -1,6 +1,7 @@
 package leader
 
 import (
+	"cmp"
 	"sync"
 	"time"
 
@@ -62,7 +63,7 @@ func workDone(record *statev1.Record) (progress *pb.Progress, expected float64) 
 	}
 	switch {
 	case record.End != nil:
-		progress.Fraction = float64(progress.PointsDone) / float64(progress.PointsTotal)
+		progress.Fraction = cmp.Or(record.End.GetFraction(), float64(progress.PointsDone)/float64(progress.PointsTotal))
 	case expected > 0:
 		progress.Fraction = min(1, float64(progress.Arrivals)/expected)
 	}

@@ -209,6 +209,9 @@ func (r *run) ending(outcome error, points int) *statev1.End {
 	default:
 		end.State, end.Error = pb.StudyState_STUDY_STATE_FAILED, text(outcome)
 	}
+	if record, err := r.leader.node.Machine.Outline(r.id); err == nil && end.State != pb.StudyState_STUDY_STATE_DONE {
+		end.Fraction = r.leader.progress(record, r).GetFraction()
+	}
 	for i := range points {
 		if point := r.leader.node.Machine.Point(r.id, i); point.GetResult() == nil {
 			end.Results[uint32(i)] = r.estimate(i, point, reason)

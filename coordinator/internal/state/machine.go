@@ -172,5 +172,5 @@ func end(record *statev1.Record, command *statev1.End) {
 			point.Result, point.Track, point.Merged = command.GetResults()[uint32(i)], nil, 0
 		}
 	}
-	record.End = &statev1.End{State: command.GetState(), Error: command.GetError(), Time: command.GetTime()}
+	record.End = &statev1.End{State: command.GetState(), Error: command.GetError(), Time: command.GetTime(), Fraction: command.GetFraction()}
 }

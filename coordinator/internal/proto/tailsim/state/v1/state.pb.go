@@ -480,7 +480,9 @@ type End struct {
 	// The leader's clock.
 	Time *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=time,proto3" json:"time,omitempty"`
 	// What is known of the points that were cut short, by index.
-	Results       map[uint32]*v1.Point `protobuf:"bytes,4,rep,name=results,proto3" json:"results,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Results map[uint32]*v1.Point `protobuf:"bytes,4,rep,name=results,proto3" json:"results,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Share of the expected work that was done, if the study was cut short.
+	Fraction      float64 `protobuf:"fixed64,5,opt,name=fraction,proto3" json:"fraction,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -541,6 +543,13 @@ func (x *End) GetResults() map[uint32]*v1.Point {
 		return x.Results
 	}
 	return nil
+}
+
+func (x *End) GetFraction() float64 {
+	if x != nil {
+		return x.Fraction
+	}
+	return 0
 }
 
 // Forgets a study that has ended.
@@ -843,12 +852,13 @@ const file_tailsim_state_v1_state_proto_rawDesc = "" +
 	"\akernels\x18\x05 \x03(\tR\akernels\"L\n" +
 	"\x05Solve\x12\x14\n" +
 	"\x05point\x18\x01 \x01(\rR\x05point\x12-\n" +
-	"\bsolution\x18\x02 \x01(\v2\x11.tailsim.v1.PointR\bsolution\"\x86\x02\n" +
+	"\bsolution\x18\x02 \x01(\v2\x11.tailsim.v1.PointR\bsolution\"\xa2\x02\n" +
 	"\x03End\x12,\n" +
 	"\x05state\x18\x01 \x01(\x0e2\x16.tailsim.v1.StudyStateR\x05state\x12\x14\n" +
 	"\x05error\x18\x02 \x01(\tR\x05error\x12.\n" +
 	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12<\n" +
-	"\aresults\x18\x04 \x03(\v2\".tailsim.state.v1.End.ResultsEntryR\aresults\x1aM\n" +
+	"\aresults\x18\x04 \x03(\v2\".tailsim.state.v1.End.ResultsEntryR\aresults\x12\x1a\n" +
+	"\bfraction\x18\x05 \x01(\x01R\bfraction\x1aM\n" +
 	"\fResultsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12'\n" +
 	"\x05value\x18\x02 \x01(\v2\x11.tailsim.v1.PointR\x05value:\x028\x01\"\b\n" +
