@@ -40,6 +40,9 @@ func Run(ctx context.Context, unit *pb.Unit) (summary *pb.Summary, name string, 
 	}
 	summary = &pb.Summary{Tallies: make([]*pb.Tally, len(result.Tallies))}
 	for i := range result.Tallies {
+		if unit.GetWholeOnly() {
+			result.Tallies[i].Parts = nil
+		}
 		summary.Tallies[i] = translate.TallyMessage(&result.Tallies[i])
 	}
 	return summary, name + "/" + instructions, nil

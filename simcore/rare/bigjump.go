@@ -69,9 +69,9 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 	return plan, nil
 }
 
-// TailIndex is the order from which a trial's weighted losses have infinite moments.
-func (b BigJump) TailIndex(q model.Queue) float64 {
-	if growth := b.Decay - 1 + 1/q.Service.TailIndex(); growth > 1e-9 {
+// TailIndex is the order from which a trial's weighted losses have infinite moments, given the service times' own.
+func (b BigJump) TailIndex(service float64) float64 {
+	if growth := b.Decay - 1 + 1/service; growth > 1e-9 {
 		return b.Decay / growth
 	}
 	return math.Inf(1)

@@ -36,9 +36,9 @@ func (p *point) advance(t *statev1.Track) (*statev1.Step, error) {
 
 	e := p.newEvidence(t, f)
 	trying := f.GetAudition().GetTrying() != nil
-	lossGrowth, otherGrowth := e.growths(!trying)
-	if trying || e.wantsAudition(lossGrowth) {
-		if round, err := e.audition(t); err != nil {
+	loss, lossGrowth, otherGrowth := e.growths(!trying)
+	if trying || e.wantsAudition(loss, lossGrowth) {
+		if round, err := e.audition(t, loss); err != nil {
 			return nil, err
 		} else if round != nil {
 			return run(t, f, round, 0), nil
@@ -69,24 +69,33 @@ func (p *point) firstMeasurement(t *statev1.Track, f *statev1.Findings) *statev1
 	return run(t, f, round, p.fixedArrivals())
 }
 
-// growths returns the factors by which the study must grow for the loss and for the other targets.
-func (e *evidence) growths(checkpoint bool) (loss, others float64) {
+// growths returns the factors by which the study must grow for one loss and for the other targets. That
+// loss is the one that a rare-event method has been tried on, or else the one furthest from its precision.
+func (e *evidence) growths(checkpoint bool) (loss *metric, lossGrowth, otherGrowth float64) {
 	targets := e.targets
-	if e.forced() && e.limit == 0 && !slices.Contains(targets, model.LossProbability) {
+	if e.forced() && e.limit == 0 && !slices.ContainsFunc(targets, func(name model.Metric) bool { return e.metric(name).isLoss() }) {
 		targets = append(slices.Clone(targets), model.LossProbability)
 	}
-	for _, name := range targets {
-		r := e.read(e.metric(name))
+	readings, growths := make([]reading, len(targets)), make([]float64, len(targets))
+	loss = e.auditioned()
+	for i, name := range targets {
+		readings[i] = e.read(e.metric(name))
+		growths[i] = e.growth(readings[i])
 		if checkpoint {
-			e.findings.Checkpoints = append(e.findings.Checkpoints, r.checkpoint(e.spent()))
+			e.findings.Checkpoints = append(e.findings.Checkpoints, readings[i].checkpoint(e.spent()))
 		}
-		if r.weighed != nil || name == model.LossProbability {
-			loss = max(loss, e.growth(r))
-		} else {
-			others = max(others, e.growth(r))
+		if e.auditioned() == nil && readings[i].isLoss() && (loss == nil || growths[i] > lossGrowth) {
+			loss, lossGrowth = e.metric(name), growths[i]
 		}
 	}
-	return loss, others
+	for i, r := range readings {
+		if r.weighed != nil || loss != nil && r.name == loss.name {
+			lossGrowth = max(lossGrowth, growths[i])
+		} else {
+			otherGrowth = max(otherGrowth, growths[i])
+		}
+	}
+	return loss, lossGrowth, otherGrowth
 }
 
 // growth is the factor by which the study must grow before a target lets it stop.

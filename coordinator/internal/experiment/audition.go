@@ -29,37 +29,39 @@ const (
 	degeneratePenalty = 10
 )
 
-// wantsAudition reports whether rare-event methods should be tried, after plain runs that must grow so much more.
-func (e *evidence) wantsAudition(growth float64) bool {
+// wantsAudition reports whether rare-event methods should be tried for a loss whose plain runs must grow so much more.
+func (e *evidence) wantsAudition(loss *metric, growth float64) bool {
 	switch {
-	case e.findings.GetAudition() != nil || e.method == pb.Method_METHOD_PLAIN || !e.queue.CanLose() || neverFull(e.queue):
+	case e.findings.GetAudition() != nil || e.method == pb.Method_METHOD_PLAIN || loss == nil || loss.certain:
 		return false
 	case e.forced():
 		return true
-	case !slices.Contains(e.targets, model.LossProbability) || e.fixedArrivals() != 0:
+	case e.fixedArrivals() != 0:
 		return false
 	}
 	return e.needsBigJump() || float64(e.arrivals)*growth/e.plainSpeed() > quickEffort
 }
 
 // needsBigJump reports whether plain counts of the loss are too erratic for an interval, and a big jump would not be.
-func (p *point) needsBigJump() bool {
-	_, err := rare.NewBigJump(p.queue)
-	return err == nil && p.tails.length <= 3
+func (p *point) needsBigJump() bool { return p.whole().tails.length <= 3 && p.subject.jumpsApply() }
+
+// auditioned is the loss that rare-event methods are tried on, or nil.
+func (e *evidence) auditioned() *metric {
+	return e.metric(model.Metric(e.findings.GetAudition().GetMetric()))
 }
 
 func (p *point) plainSpeed() float64 {
-	if p.lanes(p.measuringUnit(0, 0, 1)) {
+	if p.lanes(p.measures) {
 		return lanesAdvantage
 	}
 	return 1
 }
 
 // audition takes the choice of a method one round further. It returns nil when plain runs are to carry on.
-func (e *evidence) audition(t *statev1.Track) (*statev1.Round, error) {
+func (e *evidence) audition(t *statev1.Track, loss *metric) (*statev1.Round, error) {
 	f := e.findings
 	if f.GetAudition() == nil {
-		f.Audition = &statev1.Audition{}
+		f.Audition = &statev1.Audition{Metric: string(loss.name)}
 		return e.try(e.untried(f.GetAudition()), firstTrialEffort), nil
 	}
 	a := f.GetAudition()
@@ -109,7 +111,7 @@ func (e *evidence) longerTrial(w *weighing) *statev1.Round {
 	if splitting, ok := w.plan.(rare.Splitting); ok {
 		refined, reached := splitting.Refined(w.total.OccupancyArrivals)
 		gained := splitting.LogScale() - refined.LogScale()
-		if float64(a.GetEffort()) < max(float64(e.budget()), e.fixedArrivals())/4 && (reached < e.queue.Capacity || gained > 2) {
+		if float64(a.GetEffort()) < max(float64(e.budget()), e.fixedArrivals())/4 && (reached < e.auditioned().part.capacity || gained > 2) {
 			next := translate.PlanMessage(refined)
 			next.EffortPerArrival = a.GetTrying().GetEffortPerArrival()
 			if gained < 1 {
@@ -175,7 +177,7 @@ func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 // gain compares a sampler's cost with that of plain runs. Where they saw too few losses to measure theirs,
 // it is taken as 1/loss, which it would be if losses never came in bursts.
 func (e *evidence) gain(cost, logLoss float64) (gain float64, measured bool) {
-	loss := e.metric(model.LossProbability)
+	loss := e.auditioned()
 	if plain := e.readSample(loss, loss.sample(e.blocks)); plain.episodes >= episodesToTrust && plain.standardError > 0 {
 		return float64(e.arrivals) / plain.episodes / cost, true
 	}
@@ -185,7 +187,7 @@ func (e *evidence) gain(cost, logLoss float64) (gain float64, measured bool) {
 // methodReason explains the method of a queue that can lose customers.
 func (e *evidence) methodReason() string {
 	switch a := e.findings.GetAudition(); {
-	case !e.queue.CanLose():
+	case !e.whole().canLose:
 		return ""
 	case a.GetChosen() != nil && e.weighed == nil, a != nil && a.GetReason() == "":
 		return "a rare-event method has not measured anything so far"
@@ -195,7 +197,7 @@ func (e *evidence) methodReason() string {
 		return "the study asks for it"
 	case e.fixedArrivals() != 0:
 		return "the length of the study is fixed"
-	case !slices.Contains(e.targets, model.LossProbability):
+	case !slices.ContainsFunc(e.targets, func(name model.Metric) bool { return e.metric(name).isLoss() }):
 		return "the loss probability is not a target"
 	}
 	return "plain runs reach the precision quickly"

@@ -3,43 +3,54 @@ package experiment
 import (
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
 
-// catalogue lists the metrics of one queue.
+// catalogue lists the metrics of a subject.
 type catalogue struct {
+	// parts begins with the whole.
+	parts   []*part
 	metrics []*metric
+	byName  map[model.Metric]*metric
 	// omitted gives the reason for each metric that does not exist.
 	omitted map[string]string
-	// elapsed is the time that a block stands for, or nil if the gaps have no mean.
-	elapsed sum
-	tails   tails
 }
 
-func newCatalogue(q model.Queue, measures model.Measures) catalogue {
-	c := catalogue{elapsed: clock(q), tails: tailsOf(q), omitted: map[string]string{}}
-	c.addCustomerAverages(q)
-	c.addOverTime(c.timeAverages(q))
-	if measures.Delays {
-		c.addDelays(q, measures)
-	}
-	if measures.Processes {
-		c.addOverTime(c.processes(q))
+func newCatalogue(parts []*part, measures model.Measures) catalogue {
+	c := catalogue{parts: parts, byName: map[model.Metric]*metric{}, omitted: map[string]string{}}
+	for _, p := range parts {
+		c.add(p, p.customerAverages(), false)
+		c.add(p, p.timeAverages(), true)
+		if measures.Delays && p.measured {
+			c.add(p, p.delays(measures), false)
+		}
+		if measures.Processes && p.measured {
+			c.add(p, p.processes(), true)
+		}
 	}
 	return c
 }
 
-func (c *catalogue) metric(name model.Metric) *metric {
-	if i := slices.IndexFunc(c.metrics, func(m *metric) bool { return m.name == name }); i >= 0 {
-		return c.metrics[i]
+func (c *catalogue) add(p *part, metrics []*metric, overTime bool) {
+	for _, m := range metrics {
+		m.part, m.kind, m.name = p, m.name, m.name.Of(p.name)
+		if overTime && p.elapsed == nil {
+			c.omitted[string(m.name)] = "the gaps have no mean, so in the long run the queue is idle all the time and averages over time say nothing"
+			continue
+		}
+		if overTime {
+			m.tailIndex = min(m.tailIndex, p.clockTail)
+		}
+		c.metrics, c.byName[m.name] = append(c.metrics, m), m
 	}
-	return nil
 }
+
+func (c *catalogue) whole() *part { return c.parts[0] }
+
+func (c *catalogue) metric(name model.Metric) *metric { return c.byName[name] }
 
 func (c *catalogue) names() []string {
 	names := make([]string, len(c.metrics))
@@ -49,164 +60,126 @@ func (c *catalogue) names() []string {
 	return names
 }
 
-// clock counts each gap at its known mean. Simulated time would inherit the gaps' tail, and with
-// it an infinite variance that the queue's own sums do not have.
-func clock(q model.Queue) sum {
-	rate, known := q.ArrivalRate()
-	switch {
-	case known && rate > 0:
-		return func(t *tally.Tally) float64 { return float64(t.Arrivals) / rate }
-	case known || tailsOf(q).gap <= 1:
-		return nil
-	case len(q.WorkloadBands) > 0:
-		return func(t *tally.Tally) float64 { return t.Elapsed }
+func (p *part) customerAverages() []*metric {
+	var metrics []*metric
+	if p.canLose {
+		loss := chance(model.LossProbability, lost, arrivals, p.tails.length)
+		loss.certain = p.neverFull
+		metrics = append(metrics, loss)
 	}
-	gap := q.Arrival.Mean()
-	if q.BlockSource {
-		return func(t *tally.Tally) float64 { return float64(t.Arrivals)*gap + t.FullTime }
+	if p.overflows {
+		metrics = append(metrics,
+			chance(model.OverflowProbability, func(t *tally.Tally) float64 { return float64(t.Overflowed) }, arrivals, p.tails.length))
 	}
-	// Each source is always either idle or in the system.
-	return func(t *tally.Tally) float64 { return (float64(t.Arrivals)*gap + stayed(t)) / float64(q.Population) }
+	if p.jitters {
+		jitter := average(model.Jitter, func(t *tally.Tally) float64 { return t.Jitter }, served, min(p.tails.length, p.tails.service))
+		jitter.certain, jitter.perEvent, jitter.servicePower = p.nobodyWaits(), p.meanService, 1
+		metrics = append(metrics, jitter)
+	}
+	delayed := chance(model.WaitProbability, func(t *tally.Tally) float64 { return float64(t.Delayed) }, served, p.tails.length)
+	delayed.certain = p.nobodyWaits()
+	return append(metrics, p.ofWaits(model.MeanWait, served, 1), p.ofSojourns(model.MeanSojourn, stayed, served), delayed)
 }
-
-func (c *catalogue) addOverTime(metrics []*metric) {
-	if c.elapsed != nil {
-		c.metrics = append(c.metrics, metrics...)
-		return
-	}
-	for _, m := range metrics {
-		c.omitted[string(m.name)] = "the gaps have no mean, so in the long run the queue is idle all the time and averages over time say nothing"
-	}
-}
-
-func (c *catalogue) addCustomerAverages(q model.Queue) {
-	if q.CanLose() {
-		loss := chance(model.LossProbability, lost, arrivals, c.tails.length)
-		loss.certain = neverFull(q)
-		c.metrics = append(c.metrics, loss)
-	}
-	if q.OverflowLevel != 0 {
-		c.metrics = append(c.metrics,
-			chance(model.OverflowProbability, func(t *tally.Tally) float64 { return float64(t.Overflowed) }, arrivals, c.tails.length))
-	}
-	delayed := chance(model.WaitProbability, func(t *tally.Tally) float64 { return float64(t.Delayed) }, served, c.tails.length)
-	delayed.certain = nobodyWaits(q)
-	c.metrics = append(c.metrics, c.ofWaits(q, model.MeanWait, served, 1), c.ofSojourns(q, model.MeanSojourn, served), delayed)
-}
-
-func nobodyWaits(q model.Queue) bool { return !q.CanWait() || neverFull(q) }
 
 // ofWaits is the sum of the waits over a count, of which each arrival adds about 1/rate.
-func (c *catalogue) ofWaits(q model.Queue, name model.Metric, count sum, rate float64) *metric {
+func (p *part) ofWaits(name model.Metric, count sum, rate float64) *metric {
 	m := average(name, waited, count, math.Inf(1))
-	m.certain, m.perEvent = nobodyWaits(q), rate*q.Service.Mean()
+	m.certain, m.perEvent = p.nobodyWaits(), rate*p.meanService
 	if m.certain {
 		return m
 	}
-	m.tailIndex, m.servicePower = c.tails.area, 1
-	if !q.Bounded() && q.Population == 0 && jumpsToOverload(q) == 1 && c.tails.gap > 1 {
+	m.tailIndex, m.servicePower = p.tails.area, 1
+	if p.squareWaits {
 		m.servicePower = 2
 	}
-	if c.tails.wait <= 1 {
-		m.infiniteBecause = fmt.Sprintf("services of tail index %g hold up an unbounded queue for too long", c.tails.service)
+	if p.tails.wait <= 1 {
+		m.infiniteBecause = fmt.Sprintf("services of tail index %g hold up an unbounded queue for too long", p.tails.service)
 	}
 	return m
 }
 
-func (c *catalogue) ofSojourns(q model.Queue, name model.Metric, count sum) *metric {
-	m := c.ofWaits(q, name, count, 1)
-	m.sums[0], m.tailIndex, m.servicePower = stayed, min(m.tailIndex, c.tails.service), max(m.servicePower, 1)
+func (p *part) ofSojourns(name model.Metric, total, count sum) *metric {
+	m := p.ofWaits(name, count, 1)
+	m.sums[0], m.tailIndex, m.servicePower = total, min(m.tailIndex, p.tails.service), max(m.servicePower, 1)
 	return m
 }
 
 // timeAverages follow from sums over customers by Little's law.
-func (c *catalogue) timeAverages(q model.Queue) []*metric {
-	rate, known := q.ArrivalRate()
-	if !known {
-		rate = float64(max(q.Population, 1)) / q.Arrival.Mean()
+func (p *part) timeAverages() []*metric {
+	number := p.ofSojourns(model.MeanNumber, func(t *tally.Tally) float64 { return stayed(t) + t.LostTime }, p.elapsed)
+	number.certain = number.certain && !p.canLose
+	throughput := average(model.Throughput, admitted, p.elapsed, p.tails.length)
+	if p.rateKnown {
+		throughput.perAdmitted = p.rate
 	}
-	number := c.ofSojourns(q, model.MeanNumber, c.elapsed)
-	number.certain = number.certain && !q.CanLose()
-	throughput := average(model.Throughput, admitted, c.elapsed, c.tails.length)
-	metrics := []*metric{number, c.ofWaits(q, model.MeanQueue, c.elapsed, rate), throughput}
-	if known {
-		throughput.perAdmitted = rate
+	metrics := []*metric{number, throughput}
+	if !p.spansNodes {
+		metrics = append(metrics, p.ofWaits(model.MeanQueue, p.elapsed, p.rate))
 	}
-	if q.Servers != model.Unlimited {
-		busy := chance(model.Utilization, func(t *tally.Tally) float64 { return t.Service / float64(q.Servers) }, c.elapsed, c.tails.service)
-		busy.servicePower = 1
-		if _, constant := q.Service.(dist.Deterministic); constant && known {
-			busy.perAdmitted, _ = q.Load()
+	if p.servers != 0 {
+		busy := chance(model.Utilization, func(t *tally.Tally) float64 { return p.work(t) / float64(p.servers) }, p.elapsed, p.tails.service)
+		busy.servicePower, busy.perAdmitted = 1, p.constantLoad
+		if len(p.services) > 1 || p.index != 0 {
+			busy.tailIndex = min(busy.tailIndex, p.tails.length)
 		}
 		metrics = append(metrics, busy)
 	}
-	if q.Bounded() && (q.Population == 0 || q.Population >= q.Capacity) {
-		metrics = append(metrics, chance(model.BlockedFraction, func(t *tally.Tally) float64 { return t.FullTime }, c.elapsed, c.tails.length))
-	}
-	if len(q.WorkloadBands) > 0 {
-		for _, m := range metrics {
-			m.tailIndex = min(m.tailIndex, c.tails.gap)
-		}
+	if p.fills {
+		metrics = append(metrics, chance(model.BlockedFraction, func(t *tally.Tally) float64 { return t.FullTime }, p.elapsed, p.tails.length))
 	}
 	return metrics
 }
 
-func (c *catalogue) addDelays(q model.Queue, measures model.Measures) {
-	for _, p := range measures.Quantiles {
-		c.metrics = append(c.metrics,
+func (p *part) delays(measures model.Measures) (metrics []*metric) {
+	for _, probability := range measures.Quantiles {
+		metrics = append(metrics,
 			&metric{
-				name: model.WaitQuantile(p), ceiling: math.Inf(1), tailIndex: c.tails.length, certain: nobodyWaits(q),
-				quantile: &quantile{p, func(t *tally.Tally) *stats.Histogram { return &t.Waits }},
+				name: model.WaitQuantile(probability), ceiling: math.Inf(1), tailIndex: p.tails.length, certain: p.nobodyWaits(),
+				quantile: &quantile{probability, func(t *tally.Tally) *stats.Histogram { return &t.Waits }},
 			},
 			&metric{
-				name: model.SojournQuantile(p), ceiling: math.Inf(1), tailIndex: c.tails.length,
-				quantile: &quantile{p, func(t *tally.Tally) *stats.Histogram { return &t.Sojourns }},
+				name: model.SojournQuantile(probability), ceiling: math.Inf(1), tailIndex: p.tails.length,
+				quantile: &quantile{probability, func(t *tally.Tally) *stats.Histogram { return &t.Sojourns }},
 			})
 	}
 	for i, time := range measures.TailTimes {
-		waits := chance(model.WaitAbove(time), entry(func(t *tally.Tally) []uint64 { return t.WaitsAbove }, i), served, c.tails.length)
-		sojourns := chance(model.SojournAbove(time), entry(func(t *tally.Tally) []uint64 { return t.SojournsAbove }, i), served, c.tails.length)
+		waits := chance(model.WaitAbove(time), entry(func(t *tally.Tally) []uint64 { return t.WaitsAbove }, i), served, p.tails.length)
+		sojourns := chance(model.SojournAbove(time), entry(func(t *tally.Tally) []uint64 { return t.SojournsAbove }, i), served, p.tails.length)
 		// It takes about this many customers to build such a wait, and as many may suffer it together.
-		waits.perEvent = max(1, time/q.Service.Mean())
-		waits.certain, sojourns.perEvent = nobodyWaits(q), waits.perEvent
-		c.metrics = append(c.metrics, waits, sojourns)
+		waits.perEvent = max(1, time/p.meanService)
+		waits.certain, sojourns.perEvent = p.nobodyWaits(), waits.perEvent
+		metrics = append(metrics, waits, sojourns)
 	}
+	return metrics
 }
 
 // processes describes the times between departures and between losses, and the idle and busy periods.
-func (c *catalogue) processes(q model.Queue) []*metric {
+func (p *part) processes() []*metric {
 	idle := func(t *tally.Tally) stats.Moments { return t.Idle }
 	busy := func(t *tally.Tally) stats.Moments { return t.Busy }
 	periods := func(t *tally.Tally) float64 { return float64(t.Busy.Count) }
-	meanIdle := average(model.MeanIdlePeriod, func(t *tally.Tally) float64 { return t.Idle.Sum }, func(t *tally.Tally) float64 { return float64(t.Idle.Count) }, c.tails.gap)
-	if c.tails.gap <= slowTailIndex && len(q.WorkloadBands) == 0 {
+	meanIdle := average(model.MeanIdlePeriod,
+		func(t *tally.Tally) float64 { return t.Idle.Sum }, func(t *tally.Tally) float64 { return float64(t.Idle.Count) }, p.tails.gap)
+	if p.tails.gap < slowTailIndex && p.clockTail > p.tails.gap {
 		// Idle time has the tail of the gaps; what the busy periods leave of the clock has not.
-		meanIdle.sums, meanIdle.tailIndex = []sum{func(t *tally.Tally) float64 { return c.elapsed(t) - t.Busy.Sum }, periods}, c.tails.service
+		meanIdle.sums = []sum{func(t *tally.Tally) float64 { return p.elapsed(t) - t.Busy.Sum }, periods}
+		meanIdle.tailIndex = min(p.tails.service, p.tails.length)
 	}
-	meanDeparture := average(model.MeanInterdeparture, c.elapsed, admitted, c.tails.length)
-	meanDeparture.certain = !q.CanLose()
-
-	// A long gap empties the queue and shows in every process but the busy periods, unless other sources fill it.
-	gap, departures := c.tails.gap, c.tails.gap
-	if q.Population > 1 {
-		gap = 1 + float64(q.Population)*(gap-1)
-		departures = gap
-	}
-	if q.Servers == 1 && jumpsToOverload(q) == 1 {
-		departures = min(departures, c.tails.service)
-	}
+	meanDeparture := average(model.MeanInterdeparture, p.elapsed, admitted, p.tails.length)
+	meanDeparture.certain = !p.canLose
 	metrics := []*metric{
-		meanDeparture, variation(model.CVInterdeparture, func(t *tally.Tally) stats.Moments { return t.Interdeparture }, departures),
-		meanIdle, variation(model.CVIdlePeriod, idle, gap),
-		average(model.MeanBusyPeriod, func(t *tally.Tally) float64 { return t.Busy.Sum }, periods, c.tails.service),
-		variation(model.CVBusyPeriod, busy, c.tails.service),
+		meanDeparture, variation(model.CVInterdeparture, func(t *tally.Tally) stats.Moments { return t.Interdeparture }, p.tails.departure),
+		meanIdle, variation(model.CVIdlePeriod, idle, p.tails.silence),
+		average(model.MeanBusyPeriod, func(t *tally.Tally) float64 { return t.Busy.Sum }, periods, p.tails.service),
+		variation(model.CVBusyPeriod, busy, p.tails.service),
 	}
-	if q.CanLose() {
-		metrics = append(metrics, average(model.MeanInterloss, c.elapsed, lost, c.tails.length),
-			variation(model.CVInterloss, func(t *tally.Tally) stats.Moments { return t.Interloss }, gap))
+	if p.canLose {
+		metrics = append(metrics, average(model.MeanInterloss, p.elapsed, lost, p.tails.length),
+			variation(model.CVInterloss, func(t *tally.Tally) stats.Moments { return t.Interloss }, p.tails.silence))
 	}
 	for _, m := range metrics {
-		if m.statistic != nil && m.tailIndex <= 1 {
+		// A class or a node need not share the whole's heaviest tail, so only the whole is called infinite.
+		if m.statistic != nil && m.tailIndex <= 1 && p.index == 0 {
 			m.infiniteBecause = fmt.Sprintf("these times have tail index %g, and so infinite variance", 2*m.tailIndex)
 		}
 	}

@@ -21,6 +21,8 @@ type goal struct {
 	servers bool
 	// room is the waiting room that goes with any number of servers, or negative if the capacity is fixed.
 	room int
+	// pattern is the queue that candidates are made from.
+	pattern model.Queue
 	// smallest and largest are the sizes that make a valid queue.
 	smallest, largest uint32
 
@@ -37,20 +39,24 @@ func (p *point) readGoal(spec *pb.StudySpec) error {
 	if p.fixedArrivals() != 0 {
 		return invalid.Fieldf("size", "a search decides the length of its own runs; leave out run.arrivals and any design by hand")
 	}
-	p.goal = g
-	pattern, err := g.readPattern(spec.GetQueue())
-	if err != nil {
+	switch {
+	case translate.IsNetwork(spec):
+		return invalid.Fieldf("size", "takes a single queue with one class; sweep the capacity that you want to size, and read off the loss")
+	case spec.GetQueue() == nil:
+		return errNoQueue
+	}
+	if g.pattern, err = g.readPattern(spec.GetQueue()); err != nil {
 		return invalid.Under("queue", err)
 	}
-	if err := p.checkMethod(pattern); err != nil {
+	if err := p.checkMethod(singleQueue{g.pattern}); err != nil {
 		return invalid.Under("run", err)
 	}
-	p.queue = pattern
+	p.goal = g
 	first, err := p.candidate(g.smallest)
 	if err != nil {
 		return err
 	}
-	p.queue = first.queue
+	p.subject, p.catalogue = first.subject, first.catalogue
 	return nil
 }
 
@@ -131,7 +137,7 @@ func (g *goal) readPattern(spec *pb.Queue) (model.Queue, error) {
 
 // candidate is the point at one size, with the goal's metric as its only target.
 func (p *point) candidate(size uint32) (*point, error) {
-	g, q := p.goal, p.queue
+	g, q := p.goal, p.goal.pattern
 	switch {
 	case g.servers:
 		q.Servers = int(size)
@@ -151,7 +157,7 @@ func (p *point) candidate(size uint32) (*point, error) {
 	if g.metric != model.LossProbability || q.CanLose() {
 		targets = []string{string(g.metric)}
 	}
-	return c, invalid.Under("run", c.setQueue(q, targets))
+	return c, invalid.Under("run", c.setSubject(singleQueue{q}, targets))
 }
 
 func (g *goal) describe(size uint32) string {
@@ -176,7 +182,7 @@ func (g *goal) next(failing, meeting uint32) (uint32, bool) {
 // hopeless says why no size can meet the goal, if the load alone shows that.
 func (p *point) hopeless() string {
 	g := p.goal
-	load, known := p.queue.Load()
+	load, known := g.pattern.Load()
 	if floor := 1 - 1/load; known && !g.servers && g.metric == model.LossProbability && floor >= g.limit {
 		return fmt.Sprintf("No capacity meets the goal: at load %.6g the servers cannot carry %.4g of the traffic, whatever the room. "+
 			"Lower the load, or vary servers.", load, floor)

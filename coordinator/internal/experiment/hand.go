@@ -61,8 +61,8 @@ func readHandDesign(run *pb.Run) (*handDesign, error) {
 }
 
 func (p *point) checkHandDesign() error {
-	if most := tallyLimit(p.measure); p.hand != nil && p.hand.batches > most {
-		return invalid.Fieldf("batches", "at most %d are allowed with costlier measures; use longer batches, or replications", most)
+	if most := p.tallyLimit(p.measure); p.hand != nil && p.hand.batches > most {
+		return invalid.Fieldf("batches", "at most %d are allowed with this model and these measures; use longer batches, or replications", most)
 	}
 	return nil
 }
@@ -104,7 +104,7 @@ func (p *point) independentBlocks(blocks []tally.Tally, memory uint64) (joined [
 // or for the loss where nobody waits.
 func (p *point) dependence(blocks []tally.Tally) float64 {
 	name := model.MeanSojourn
-	if !p.queue.CanWait() && p.queue.CanLose() {
+	if !p.whole().canWait && p.whole().canLose {
 		name = model.LossProbability
 	}
 	return p.metric(name).sample(blocks).Dependence()

@@ -13,8 +13,8 @@ import (
 const (
 	firstRungLength = 1 << 13
 	warmupShare     = 32
-	// lengthPerWarmup keeps a long warm-up from taking most of the time.
-	lengthPerWarmup = 4
+	// lengthPerWarmup keeps a long warm-up from taking much of the time, and a replication's sums from being skewed.
+	lengthPerWarmup = 8
 )
 
 func rungLength(rung uint32) uint64 { return firstRungLength << rung }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -71,26 +72,42 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 	if got, want := len(summary.GetTallies()), int(unit.GetReplications()*unit.GetBatches()); got != want {
 		return fmt.Errorf("the summary has %d tallies for %d batches", got, want)
 	}
+	parts := len(unit.GetNetwork().GetFlows()) + len(unit.GetNetwork().GetNodes())
+	if unit.GetWholeOnly() {
+		parts = 0
+	}
 	for i, message := range summary.GetTallies() {
-		if err := verifyTally(unit, translate.Tally(message)); err != nil {
+		t := translate.Tally(message)
+		err := verifySums(unit, &t)
+		for part := range t.Parts {
+			err = cmp.Or(err, verifySums(unit, &t.Parts[part]))
+		}
+		switch {
+		case t.Arrivals != unit.GetBatchSize():
+			err = fmt.Errorf("%d arrivals in a batch of %d", t.Arrivals, unit.GetBatchSize())
+		case len(t.Parts) != parts:
+			err = fmt.Errorf("%d parts for %d flows and nodes", len(t.Parts), parts)
+		case unit.GetSampler() != nil && t.Effort == 0:
+			err = errors.New("a sampler spent no effort")
+		// In a network, those who arrived before a batch can be lost during it.
+		case t.Lost > t.Arrivals && unit.GetNetwork() == nil, max(t.Lost, t.Served, t.Overflowed) > replicationLength(unit):
+			err = errors.New("more customers were counted than arrived")
+		}
+		if err != nil {
 			return fmt.Errorf("tally %d: %w", i, err)
 		}
 	}
 	return nil
 }
 
-func verifyTally(unit *pb.Unit, t tally.Tally) error {
-	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found}, t.OccupancyTime...)
+func verifySums(unit *pb.Unit, t *tally.Tally) error {
+	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found, t.Work, t.LostTime, t.Jitter}, t.OccupancyTime...)
 	for _, moments := range []stats.Moments{t.Interdeparture, t.Interloss, t.Idle, t.Busy, t.WeightedLosses} {
 		sums = append(sums, moments.Sum, moments.SumSquares)
 	}
 	switch {
-	case t.Arrivals != unit.GetBatchSize():
-		return fmt.Errorf("%d arrivals in a batch of %d", t.Arrivals, unit.GetBatchSize())
-	case t.Lost > t.Arrivals || t.Overflowed > t.Arrivals || t.Delayed > t.Served || t.Served > replicationLength(unit):
-		return errors.New("a count exceeds the one that it is part of")
-	case unit.GetSampler() != nil && t.Effort == 0:
-		return errors.New("a sampler spent no effort")
+	case t.Delayed > t.Served:
+		return errors.New("more customers waited than were served")
 	case slices.ContainsFunc(sums, func(sum float64) bool { return !(sum >= 0) }):
 		return errors.New("a sum of times is negative or not a number")
 	case max(len(t.OccupancyArrivals), len(t.OccupancyTime)) > stats.CountBin(model.Unlimited)+1,

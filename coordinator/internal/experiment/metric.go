@@ -13,7 +13,9 @@ type sum func(*tally.Tally) float64
 
 // metric says how a quantity follows from the blocks, and what the model alone tells of its estimate.
 type metric struct {
-	name model.Metric
+	// name is kind, with the name of the part in front.
+	name, kind model.Metric
+	part       *part
 	// The metric is the ratio of two sums, or a statistic of several.
 	sums      []sum
 	statistic func(totals []float64) float64
@@ -42,14 +44,16 @@ type quantile struct {
 
 func (m *metric) infinite() bool { return m.infiniteBecause != "" }
 
+func (m *metric) isLoss() bool { return m.kind == model.LossProbability }
+
 func (m *metric) sample(blocks []tally.Tally) stats.Sample {
 	if m.statistic == nil {
-		return stats.Ratio(column(blocks, m.sums[0]), column(blocks, m.sums[1]))
+		return stats.Ratio(m.part.column(blocks, m.sums[0]), m.part.column(blocks, m.sums[1]))
 	}
 	sample := stats.Sample{Blocks: make([][]float64, len(blocks)), Statistic: m.statistic}
 	for i := range blocks {
 		for _, pick := range m.sums {
-			sample.Blocks[i] = append(sample.Blocks[i], pick(&blocks[i]))
+			sample.Blocks[i] = append(sample.Blocks[i], pick(m.part.own(&blocks[i])))
 		}
 	}
 	return sample
@@ -80,10 +84,14 @@ func variation(name model.Metric, process func(*tally.Tally) stats.Moments, tail
 
 func arrivals(t *tally.Tally) float64 { return float64(t.Arrivals) }
 func lost(t *tally.Tally) float64     { return float64(t.Lost) }
-func admitted(t *tally.Tally) float64 { return float64(t.Arrivals - t.Lost) }
+func admitted(t *tally.Tally) float64 { return float64(t.Arrivals) - float64(t.Lost) }
 func served(t *tally.Tally) float64   { return float64(t.Served) }
+func found(t *tally.Tally) float64    { return t.Found }
 func waited(t *tally.Tally) float64   { return t.Wait }
 func stayed(t *tally.Tally) float64   { return t.Wait + t.Service }
+
+// simulatedTime is, in a part of a network, the time by the whole's clock.
+func simulatedTime(t *tally.Tally) float64 { return t.Elapsed }
 
 // entry picks one entry of a list that may stop short.
 func entry[T uint64 | float64](list func(*tally.Tally) []T, i int) sum {

@@ -9,29 +9,30 @@ import (
 )
 
 // occupancy returns the distributions of the number in the system, up to the largest number seen.
-func (e *evidence) occupancy() []*pb.Occupancy {
+func (e *evidence) occupancy(p *part) []*pb.Occupancy {
 	seen := func(t *tally.Tally) []uint64 { return t.OccupancyArrivals }
 	spent := func(t *tally.Tally) []float64 { return t.OccupancyTime }
 	bins := 0
-	for _, block := range e.blocks {
+	for i := range e.blocks {
+		block := p.own(&e.blocks[i])
 		for bin := bins; bin < max(len(block.OccupancyArrivals), len(block.OccupancyTime)); bin++ {
-			if entry(seen, bin)(&block) > 0 || entry(spent, bin)(&block) > 0 {
+			if entry(seen, bin)(block) > 0 || entry(spent, bin)(block) > 0 {
 				bins = bin + 1
 			}
 		}
 	}
 	ranges := make([]*pb.Occupancy, bins)
 	for bin := range ranges {
-		ranges[bin] = occupancyRange(bin, e.queue.Capacity)
-		ranges[bin].OnArrival = e.share(entry(seen, bin), arrivals)
-		if e.elapsed == nil {
+		ranges[bin] = occupancyRange(bin, p.capacity)
+		ranges[bin].OnArrival = e.share(p, entry(seen, bin), arrivals)
+		if p.elapsed == nil {
 			continue
 		}
 		time := entry(spent, bin)
 		if bin == 0 {
-			time = func(t *tally.Tally) float64 { return e.elapsed(t) - floats.Sum(t.OccupancyTime) }
+			time = func(t *tally.Tally) float64 { return p.elapsed(t) - floats.Sum(t.OccupancyTime) }
 		}
-		ranges[bin].OverTime = e.share(time, e.elapsed)
+		ranges[bin].OverTime = e.share(p, time, p.elapsed)
 	}
 	return ranges
 }
@@ -41,8 +42,10 @@ func occupancyRange(bin, capacity int) *pb.Occupancy {
 }
 
 // share leaves out an interval that would need a warning.
-func (e *evidence) share(part, whole sum) *pb.Share {
-	r := e.read(chance("", part, whole, e.tails.length))
+func (e *evidence) share(p *part, count, whole sum) *pb.Share {
+	m := chance("", count, whole, p.tails.length)
+	m.part = p
+	r := e.read(m)
 	share := &pb.Share{Estimate: new(r.estimate)}
 	if r.episodes >= episodesToTrust && r.tailIndex > 2 && e.independent && !e.findings.GetUnsettled() {
 		i := r.interval(stats.Sample.BatchMeans, e.confidence)

@@ -25,11 +25,13 @@ const (
 	warmupBatches      = 4
 	// leastPilotBudget lets even a short study find the warm-up of a queue at load 0.99.
 	leastPilotBudget = 1 << 27
+	// mostWatchedParts keeps a pilot's many batches small. A larger network is watched as a whole.
+	mostWatchedParts = 32
 )
 
 func (p *point) pilotRound(f *statev1.Findings, batchSize uint64) *statev1.Round {
 	unit := p.baseUnit(pilotSeries+uint64(bits.Len64(batchSize)), 0, batchSize)
-	unit.Batches = pilotBatches
+	unit.Batches, unit.WholeOnly = pilotBatches, len(p.parts) > mostWatchedParts
 	round := p.newRound(unit, pilotReplications)
 	round.Blocks, round.Fresh, round.Contiguous = pilotReplications*pilotBatches, true, true
 	f.Pilot = true
@@ -42,9 +44,16 @@ func (p *point) afterPilot(f *statev1.Findings, t *statev1.Track) *statev1.Round
 	batchSize, blocks := t.GetRound().GetFirstUnit().GetBatchSize(), filledBlocks(t.GetBlocks())
 	cut, settled := warmupBatches, true
 	// The number found shows the start where nobody waits; waits and losses do where lanes do not count that number.
-	for _, watched := range []sum{func(t *tally.Tally) float64 { return t.Found }, waited, lost} {
+	for _, watched := range []sum{found, waited, lost} {
 		batches, correlation := transient(column(blocks, watched))
 		cut, settled = max(cut, 2*batches), settled && correlation < settledCorrelation
+	}
+	// A class of low priority, or a node that few visit, can remember longer than the whole shows.
+	for _, part := range p.parts[1:] {
+		if len(blocks[0].Parts) > 0 {
+			_, correlation := transient(part.column(blocks, found))
+			settled = settled && correlation < settledCorrelation
+		}
 	}
 	f.Pilot, f.Warmup, f.Unsettled = false, uint64(cut)*batchSize, !settled
 	if settled || float64(roundWork(t.GetRound()))*pilotGrowth > p.pilotBudget() {

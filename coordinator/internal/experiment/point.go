@@ -8,7 +8,6 @@ import (
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -22,9 +21,9 @@ type point struct {
 	parameters map[string]float64
 	// index counts from 0 among the study's siblings points.
 	index, siblings int
-	queue           model.Queue
+	subject         subject
 	targets         []model.Metric
-	// goal is set in a size study, whose queue is only a pattern for the candidates.
+	// goal is set in a size study, whose subject is the smallest candidate.
 	goal *goal
 	// limit, in a candidate of a size study, is the value that its one target must be shown to lie above or below.
 	limit float64
@@ -35,31 +34,28 @@ func newPoint(setting translate.Setting, index, siblings int) (*point, error) {
 	if err != nil {
 		return nil, invalid.Under("run", err)
 	}
-	if setting.Spec.GetQueue() == nil {
-		return nil, invalid.Fieldf("queue", "missing; describe the queue, with at least its arrival and service")
-	}
 	p := &point{settings: run, parameters: setting.Parameters, index: index, siblings: siblings}
 	if setting.Spec.GetSize() != nil {
 		return p, p.readGoal(setting.Spec)
 	}
-	queue, err := translate.Queue(setting.Spec.GetQueue())
+	subject, err := readSubject(setting.Spec)
 	if err != nil {
-		return nil, invalid.Under("queue", err)
+		return nil, err
 	}
-	return p, invalid.Under("run", cmp.Or(run.checkMethod(queue), p.setQueue(queue, setting.Spec.GetRun().GetTargets())))
+	return p, invalid.Under("run", cmp.Or(p.setSubject(subject, setting.Spec.GetRun().GetTargets()), run.checkMethod(subject)))
 }
 
-// setQueue works out what can be measured of a queue, and checks the settings against that.
-func (p *point) setQueue(queue model.Queue, targets []string) error {
-	p.queue = queue
-	if tailsOf(queue).wait <= 1 && !p.measures.Delays {
+// setSubject works out what can be measured, and checks the settings against that.
+func (p *point) setSubject(subject subject, targets []string) error {
+	parts := subject.parts()
+	if parts[0].tails.wait <= 1 && !p.measures.Delays {
 		// Quantiles are offered in place of an infinite mean.
 		p.measure = append(slices.Clone(p.measure), pb.Measure_MEASURE_QUANTILES)
 		p.measures.Delays, p.measures.Quantiles = true, defaultQuantiles
 	}
-	p.catalogue = newCatalogue(queue, p.measures)
-	if p.kernel == pb.Kernel_KERNEL_LANES && !simcore.LanesApply(queue, p.measures) {
-		return invalid.Fieldf("kernel", "lanes cannot run %s with these measures; use auto or event", queue.Kendall())
+	p.subject, p.catalogue = subject, newCatalogue(parts, p.measures)
+	if p.kernel == pb.Kernel_KERNEL_LANES && !subject.lanesApply(p.measures) {
+		return invalid.Fieldf("kernel", "lanes cannot run this model with these measures; use auto or event")
 	}
 	if err := p.checkHandDesign(); err != nil {
 		return err
@@ -72,7 +68,7 @@ func (p *point) setQueue(queue model.Queue, targets []string) error {
 // readTargets returns the metrics that must reach the precision. The median sojourn stands in for an infinite one.
 func (p *point) readTargets(names []string) ([]model.Metric, error) {
 	if len(names) == 0 {
-		names = defaultTargets(p.queue)
+		names = defaultTargets(p.whole())
 	}
 	var targets []model.Metric
 	for _, name := range names {
@@ -83,8 +79,8 @@ func (p *point) readTargets(names []string) ([]model.Metric, error) {
 			return nil, invalid.Fieldf("targets", "%s cannot be a target: %s", name, p.omitted[name])
 		case m == nil:
 			return nil, invalid.Fieldf("targets", "%.64q is not measured in this study; %s", name, invalid.Suggest(name, p.names()))
-		case m.infinite() && p.measures.Delays:
-			target = model.SojournQuantile(p.measures.Quantiles[0])
+		case m.infinite() && p.measures.Delays && m.part.measured:
+			target = model.SojournQuantile(p.measures.Quantiles[0]).Of(m.part.name)
 		}
 		if !slices.Contains(targets, target) {
 			targets = append(targets, target)
@@ -93,23 +89,15 @@ func (p *point) readTargets(names []string) ([]model.Metric, error) {
 	return targets, nil
 }
 
-func defaultTargets(q model.Queue) []string {
-	switch {
-	case neverFull(q):
-		return []string{string(model.MeanSojourn)}
-	case !q.CanWait() && q.CanLose():
-		return []string{string(model.MeanSojourn), string(model.LossProbability)}
-	case !q.CanWait():
-		return []string{string(model.MeanSojourn)}
-	case q.CanLose():
-		return []string{string(model.MeanWait), string(model.LossProbability)}
+func defaultTargets(whole *part) []string {
+	targets := []string{string(model.MeanWait)}
+	if whole.nobodyWaits() {
+		targets[0] = string(model.MeanSojourn)
 	}
-	return []string{string(model.MeanWait)}
-}
-
-// neverFull reports whether every arrival finds a free server, because no service outlasts as many gaps as there are servers.
-func neverFull(q model.Queue) bool {
-	return q.Renewal() && q.Service.Quantile(1) <= float64(q.Servers)*q.Arrival.Quantile(0)
+	if whole.canLose && !whole.neverFull {
+		targets = append(targets, string(model.LossProbability))
+	}
+	return targets
 }
 
 // budget is the most arrivals that the point may measure.
@@ -125,7 +113,7 @@ func (p *point) budget() uint64 {
 
 // erratic reports whether a metric's estimate has infinite variance by every method that the study allows.
 func (p *point) erratic(name model.Metric) bool {
-	weighable := name == model.LossProbability && p.method != pb.Method_METHOD_PLAIN && p.needsBigJump()
+	weighable := p.metric(name).isLoss() && p.method != pb.Method_METHOD_PLAIN && p.needsBigJump()
 	return p.metric(name).tailIndex <= 2 && !weighable
 }
 

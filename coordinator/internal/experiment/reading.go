@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -37,8 +39,14 @@ type evidence struct {
 
 func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
 	e := &evidence{point: p, findings: f, blocks: filledBlocks(t.GetBlocks()), independent: true}
-	for _, block := range e.blocks {
+	for i := range e.blocks {
+		block := &e.blocks[i]
 		e.arrivals += block.Arrivals
+		for part := range block.Parts {
+			if clock := p.whole().elapsed; clock != nil {
+				block.Parts[part].Elapsed = clock(block)
+			}
+		}
 	}
 	if len(e.blocks) > 1 {
 		e.blocks, e.independent = p.independentBlocks(e.blocks, memory(f))
@@ -47,7 +55,7 @@ func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
 		// The plan could be read when it was chosen.
 		if w, err := weigh(sampler, t.GetRareBlocks()); err == nil {
 			if e.sampled = w.total.Effort; len(w.blocks) > 1 && w.total.WeightedLosses.Sum > 0 {
-				e.weighed = w
+				e.weighed, w.metric = w, e.auditioned().name
 			}
 		}
 	}
@@ -89,7 +97,7 @@ func (e *evidence) read(m *metric) reading {
 		r = exactly(math.Inf(1))
 	case m.perAdmitted != 0:
 		r = e.readAdmitted(m)
-	case m.name == model.LossProbability && e.weighed != nil:
+	case e.weighed != nil && m.name == e.weighed.metric:
 		r = e.readWeighed(m)
 	case m.quantile != nil:
 		r = e.readQuantile(m)
@@ -125,15 +133,13 @@ func (e *evidence) readSample(m *metric, sample stats.Sample) reading {
 	case constant && m.certain:
 		return exactly(estimate)
 	case constant && estimate == 0:
-		// No episode in n arrivals bounds their rate by -ln(1 - level)/n. That a single episode hits
-		// no more than episodeSize customers on average is an assumption, which the warning states.
 		r.unseen, r.episodes = true, 0
 		r.interval = func(_ estimator, level float64) stats.Interval {
-			return stats.Interval{Upper: -math.Log1p(-level) * e.episodeSize() * m.perEvent / float64(e.arrivals)}
+			return stats.Interval{Upper: e.unseenBound(m, level)}
 		}
 	case constant:
 		// Equal blocks leave the error of cutting them off at their ends, or of an event that none of them saw.
-		slack := estimate * min(e.episodeSize()*float64(len(e.blocks))/float64(e.arrivals), 1)
+		slack := estimate * min(m.part.episodeSize*float64(len(e.blocks))/e.offered(m.part), 1)
 		r.episodes = math.Inf(1)
 		r.interval = func(estimator, float64) stats.Interval {
 			return stats.Interval{Lower: estimate - slack, Upper: estimate + slack}
@@ -146,24 +152,21 @@ func (e *evidence) readSample(m *metric, sample stats.Sample) reading {
 	return r
 }
 
-// episodeSize is the number of customers that it takes to fill the queue, or its servers.
-func (e *evidence) episodeSize() float64 {
-	places := e.queue.OverflowLevel
-	if e.queue.Bounded() {
-		places = e.queue.Capacity
-	} else if e.queue.Servers != model.Unlimited {
-		places = max(places, e.queue.Servers)
-	}
-	return float64(max(places, 1)) * max(e.queue.MeanBatch(), 1)
+// unseenBound is what episodes too rare to have been seen could add to a metric. None in n arrivals bounds their rate
+// by -ln(1 - level)/n. That one hits no more than episodeSize customers on average is an assumption, which the warning states.
+func (e *evidence) unseenBound(m *metric, level float64) float64 {
+	return -math.Log1p(-level) * m.part.episodeSize * m.perEvent / e.offered(m.part)
 }
+
+func (e *evidence) offered(p *part) float64 { return floats.Sum(p.column(e.blocks, arrivals)) }
 
 // readAdmitted reads a multiple of 1 - loss.
 func (e *evidence) readAdmitted(m *metric) reading {
 	factor := m.perAdmitted
-	if !e.queue.CanLose() {
+	if !m.part.canLose {
 		return exactly(factor)
 	}
-	loss := e.read(e.metric(model.LossProbability))
+	loss := e.read(e.metric(model.LossProbability.Of(m.part.name)))
 	r, own := loss, *m
 	own.tailIndex, r.metric = loss.tailIndex, &own
 	r.estimate, r.unseen = factor*(1-loss.estimate), false
@@ -184,7 +187,7 @@ func (e *evidence) readAdmitted(m *metric) reading {
 func (e *evidence) cautiousUpper(r reading, level float64) float64 {
 	upper := r.interval(stats.Sample.SkewGuarded, level).Upper
 	if r.episodes < episodesToTrust && !r.unseen {
-		upper += -math.Log1p(-level) * e.episodeSize() * r.perEvent / float64(e.arrivals)
+		upper += e.unseenBound(r.metric, level)
 	}
 	return upper
 }
@@ -195,13 +198,13 @@ func (e *evidence) readQuantile(m *metric) reading {
 	p, pick := m.quantile.probability, m.quantile.histogram
 	all := &stats.Histogram{}
 	for i := range e.blocks {
-		all.Merge(pick(&e.blocks[i]))
+		all.Merge(pick(m.part.own(&e.blocks[i])))
 	}
 	estimate := all.Quantile(p)
 	above := stats.Ratio(
-		column(e.blocks, func(t *tally.Tally) float64 { return pick(t).Above(estimate) }),
-		column(e.blocks, func(t *tally.Tally) float64 { return float64(pick(t).Count()) }))
-	r := e.readSample(&metric{certain: m.certain, perEvent: 1}, above)
+		m.part.column(e.blocks, func(t *tally.Tally) float64 { return pick(t).Above(estimate) }),
+		m.part.column(e.blocks, func(t *tally.Tally) float64 { return float64(pick(t).Count()) }))
+	r := e.readSample(&metric{part: m.part, certain: m.certain, perEvent: 1}, above)
 	share, ofShare := r.estimate, r.interval
 	if estimate == 0 {
 		// Within the atom at zero it does not matter how few values lie above.

@@ -57,7 +57,12 @@ func (p *point) report(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 	}
 	result.Warnings = e.budgetWarnings(reason, short)
 	if final && p.measures.Occupancy {
-		result.Occupancy = e.occupancy()
+		result.Occupancy, result.PartOccupancy = e.occupancy(p.whole()), map[string]*pb.Occupancies{}
+		for _, part := range p.parts[1:] {
+			if part.measured {
+				result.PartOccupancy[part.name] = &pb.Occupancies{Ranges: e.occupancy(part)}
+			}
+		}
 	}
 	return result
 }

@@ -6,7 +6,7 @@ import (
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore"
+	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/stream"
 )
 
@@ -19,7 +19,7 @@ const (
 	// fewestLanes is the number of replications below which idle lanes make the event kernel faster.
 	fewestLanes = 4
 	// Summaries stay below about a megabyte.
-	mostTallies, mostMeasuredTallies = 1000, 64
+	mostTallies, mostMeasuredTallies, mostPartTallies = 1000, 64, 10_000
 )
 
 // A replication's number is its point (with independent points), its series and its place in that series.
@@ -31,11 +31,13 @@ const (
 	samplerSeries = 128
 )
 
-func tallyLimit(measure []pb.Measure) uint32 {
+// tallyLimit is the most batches in one unit.
+func (p *point) tallyLimit(measure []pb.Measure) uint32 {
+	parts := p.parts[len(p.parts)-1].index + 1
 	if len(measure) > 0 {
-		return mostMeasuredTallies
+		return uint32(max(mostMeasuredTallies/min(parts, model.MaxMeasuredParts), 1))
 	}
-	return mostTallies
+	return uint32(min(max(mostPartTallies/parts, 1), mostTallies))
 }
 
 // baseUnit is a unit of one batch per replication, with no costlier measures, at the start of a series.
@@ -44,10 +46,9 @@ func (p *point) baseUnit(series, warmup, batchSize uint64) *pb.Unit {
 	if p.independentPoints {
 		first |= uint64(p.index) << pointShift
 	}
-	return &pb.Unit{
-		Queue: translate.QueueMessage(p.queue), Seed: p.seed, FirstReplication: first,
-		Warmup: warmup, Batches: 1, BatchSize: batchSize,
-	}
+	unit := &pb.Unit{Seed: p.seed, FirstReplication: first, Warmup: warmup, Batches: 1, BatchSize: batchSize}
+	p.subject.ship(unit)
+	return unit
 }
 
 func (p *point) measuringUnit(series, warmup, batchSize uint64) *pb.Unit {
@@ -58,18 +59,18 @@ func (p *point) measuringUnit(series, warmup, batchSize uint64) *pb.Unit {
 
 // newRound picks the kernel for replications like those of unit, and cuts them into units.
 func (p *point) newRound(unit *pb.Unit, replications uint64) *statev1.Round {
-	perUnit := min(replications, stream.Width, uint64(tallyLimit(unit.GetMeasure())/unit.GetBatches()))
+	perUnit := min(replications, stream.Width, uint64(max(p.tallyLimit(unit.GetMeasure())/unit.GetBatches(), 1)))
 	unit.Kernel = pb.Kernel_KERNEL_LANES
-	if unit.GetSampler() != nil || p.kernel != pb.Kernel_KERNEL_LANES && (perUnit < fewestLanes || !p.lanes(unit)) {
+	if unit.GetSampler() != nil || p.kernel != pb.Kernel_KERNEL_LANES && (perUnit < fewestLanes || !p.lanes(translate.Measures(unit.GetMeasure(), unit.GetTailTimes()))) {
 		unit.Kernel = pb.Kernel_KERNEL_EVENT
-		perUnit = min(perUnit, max(1, eventUnitArrivals/replicationLength(unit)))
+		perUnit = min(perUnit, max(1, eventUnitArrivals/replicationLength(unit)/uint64(1+len(unit.GetNetwork().GetNodes()))))
 	}
 	unit.Replications = uint32(perUnit)
 	return &statev1.Round{FirstUnit: unit, Replications: replications, Units: divideUp(replications, perUnit), Blocks: blockCount}
 }
 
-func (p *point) lanes(unit *pb.Unit) bool {
-	return p.kernel != pb.Kernel_KERNEL_EVENT && simcore.LanesApply(p.queue, translate.Measures(unit.GetMeasure(), unit.GetTailTimes()))
+func (p *point) lanes(measures model.Measures) bool {
+	return p.kernel != pb.Kernel_KERNEL_EVENT && p.subject.lanesApply(measures)
 }
 
 // Unit returns a round's unit by its index. It shares the round's model, so neither may be changed.
@@ -77,7 +78,7 @@ func Unit(round *statev1.Round, index uint64) *pb.Unit {
 	first := round.GetFirstUnit()
 	done := index * uint64(first.GetReplications())
 	return &pb.Unit{
-		Queue: first.GetQueue(), Seed: first.GetSeed(), Kernel: first.GetKernel(),
+		Queue: first.GetQueue(), Network: first.GetNetwork(), WholeOnly: first.GetWholeOnly(), Seed: first.GetSeed(), Kernel: first.GetKernel(),
 		FirstReplication: first.GetFirstReplication() + done,
 		Replications:     uint32(min(uint64(first.GetReplications()), round.GetReplications()-done)),
 		Warmup:           first.GetWarmup(), Batches: first.GetBatches(), BatchSize: first.GetBatchSize(), BatchGap: first.GetBatchGap(),

@@ -1,7 +1,6 @@
 package experiment
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/rare"
 )
 
@@ -29,34 +27,16 @@ func (s settings) forced() bool {
 }
 
 // checkMethod refuses a method that does not apply, and names one that does.
-func (s settings) checkMethod(q model.Queue) error {
+func (s settings) checkMethod(subject subject) error {
 	switch {
-	case s.forced() && !q.CanLose():
-		return invalid.Fieldf("method", "estimates rare losses, and this queue loses nobody; use plain, or give a capacity")
+	case s.forced() && !subject.parts()[0].canLose:
+		return invalid.Fieldf("method", "estimates rare losses, and this model loses nobody; use plain, or give a capacity")
 	case s.method == pb.Method_METHOD_IMPORTANCE_SAMPLING:
-		if _, err := importancePlans(q); err != nil {
+		if _, err := subject.importancePlans(); err != nil {
 			return invalid.Fieldf("method", "importance_sampling does not apply, because %v; use splitting, or auto", err)
 		}
 	}
 	return nil
-}
-
-// importancePlans returns the importance samplers that apply, or why none does.
-func importancePlans(q model.Queue) (plans []rare.Plan, err error) {
-	jump, jumpErr := rare.NewBigJump(q)
-	if jumpErr == nil {
-		plans = append(plans, jump)
-	}
-	tilting, tiltingErr := rare.NewTilting(q)
-	switch {
-	case tiltingErr == nil:
-		return append(plans, tilting), nil
-	case jumpErr == nil:
-		return plans, nil
-	case errors.Is(tiltingErr, rare.ErrHeavyTail):
-		return nil, jumpErr
-	}
-	return nil, tiltingErr
 }
 
 // samplers lists those that the study allows for its queue, likeliest first.
@@ -64,7 +44,7 @@ func (p *point) samplers() []*pb.Sampler {
 	var plans []rare.Plan
 	if p.method != pb.Method_METHOD_SPLITTING {
 		// Where none applies, splitting is left.
-		plans, _ = importancePlans(p.queue)
+		plans, _ = p.subject.importancePlans()
 	}
 	if p.method != pb.Method_METHOD_IMPORTANCE_SAMPLING || len(plans) == 0 {
 		plans = append(plans, rare.Splitting{})

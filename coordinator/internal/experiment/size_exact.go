@@ -45,7 +45,7 @@ func (p *point) searchBySolver(ctx context.Context) (*pb.Point, error) {
 		if err != nil {
 			return nil, err
 		}
-		if g.metric == model.LossProbability && !candidate.queue.CanLose() {
+		if g.metric == model.LossProbability && !candidate.whole().canLose {
 			solved.Metrics[string(g.metric)] = &pb.Metric{Exact: &pb.Exact{Solver: "a place for every source"}}
 		}
 		if exact := g.exact(solved); exact != nil && exact.GetValue() > g.limit {

@@ -11,12 +11,12 @@ import (
 )
 
 func (p *point) solve(ctx context.Context) (*pb.Point, error) {
-	solution, err := analytic.Solve(ctx, p.queue, analytic.Options{Measures: p.measures, Solver: p.solver})
+	solution, err := p.subject.solve(ctx, analytic.Options{Measures: p.measures, Solver: p.solver})
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	if err != nil {
-		// The queue is valid, so it is the named solver that does not fit.
+		// The model is valid, so it is the named solver that does not fit.
 		return nil, invalid.Fieldf("run.solver", "%v", err)
 	}
 	result := p.describe()
@@ -35,7 +35,7 @@ func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 			result.Metrics[string(m.name)] = solved
 		}
 	}
-	result.Occupancy = exactOccupancy(solution, p.queue.Capacity)
+	result.Occupancy = exactOccupancy(solution, p.whole().capacity)
 	return result, nil
 }
 

@@ -23,6 +23,8 @@ import (
 const (
 	maxTitleBytes     = 1000
 	maxMeasuredPoints = 200
+	// maxPartPoints limits points times classes, flows and nodes.
+	maxPartPoints = 10_000
 )
 
 // Study is a validated spec. It is safe for concurrent use.
@@ -52,6 +54,9 @@ func New(spec *pb.StudySpec) (*Study, error) {
 		p, err := newPoint(setting, i, len(settings))
 		if err != nil {
 			return nil, atSetting(err, spec.GetSweep(), setting.Parameters)
+		}
+		if most := maxPartPoints / len(p.parts); len(settings) > max(most, 1) {
+			return nil, invalid.Fieldf("sweep", "a model with %d classes, flows and nodes allows %d points; split the study", len(p.parts)-1, max(most, 1))
 		}
 		study.points = append(study.points, p)
 	}
@@ -116,5 +121,5 @@ func (s *Study) Solve(ctx context.Context, point int) (*pb.Point, error) {
 }
 
 func (p *point) describe() *pb.Point {
-	return &pb.Point{Parameters: maps.Clone(p.parameters), Model: translate.Describe(p.queue)}
+	return &pb.Point{Parameters: maps.Clone(p.parameters), Model: p.subject.describe()}
 }

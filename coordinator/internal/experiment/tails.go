@@ -18,47 +18,41 @@ type tails struct {
 	wait float64
 	// length and area are those of the customers in an episode, and of the sum of their waits.
 	length, area float64
+	// silence and departure are those of a time with no arrival, and with no departure.
+	silence, departure float64
 }
 
-func tailsOf(q model.Queue) tails {
-	t := tails{gap: math.Inf(1), service: q.Service.TailIndex()}
-	if q.Arrival != nil {
-		t.gap = q.Arrival.TailIndex()
-	}
-	for _, band := range q.WorkloadBands {
-		t.gap, t.service = min(t.gap, band.Arrival.TailIndex()), min(t.service, band.Service.TailIndex())
-	}
+// newTails takes the number of long services that must overlap before a backlog grows. The wait's index is then
+// jumps * (service - 1): Scheller-Wolf and Vesilo, "Structural interpretation and derivation of necessary and
+// sufficient conditions for delay moments in FIFO multiserver queues".
+func newTails(gap, service, jumps float64, bounded bool) tails {
+	t := tails{gap: gap, service: service}
 	// A service of length x sees about x^pace arrivals.
-	pace := min(t.gap, 1)
-	// The backlog grows only while long services hold this many servers at once, which makes the wait's index
-	// jumps * (service - pace): Scheller-Wolf and Vesilo, "Structural interpretation and derivation of necessary
-	// and sufficient conditions for delay moments in FIFO multiserver queues".
-	jumps := jumpsToOverload(q)
+	pace := min(gap, 1)
 	switch {
 	case jumps == 0:
-		t.wait, t.length, t.area = t.service, t.service/pace, t.service
-	case q.Bounded() || q.Population != 0:
-		t.length = (jumps*(t.service-pace) + pace) / pace
+		t.wait, t.length, t.area = service, service/pace, service
+	case bounded:
+		t.length = (jumps*(service-pace) + pace) / pace
 		t.wait, t.area = t.length*pace, t.length*pace
 	default:
-		t.wait = jumps * (t.service - pace)
+		t.wait = jumps * (service - pace)
 		t.length, t.area = (t.wait+pace)/pace, (t.wait+pace)/(1+pace)
 	}
 	return t
 }
 
 // jumpsToOverload is the number of servers that must be stuck for the rest to fall behind, or zero where a long
-// service holds nobody up.
-func jumpsToOverload(q model.Queue) float64 {
-	places := q.Servers
+// service holds nobody up. The load is zero where it is not known.
+func jumpsToOverload(servers, sharingLimit int, discipline model.Discipline, load float64) float64 {
+	places := servers
 	switch {
-	case q.SharingLimit != 0:
-		places = q.SharingLimit
-	case q.Servers == model.Unlimited, q.Discipline == model.ProcessorSharing, q.Discipline == model.PreemptiveLIFO:
+	case sharingLimit != 0:
+		places = sharingLimit
+	case servers == model.Unlimited, discipline == model.ProcessorSharing, discipline == model.PreemptiveLIFO:
 		return 0
 	}
-	load, known := q.Load()
-	if !known {
+	if load == 0 {
 		return 1
 	}
 	return max(1, float64(places)-math.Floor(load*float64(places)))
@@ -71,5 +65,8 @@ func unseenShare(service dist.Distribution, power int, n float64) float64 {
 	beyond, _ := dist.Expect(service, func(x float64) float64 {
 		return max(math.Pow(x, float64(power))-math.Pow(longest, float64(power)), 0)
 	}, longest)
-	return beyond / service.Moment(power)
+	if share := beyond / service.Moment(power); share > 0 {
+		return share
+	}
+	return 0
 }

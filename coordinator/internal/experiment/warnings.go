@@ -5,11 +5,10 @@ import (
 	"math"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/model"
 )
 
 const (
-	// slowTailIndex is the index up to which a finite variance is approached too slowly for intervals to hold.
+	// slowTailIndex is the index below which a finite variance is approached too slowly for intervals to hold.
 	slowTailIndex = 2.5
 	// tolerableBias, in standard errors, lowers the coverage of a 95% interval to 94%.
 	tolerableBias = 0.3
@@ -27,9 +26,13 @@ type critic struct {
 
 func newCritic(e *evidence, design *pb.Design, thorough bool) *critic {
 	c := &critic{evidence: e, design: design}
+	var worked [3]bool
 	for _, m := range e.metrics {
-		if power := m.servicePower; thorough && power > 0 && c.unseenShares[power] == 0 && m.tailIndex > slowTailIndex {
-			c.unseenShares[power] = unseenShare(e.queue.Service, power, float64(e.arrivals))
+		if power := m.servicePower; thorough && power > 0 && !worked[power] && m.tailIndex >= slowTailIndex {
+			worked[power] = true
+			for _, service := range e.whole().services {
+				c.unseenShares[power] = max(c.unseenShares[power], unseenShare(service, power, float64(e.arrivals)))
+			}
 		}
 	}
 	return c
@@ -43,7 +46,7 @@ func (c *critic) warnings(r reading) []string {
 		}
 		return []string{fmt.Sprintf("The true value is infinite, whatever a finite run shows: %s. %s", r.infiniteBecause, remedy)}
 	}
-	if r.settled && r.weighed != nil && r.name == model.LossProbability {
+	if r.settled && r.weighed != nil && r.isLoss() {
 		return []string{fmt.Sprintf("The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
 			"A far smaller capacity would do.", r.weighed.logLoss()/math.Ln10)}
 	}
@@ -61,13 +64,13 @@ func (c *critic) warnings(r reading) []string {
 
 func (c *critic) scarcity(r reading) string {
 	remedy := c.longer()
-	if r.name == model.LossProbability && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
-		remedy = "A rare-event method would measure it: leave method at auto with loss_probability as a target of a precision, or name one."
+	if r.isLoss() && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
+		remedy = "A rare-event method would measure it: leave method at auto with this as a target of a precision, or name a method."
 	}
 	switch {
 	case r.unseen:
 		return fmt.Sprintf("Never seen in this run, so only an upper bound is given. It assumes that one episode would hit no more than %.0f "+
-			"customers on average. %s", c.episodeSize(), remedy)
+			"customers on average. %s", r.part.episodeSize, remedy)
 	case r.episodes < episodesToTrust:
 		return fmt.Sprintf("The estimate rests on fewer than %d independent episodes, so the true value may well lie above the interval. %s",
 			episodesToTrust, remedy)
@@ -77,7 +80,7 @@ func (c *critic) scarcity(r reading) string {
 
 func (c *critic) weights(r reading) string {
 	switch w := r.weighed; {
-	case w == nil || r.name != model.LossProbability:
+	case w == nil || !r.isLoss():
 	case w.total.Abandoned > 0:
 		return "The estimate is too low: some runs set off more trials than could be finished, as one very long service does under splitting. " +
 			"Try method importance_sampling, or plain."
@@ -94,30 +97,23 @@ func (c *critic) heavyTail(r reading) string {
 	case r.tailIndex <= 2:
 		return "The interval cannot be trusted, and the estimate is probably too low: a heavy tail gives this estimate infinite variance, " +
 			"so rare, long episodes decide it however long the run. " + remedy
-	case r.tailIndex <= slowTailIndex:
+	case r.tailIndex < slowTailIndex:
 		return "The interval covers less often than stated, mostly by lying too low: a heavy tail leaves this estimate's variance barely finite. " + remedy
 	}
 	if r.weighed != nil {
 		return ""
 	}
 	// A probability can miss as much as the share of time spent in the unseen services.
-	missed := c.unseenShares[1] * c.busyShare()
+	missed := c.unseenShares[1] * r.part.busyShare
 	if r.servicePower > 0 {
 		missed = c.unseenShares[r.servicePower] * r.estimate
-	} else if r.ceiling != 1 || c.queue.Servers != 1 {
+	} else if r.ceiling != 1 || r.part.servers > 1 {
 		return ""
 	}
 	if r.episodes >= episodesToTrust && missed > tolerableBias*r.standardError && r.standardError > 0 {
 		return "The estimate is probably too low: services too rare to occur in a run of this length carry a noticeable part of the work. " + c.longer()
 	}
 	return ""
-}
-
-func (c *critic) busyShare() float64 {
-	if load, known := c.queue.Load(); known {
-		return min(load, 1)
-	}
-	return 1
 }
 
 func (c *critic) start(r reading) string {

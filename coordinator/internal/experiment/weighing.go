@@ -8,6 +8,7 @@ import (
 
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/rare"
 	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
@@ -22,6 +23,7 @@ const (
 
 // weighing is what a rare-event sampler has gathered.
 type weighing struct {
+	metric  model.Metric
 	sampler *pb.Sampler
 	plan    rare.Plan
 	blocks  []tally.Tally
@@ -78,7 +80,7 @@ func (e *evidence) readWeighed(loss *metric) reading {
 	w, m := e.weighed, *loss
 	switch plan := w.plan.(type) {
 	case rare.BigJump:
-		m.tailIndex = plan.TailIndex(e.queue)
+		m.tailIndex = plan.TailIndex(loss.part.tails.service)
 	case rare.Tilting:
 		m.tailIndex = math.Inf(1)
 	}
@@ -99,7 +101,7 @@ func (e *evidence) rareEvent() *pb.RareEvent {
 	w := e.weighed
 	gain, _ := e.gain(w.cost(), w.logLoss())
 	return &pb.RareEvent{
-		Sampler: samplerName(w.sampler), Arrivals: w.total.Effort, Hits: w.total.WeightedLosses.Count,
+		Metric: string(w.metric), Sampler: samplerName(w.sampler), Arrivals: w.total.Effort, Hits: w.total.WeightedLosses.Count,
 		EffectiveHits: w.effectiveHits(), Gain: gain,
 	}
 }

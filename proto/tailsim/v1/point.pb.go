@@ -244,7 +244,9 @@ type Point struct {
 	// Why the method was picked. Empty where nothing can be lost.
 	MethodReason string `protobuf:"bytes,16,opt,name=method_reason,json=methodReason,proto3" json:"method_reason,omitempty"`
 	// How a rare-event method fared. Absent with the plain method.
-	RareEvent     *RareEvent `protobuf:"bytes,17,opt,name=rare_event,json=rareEvent,proto3" json:"rare_event,omitempty"`
+	RareEvent *RareEvent `protobuf:"bytes,17,opt,name=rare_event,json=rareEvent,proto3" json:"rare_event,omitempty"`
+	// With measure occupancy, the distribution of each class's, flow's or node's own number, by its name.
+	PartOccupancy map[string]*Occupancies `protobuf:"bytes,18,rep,name=part_occupancy,json=partOccupancy,proto3" json:"part_occupancy,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -398,6 +400,59 @@ func (x *Point) GetRareEvent() *RareEvent {
 	return nil
 }
 
+func (x *Point) GetPartOccupancy() map[string]*Occupancies {
+	if x != nil {
+		return x.PartOccupancy
+	}
+	return nil
+}
+
+// The distribution of a number of customers.
+type Occupancies struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In rising order.
+	Ranges        []*Occupancy `protobuf:"bytes,1,rep,name=ranges,proto3" json:"ranges,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Occupancies) Reset() {
+	*x = Occupancies{}
+	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Occupancies) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Occupancies) ProtoMessage() {}
+
+func (x *Occupancies) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Occupancies.ProtoReflect.Descriptor instead.
+func (*Occupancies) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Occupancies) GetRanges() []*Occupancy {
+	if x != nil {
+		return x.Ranges
+	}
+	return nil
+}
+
 // The work of a rare-event method. It gives the loss probability; the other metrics come from plain runs.
 type RareEvent struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -410,14 +465,16 @@ type RareEvent struct {
 	// The number of equally weighted hits that would be as good.
 	EffectiveHits float64 `protobuf:"fixed64,4,opt,name=effective_hits,json=effectiveHits,proto3" json:"effective_hits,omitempty"`
 	// How many times more arrivals plain simulation would need, at the least, for the same interval.
-	Gain          float64 `protobuf:"fixed64,5,opt,name=gain,proto3" json:"gain,omitempty"`
+	Gain float64 `protobuf:"fixed64,5,opt,name=gain,proto3" json:"gain,omitempty"`
+	// The loss that it measured, such as loss_probability or voice/loss_probability.
+	Metric        string `protobuf:"bytes,6,opt,name=metric,proto3" json:"metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RareEvent) Reset() {
 	*x = RareEvent{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	mi := &file_tailsim_v1_point_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -429,7 +486,7 @@ func (x *RareEvent) String() string {
 func (*RareEvent) ProtoMessage() {}
 
 func (x *RareEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[1]
+	mi := &file_tailsim_v1_point_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -442,7 +499,7 @@ func (x *RareEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RareEvent.ProtoReflect.Descriptor instead.
 func (*RareEvent) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{1}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *RareEvent) GetSampler() string {
@@ -480,6 +537,13 @@ func (x *RareEvent) GetGain() float64 {
 	return 0
 }
 
+func (x *RareEvent) GetMetric() string {
+	if x != nil {
+		return x.Metric
+	}
+	return ""
+}
+
 // A model in words and numbers, after defaults and rescaling.
 type Model struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -513,7 +577,7 @@ type Model struct {
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[2]
+	mi := &file_tailsim_v1_point_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -525,7 +589,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[2]
+	mi := &file_tailsim_v1_point_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -538,7 +602,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{2}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Model) GetKendall() string {
@@ -658,7 +722,7 @@ type Metric struct {
 
 func (x *Metric) Reset() {
 	*x = Metric{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[3]
+	mi := &file_tailsim_v1_point_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -670,7 +734,7 @@ func (x *Metric) String() string {
 func (*Metric) ProtoMessage() {}
 
 func (x *Metric) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[3]
+	mi := &file_tailsim_v1_point_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -683,7 +747,7 @@ func (x *Metric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Metric.ProtoReflect.Descriptor instead.
 func (*Metric) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Metric) GetEstimate() float64 {
@@ -785,7 +849,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[4]
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -797,7 +861,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[4]
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -810,7 +874,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Interval) GetMethod() IntervalMethod {
@@ -849,7 +913,7 @@ type Exact struct {
 
 func (x *Exact) Reset() {
 	*x = Exact{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -861,7 +925,7 @@ func (x *Exact) String() string {
 func (*Exact) ProtoMessage() {}
 
 func (x *Exact) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -874,7 +938,7 @@ func (x *Exact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exact.ProtoReflect.Descriptor instead.
 func (*Exact) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Exact) GetValue() float64 {
@@ -913,7 +977,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -925,7 +989,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -938,7 +1002,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Bound) GetLower() float64 {
@@ -975,7 +1039,7 @@ type Approximation struct {
 
 func (x *Approximation) Reset() {
 	*x = Approximation{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -987,7 +1051,7 @@ func (x *Approximation) String() string {
 func (*Approximation) ProtoMessage() {}
 
 func (x *Approximation) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1000,7 +1064,7 @@ func (x *Approximation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Approximation.ProtoReflect.Descriptor instead.
 func (*Approximation) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Approximation) GetValue() float64 {
@@ -1044,7 +1108,7 @@ type Design struct {
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1056,7 +1120,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1069,7 +1133,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Design) GetReplications() uint64 {
@@ -1152,7 +1216,7 @@ type Occupancy struct {
 
 func (x *Occupancy) Reset() {
 	*x = Occupancy{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1164,7 +1228,7 @@ func (x *Occupancy) String() string {
 func (*Occupancy) ProtoMessage() {}
 
 func (x *Occupancy) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1177,7 +1241,7 @@ func (x *Occupancy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Occupancy.ProtoReflect.Descriptor instead.
 func (*Occupancy) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Occupancy) GetFirst() uint64 {
@@ -1225,7 +1289,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1237,7 +1301,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1250,7 +1314,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Share) GetEstimate() float64 {
@@ -1300,7 +1364,7 @@ type Checkpoint struct {
 
 func (x *Checkpoint) Reset() {
 	*x = Checkpoint{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1312,7 +1376,7 @@ func (x *Checkpoint) String() string {
 func (*Checkpoint) ProtoMessage() {}
 
 func (x *Checkpoint) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1325,7 +1389,7 @@ func (x *Checkpoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Checkpoint.ProtoReflect.Descriptor instead.
 func (*Checkpoint) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Checkpoint) GetArrivals() uint64 {
@@ -1382,7 +1446,7 @@ type Sizing struct {
 
 func (x *Sizing) Reset() {
 	*x = Sizing{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[12]
+	mi := &file_tailsim_v1_point_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1394,7 +1458,7 @@ func (x *Sizing) String() string {
 func (*Sizing) ProtoMessage() {}
 
 func (x *Sizing) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[12]
+	mi := &file_tailsim_v1_point_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1407,7 +1471,7 @@ func (x *Sizing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sizing.ProtoReflect.Descriptor instead.
 func (*Sizing) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{12}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Sizing) GetMetric() string {
@@ -1450,7 +1514,7 @@ var File_tailsim_v1_point_proto protoreflect.FileDescriptor
 const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\n" +
 	"\x16tailsim/v1/point.proto\x12\n" +
-	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\xe6\a\n" +
+	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\x8e\t\n" +
 	"\x05Point\x12A\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\v2!.tailsim.v1.Point.ParametersEntryR\n" +
@@ -1473,7 +1537,8 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x06sizing\x18\x0f \x01(\v2\x12.tailsim.v1.SizingR\x06sizing\x12#\n" +
 	"\rmethod_reason\x18\x10 \x01(\tR\fmethodReason\x124\n" +
 	"\n" +
-	"rare_event\x18\x11 \x01(\v2\x15.tailsim.v1.RareEventR\trareEvent\x1a=\n" +
+	"rare_event\x18\x11 \x01(\v2\x15.tailsim.v1.RareEventR\trareEvent\x12K\n" +
+	"\x0epart_occupancy\x18\x12 \x03(\v2$.tailsim.v1.Point.PartOccupancyEntryR\rpartOccupancy\x1a=\n" +
 	"\x0fParametersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1aN\n" +
@@ -1482,16 +1547,22 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\v2\x12.tailsim.v1.MetricR\x05value:\x028\x01\x1a:\n" +
 	"\fOmittedEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\v\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aY\n" +
+	"\x12PartOccupancyEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12-\n" +
+	"\x05value\x18\x02 \x01(\v2\x17.tailsim.v1.OccupanciesR\x05value:\x028\x01B\v\n" +
 	"\t_capacityB\n" +
 	"\n" +
-	"\b_servers\"\x90\x01\n" +
+	"\b_servers\"<\n" +
+	"\vOccupancies\x12-\n" +
+	"\x06ranges\x18\x01 \x03(\v2\x15.tailsim.v1.OccupancyR\x06ranges\"\xa8\x01\n" +
 	"\tRareEvent\x12\x18\n" +
 	"\asampler\x18\x01 \x01(\tR\asampler\x12\x1a\n" +
 	"\barrivals\x18\x02 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04hits\x18\x03 \x01(\x04R\x04hits\x12%\n" +
 	"\x0eeffective_hits\x18\x04 \x01(\x01R\reffectiveHits\x12\x12\n" +
-	"\x04gain\x18\x05 \x01(\x01R\x04gain\"\xc4\x03\n" +
+	"\x04gain\x18\x05 \x01(\x01R\x04gain\x12\x16\n" +
+	"\x06metric\x18\x06 \x01(\tR\x06metric\"\xc4\x03\n" +
 	"\x05Model\x12\x18\n" +
 	"\akendall\x18\x01 \x01(\tR\akendall\x12\x18\n" +
 	"\aarrival\x18\x02 \x01(\tR\aarrival\x12\x18\n" +
@@ -1622,59 +1693,64 @@ func file_tailsim_v1_point_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_point_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_tailsim_v1_point_proto_goTypes = []any{
 	(IntervalMethod)(0),   // 0: tailsim.v1.IntervalMethod
 	(Verdict)(0),          // 1: tailsim.v1.Verdict
 	(StopReason)(0),       // 2: tailsim.v1.StopReason
 	(*Point)(nil),         // 3: tailsim.v1.Point
-	(*RareEvent)(nil),     // 4: tailsim.v1.RareEvent
-	(*Model)(nil),         // 5: tailsim.v1.Model
-	(*Metric)(nil),        // 6: tailsim.v1.Metric
-	(*Interval)(nil),      // 7: tailsim.v1.Interval
-	(*Exact)(nil),         // 8: tailsim.v1.Exact
-	(*Bound)(nil),         // 9: tailsim.v1.Bound
-	(*Approximation)(nil), // 10: tailsim.v1.Approximation
-	(*Design)(nil),        // 11: tailsim.v1.Design
-	(*Occupancy)(nil),     // 12: tailsim.v1.Occupancy
-	(*Share)(nil),         // 13: tailsim.v1.Share
-	(*Checkpoint)(nil),    // 14: tailsim.v1.Checkpoint
-	(*Sizing)(nil),        // 15: tailsim.v1.Sizing
-	nil,                   // 16: tailsim.v1.Point.ParametersEntry
-	nil,                   // 17: tailsim.v1.Point.MetricsEntry
-	nil,                   // 18: tailsim.v1.Point.OmittedEntry
-	(Method)(0),           // 19: tailsim.v1.Method
+	(*Occupancies)(nil),   // 4: tailsim.v1.Occupancies
+	(*RareEvent)(nil),     // 5: tailsim.v1.RareEvent
+	(*Model)(nil),         // 6: tailsim.v1.Model
+	(*Metric)(nil),        // 7: tailsim.v1.Metric
+	(*Interval)(nil),      // 8: tailsim.v1.Interval
+	(*Exact)(nil),         // 9: tailsim.v1.Exact
+	(*Bound)(nil),         // 10: tailsim.v1.Bound
+	(*Approximation)(nil), // 11: tailsim.v1.Approximation
+	(*Design)(nil),        // 12: tailsim.v1.Design
+	(*Occupancy)(nil),     // 13: tailsim.v1.Occupancy
+	(*Share)(nil),         // 14: tailsim.v1.Share
+	(*Checkpoint)(nil),    // 15: tailsim.v1.Checkpoint
+	(*Sizing)(nil),        // 16: tailsim.v1.Sizing
+	nil,                   // 17: tailsim.v1.Point.ParametersEntry
+	nil,                   // 18: tailsim.v1.Point.MetricsEntry
+	nil,                   // 19: tailsim.v1.Point.OmittedEntry
+	nil,                   // 20: tailsim.v1.Point.PartOccupancyEntry
+	(Method)(0),           // 21: tailsim.v1.Method
 }
 var file_tailsim_v1_point_proto_depIdxs = []int32{
-	16, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
-	19, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
-	17, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
-	5,  // 3: tailsim.v1.Point.model:type_name -> tailsim.v1.Model
-	11, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
+	17, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
+	21, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
+	18, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
+	6,  // 3: tailsim.v1.Point.model:type_name -> tailsim.v1.Model
+	12, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
 	2,  // 5: tailsim.v1.Point.stop_reason:type_name -> tailsim.v1.StopReason
-	18, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
-	12, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
-	14, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
-	15, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
-	4,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
-	5,  // 11: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
-	5,  // 12: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
-	7,  // 13: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
-	8,  // 14: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
-	1,  // 15: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
-	0,  // 16: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
-	7,  // 17: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
-	9,  // 18: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
-	10, // 19: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
-	0,  // 20: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
-	13, // 21: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
-	13, // 22: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
-	6,  // 23: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	19, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
+	13, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
+	15, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
+	16, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
+	5,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
+	20, // 11: tailsim.v1.Point.part_occupancy:type_name -> tailsim.v1.Point.PartOccupancyEntry
+	13, // 12: tailsim.v1.Occupancies.ranges:type_name -> tailsim.v1.Occupancy
+	6,  // 13: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
+	6,  // 14: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
+	8,  // 15: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
+	9,  // 16: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
+	1,  // 17: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
+	0,  // 18: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
+	8,  // 19: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
+	10, // 20: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
+	11, // 21: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
+	0,  // 22: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
+	14, // 23: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
+	14, // 24: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
+	7,  // 25: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
+	4,  // 26: tailsim.v1.Point.PartOccupancyEntry.value:type_name -> tailsim.v1.Occupancies
+	27, // [27:27] is the sub-list for method output_type
+	27, // [27:27] is the sub-list for method input_type
+	27, // [27:27] is the sub-list for extension type_name
+	27, // [27:27] is the sub-list for extension extendee
+	0,  // [0:27] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_point_proto_init() }
@@ -1684,17 +1760,17 @@ func file_tailsim_v1_point_proto_init() {
 	}
 	file_tailsim_v1_spec_proto_init()
 	file_tailsim_v1_point_proto_msgTypes[0].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[2].OneofWrappers = []any{}
 	file_tailsim_v1_point_proto_msgTypes[3].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[10].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[12].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[4].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[11].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[13].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_point_proto_rawDesc), len(file_tailsim_v1_point_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   16,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

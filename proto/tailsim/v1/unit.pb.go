@@ -49,7 +49,9 @@ type Unit struct {
 	// Weigh rare losses in place of measuring everything. Default: a plain run.
 	Sampler *Sampler `protobuf:"bytes,12,opt,name=sampler,proto3" json:"sampler,omitempty"`
 	// In place of queue, worked out likewise. A queue with classes is one node without a name.
-	Network       *Network `protobuf:"bytes,20,opt,name=network,proto3" json:"network,omitempty"`
+	Network *Network `protobuf:"bytes,20,opt,name=network,proto3" json:"network,omitempty"`
+	// Leave the parts of a network out of the summary. Default false.
+	WholeOnly     bool `protobuf:"varint,21,opt,name=whole_only,json=wholeOnly,proto3" json:"whole_only,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -173,6 +175,13 @@ func (x *Unit) GetNetwork() *Network {
 		return x.Network
 	}
 	return nil
+}
+
+func (x *Unit) GetWholeOnly() bool {
+	if x != nil {
+		return x.WholeOnly
+	}
+	return false
 }
 
 // What a unit measured.
@@ -634,7 +643,7 @@ var File_tailsim_v1_unit_proto protoreflect.FileDescriptor
 const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/unit.proto\x12\n" +
-	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xda\x03\n" +
+	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xf9\x03\n" +
 	"\x04Unit\x12'\n" +
 	"\x05queue\x18\x01 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12+\n" +
@@ -651,7 +660,9 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"tail_times\x18\v \x03(\x01R\ttailTimes\x12-\n" +
 	"\asampler\x18\f \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12-\n" +
-	"\anetwork\x18\x14 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\"6\n" +
+	"\anetwork\x18\x14 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\x12\x1d\n" +
+	"\n" +
+	"whole_only\x18\x15 \x01(\bR\twholeOnly\"6\n" +
 	"\aSummary\x12+\n" +
 	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xaa\a\n" +
 	"\x05Tally\x12\x1a\n" +

@@ -372,7 +372,9 @@ type Audition struct {
 	// Rounds with a sampler that have been planned.
 	Rounds uint32 `protobuf:"varint,5,opt,name=rounds,proto3" json:"rounds,omitempty"`
 	// Effort spent on the sampler being tried, in arrivals.
-	Effort        uint64 `protobuf:"varint,6,opt,name=effort,proto3" json:"effort,omitempty"`
+	Effort uint64 `protobuf:"varint,6,opt,name=effort,proto3" json:"effort,omitempty"`
+	// The name of the loss that is to be measured.
+	Metric        string `protobuf:"bytes,7,opt,name=metric,proto3" json:"metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -447,6 +449,13 @@ func (x *Audition) GetEffort() uint64 {
 		return x.Effort
 	}
 	return 0
+}
+
+func (x *Audition) GetMetric() string {
+	if x != nil {
+		return x.Metric
+	}
+	return ""
 }
 
 // What a sampler's pilot showed.
@@ -728,14 +737,15 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\x12*\n" +
 	"\x06design\x18\n" +
 	" \x01(\v2\x12.tailsim.v1.DesignR\x06design\x126\n" +
-	"\baudition\x18\v \x01(\v2\x1a.tailsim.state.v1.AuditionR\baudition\"\xdd\x01\n" +
+	"\baudition\x18\v \x01(\v2\x1a.tailsim.state.v1.AuditionR\baudition\"\xf5\x01\n" +
 	"\bAudition\x12+\n" +
 	"\x06trying\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\x06trying\x12/\n" +
 	"\x06trials\x18\x02 \x03(\v2\x17.tailsim.state.v1.TrialR\x06trials\x12+\n" +
 	"\x06chosen\x18\x03 \x01(\v2\x13.tailsim.v1.SamplerR\x06chosen\x12\x16\n" +
 	"\x06reason\x18\x04 \x01(\tR\x06reason\x12\x16\n" +
 	"\x06rounds\x18\x05 \x01(\rR\x06rounds\x12\x16\n" +
-	"\x06effort\x18\x06 \x01(\x04R\x06effort\"\x8c\x01\n" +
+	"\x06effort\x18\x06 \x01(\x04R\x06effort\x12\x16\n" +
+	"\x06metric\x18\a \x01(\tR\x06metric\"\x8c\x01\n" +
 	"\x05Trial\x12-\n" +
 	"\asampler\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x19\n" +
