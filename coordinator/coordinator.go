@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"sync"
 	"time"
 
@@ -21,6 +22,7 @@ import (
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
 
+	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/coordinator/internal/journal"
 	"github.com/tailsim/tailsim/coordinator/internal/leader"
 	"github.com/tailsim/tailsim/coordinator/internal/state"
@@ -42,6 +44,8 @@ type Config struct {
 	Lease time.Duration
 	// Logger receives events. Nil means none are logged.
 	Logger *slog.Logger
+	// Security protects every port. Nil means neither TLS nor authentication.
+	Security *Security
 }
 
 // Coordinator is one node of the service.
@@ -51,21 +55,33 @@ type Coordinator struct {
 	server *grpc.Server
 	health *health.Server
 	close  func() error
+
+	security *Security
+	web      *http.Server
+	inside   *client.Client
 }
 
 // New opens the data directory and resumes its studies. The caller must Close the coordinator.
 func New(config Config) (*Coordinator, error) {
+	if err := config.Security.check(); err != nil {
+		return nil, err
+	}
 	node, err := newNode(config)
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	c := &Coordinator{node: node, office: newOffice(ctx), server: newServer(node.Logger), health: health.NewServer()}
+	c := &Coordinator{node: node, office: newOffice(ctx), server: newServer(node.Logger, config.Security), health: health.NewServer(), security: config.Security}
 	pb.RegisterStudyServiceServer(c.server, &studyService{office: c.office, solver: node.Solver})
 	pb.RegisterWorkerServiceServer(c.server, &workerService{office: c.office})
 	healthpb.RegisterHealthServer(c.server, c.health)
 	reflection.Register(c.server)
 	c.announce(healthpb.HealthCheckResponse_NOT_SERVING)
+	if c.inside, err = c.dialInside(); err != nil {
+		cancel()
+		return nil, errors.Join(err, node.Journal.Close())
+	}
+	c.web = c.newWebServer(ctx)
 
 	var leading sync.WaitGroup
 	leading.Go(func() { node.Journal.Lead(ctx, c.lead) })
@@ -73,10 +89,11 @@ func New(config Config) (*Coordinator, error) {
 		c.health.Shutdown()
 		cancel()
 		leading.Wait()
+		unserved := errors.Join(c.web.Close(), c.inside.Close())
 		// Our own streams end with the term, but a health watch or a stalled peer would hold a graceful stop for ever.
 		defer time.AfterFunc(closingPatience, c.server.Stop).Stop()
 		c.server.GracefulStop()
-		return node.Journal.Close()
+		return errors.Join(unserved, node.Journal.Close())
 	})
 	return c, nil
 }
@@ -96,8 +113,10 @@ func newNode(config Config) (node leader.Node, err error) {
 	return node, err
 }
 
-func newServer(logger *slog.Logger) *grpc.Server {
+func newServer(logger *slog.Logger, security *Security) *grpc.Server {
 	return grpc.NewServer(
+		grpc.Creds(newDoorway(security)),
+		grpc.InTapHandle(security.checkToken),
 		grpc.MaxRecvMsgSize(maxMessageBytes),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: 30 * time.Second, Timeout: 30 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
@@ -122,7 +141,7 @@ func (c *Coordinator) announce(status healthpb.HealthCheckResponse_ServingStatus
 	c.health.SetServingStatus(pb.WorkerService_ServiceDesc.ServiceName, status)
 }
 
-// Serve answers calls on the listener, without TLS or authentication, and closes it. It returns nil after Close.
+// Serve answers calls on the listener, and closes it. It returns nil after Close.
 func (c *Coordinator) Serve(listener net.Listener) error {
 	if err := c.server.Serve(listener); !errors.Is(err, grpc.ErrServerStopped) {
 		return err

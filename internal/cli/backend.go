@@ -27,7 +27,7 @@ type backend struct {
 // addBackend gives cmd the connection flags. An empty fallback makes a coordinator in this process the default.
 func addBackend(cmd *cobra.Command, fallback string) *backend {
 	b := &backend{optional: fallback == ""}
-	b.addFlags(cmd, fallback)
+	b.addFlags(cmd, fallback, clientSecret)
 	return b
 }
 
@@ -46,11 +46,7 @@ func (b *backend) with(cmd *cobra.Command, use func(*client.Client) error) error
 	if cmd.Flags().Changed("workers") {
 		return usagef("--workers is for runs on this machine, but the study goes to %s; leave it out, or give --server ''", b.server)
 	}
-	servers, err := b.servers()
-	if err != nil {
-		return err
-	}
-	remote, err := client.Dial(servers)
+	remote, err := b.dial()
 	if err != nil {
 		return err
 	}

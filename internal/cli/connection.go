@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/tailsim/tailsim/client"
 )
 
 const (
@@ -15,14 +17,31 @@ const (
 
 // connection holds the flags that say how to reach the coordinators.
 type connection struct {
-	server string
+	server  string
+	secrets secrets
+	token   secret
 }
 
 // addFlags gives cmd the connection flags and their variables. An empty fallback makes --server optional.
-func (c *connection) addFlags(cmd *cobra.Command, fallback string) {
+func (c *connection) addFlags(cmd *cobra.Command, fallback string, token secret) {
 	cmd.Flags().StringVar(&c.server, "server", fallback, "coordinators, as `HOST:PORT,...`")
 	completeFlag(cmd, "server")
 	fromEnvironment(cmd.Flags(), "server")
+	c.token = token
+	c.secrets.addFlags(cmd, authoritySecret, token)
+}
+
+// dial returns a client of the coordinators, which the caller must close.
+func (c *connection) dial() (*client.Client, error) {
+	servers, err := c.servers()
+	if err != nil {
+		return nil, err
+	}
+	options, err := c.secrets.dialOptions(c.token)
+	if err != nil {
+		return nil, err
+	}
+	return client.Dial(servers, options...)
 }
 
 // servers returns the coordinators' addresses, each with a port.

@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/worker"
 )
 
@@ -34,11 +33,7 @@ nothing. It reconnects by itself, and on SIGTERM or Ctrl-C finishes its running 
 			if config.ExitWhenIdle < 0 {
 				return usagef("--exit-when-idle: must not be negative")
 			}
-			servers, err := remote.servers()
-			if err != nil {
-				return err
-			}
-			api, err := client.Dial(servers)
+			api, err := remote.dial()
 			if err != nil {
 				return err
 			}
@@ -47,7 +42,7 @@ nothing. It reconnects by itself, and on SIGTERM or Ctrl-C finishes its running 
 			return worker.Run(cmd.Context(), config)
 		},
 	}
-	remote.addFlags(cmd, defaultServer)
+	remote.addFlags(cmd, defaultServer, workerSecret)
 	cmd.Flags().IntVar(&config.Slots, "slots", 0, "run `N` units at once (default: one per usable CPU)")
 	cmd.Flags().StringVar(&config.Name, "name", "", "`NAME` in the coordinator's logs (default: host and process id)")
 	// Kubernetes and Slurm kill 30 seconds after SIGTERM by default.
