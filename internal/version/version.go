@@ -5,8 +5,15 @@ import "runtime/debug"
 
 const module = "github.com/tailsim/tailsim"
 
-// String returns the module version that the Go toolchain recorded in the binary, or "devel" if there is none.
+// stamp is set by tools/release, through the linker.
+var stamp string
+
+// String returns the version of a release, or else the module version that the Go toolchain recorded in the binary,
+// or "devel" if there is none.
 func String() string {
+	if stamp != "" {
+		return stamp
+	}
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
 		return "devel"
