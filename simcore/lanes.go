@@ -42,16 +42,17 @@ func LanesApply(queue model.Queue, measures model.Measures) bool {
 	if !queue.Renewal() || queue.Discipline != model.FIFO || measures.Delays || measures.Processes {
 		return false
 	}
-	if _, ok := constantService(queue); ok {
-		return !measures.Occupancy || queue.Capacity <= lanes.MaxOccupancy
+	if _, ok := constantService(queue, measures); ok {
+		return true
 	}
-	return !measures.Occupancy && generalLanesApply(queue)
+	return generalLanesApply(queue) && (!measures.Occupancy || censusApplies(queue))
 }
 
 // constantService returns the service time of a GI/D/1/K queue, if it is far enough from the ends
-// of the float64 range to be multiplied by a capacity or a tolerance.
-func constantService(queue model.Queue) (float64, bool) {
+// of the float64 range to be multiplied by a capacity or a tolerance, and its kernel can measure the queue.
+func constantService(queue model.Queue, measures model.Measures) (float64, bool) {
 	law, ok := queue.Service.(dist.Deterministic)
+	ok = ok && (!measures.Occupancy || queue.Capacity <= lanes.MaxOccupancy)
 	return law.Value, ok && queue.Servers == 1 && law.Value > 1e-200 && law.Value < 1e200
 }
 
@@ -67,9 +68,22 @@ func generalLanesApply(queue model.Queue) bool {
 	if !queue.Bounded() || queue.Capacity == queue.Servers {
 		return true
 	}
-	// A gap and a service that are both too short for the room's clock may be taken in the wrong order.
-	tick := mean * lanes.ClockResolution
-	return queue.Capacity-queue.Servers <= lanes.MaxWaitingRoom && queue.Arrival.CDF(tick)*queue.Service.CDF(tick) < 1e-9
+	return queue.Capacity-queue.Servers <= lanes.MaxWaitingRoom && clockResolves(queue)
+}
+
+// clockResolves rules out a gap and a service that are both too short for a clock to take in the right order.
+func clockResolves(queue model.Queue) bool {
+	tick := queue.Service.Mean() * lanes.ClockResolution
+	return queue.Arrival.CDF(tick)*queue.Service.CDF(tick) < 1e-9
+}
+
+// censusApplies reports whether general lanes can measure the occupancy. They keep the time of everyone present
+// in every lane, so a line must be bounded, or stable and without services that hold up a multitude.
+func censusApplies(queue model.Queue) bool {
+	const multitude = 1 << 16
+	pace := queue.Service.Mean() / float64(queue.Servers)
+	short := queue.Capacity <= lanes.MaxOccupancy || pace < queue.Arrival.Mean() && queue.Service.Survival(multitude*pace) < 1e-9
+	return short && clockResolves(queue)
 }
 
 // hasAtoms reports whether a fixed sample of a law repeats a positive, finite value.
@@ -91,12 +105,13 @@ func newLaneGroup(job Job, replication uint64) *lanes.Group {
 		capacity = queue.Capacity
 	}
 	gaps := source(queue.Arrival, stream.Arrivals)
-	if service, ok := constantService(queue); ok {
+	if service, ok := constantService(queue, job.Measures); ok {
 		return lanes.NewConstant(lanes.Constant{
 			Service: service, Capacity: capacity, OverflowLevel: queue.OverflowLevel, Occupancy: job.Measures.Occupancy,
 		}, gaps)
 	}
-	return lanes.NewGeneral(lanes.General{Servers: queue.Servers, Capacity: capacity}, gaps, source(queue.Service, stream.Services))
+	general := lanes.General{Servers: queue.Servers, Capacity: capacity, Occupancy: job.Measures.Occupancy}
+	return lanes.NewGeneral(general, gaps, source(queue.Service, stream.Services))
 }
 
 // runLaneGroup fills the tallies of as many lanes as they have room for.

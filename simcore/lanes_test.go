@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailsim/tailsim/simcore"
@@ -102,6 +103,49 @@ func TestLanesOccupancyAgreesWithTheOtherSums(t *testing.T) {
 	}
 }
 
+// By birth and death, M/M/n/K has p(k) in proportion to the product of rate/min(i, n) for i up to k.
+func TestLanesOccupancyMatchesBirthAndDeath(t *testing.T) {
+	for _, c := range []struct {
+		rate              float64
+		servers, capacity int
+	}{{0.9, 1, 12}, {3, 4, 4}, {7, 10, model.Unlimited}} {
+		job := simcore.Job{Queue: queueOf(markov(c.rate), markov(1), c.servers, c.capacity), Measures: withOccupancy}
+		job.Replications, job.Warmup, job.Batches, job.BatchSize = 32, 1000, 2, 25_000
+		var total simcore.Tally
+		for _, tally := range runLanes(t, job) {
+			total.Merge(&tally)
+		}
+		want := []float64{1}
+		for k := 1; k <= min(c.capacity, 200); k++ {
+			want = append(want, want[k-1]*c.rate/float64(min(k, c.servers)))
+		}
+		floats.Scale(1/floats.Sum(want), want)
+		for k, count := range total.OccupancyArrivals {
+			found, time := float64(count)/float64(total.Arrivals), total.OccupancyTime[k]*c.rate/float64(total.Arrivals)
+			if math.Abs(found-want[k]) > 0.003 || k > 0 && math.Abs(time-want[k]) > 0.003 {
+				t.Errorf("%+v: %d present for %v of arrivals and %v of time, want %v", c, k, found, time, want[k])
+			}
+		}
+	}
+}
+
+func TestOccupancyChangesNoOtherBitsOfLanes(t *testing.T) {
+	for _, queue := range []model.Queue{lanesLomaxD1K, lanesMM10, lanesGG1K} {
+		job := simcore.Job{Queue: queue, Replications: 32, Warmup: 10, Batches: 2, BatchSize: 3001}
+		plain := runLanes(t, job)
+		job.Measures = withOccupancy
+		for i, tally := range runLanes(t, job) {
+			var counted uint64
+			for _, count := range tally.OccupancyArrivals {
+				counted += count
+			}
+			if tally.OccupancyArrivals, tally.OccupancyTime = nil, nil; counted != tally.Arrivals || !reflect.DeepEqual(tally, plain[i]) {
+				t.Fatalf("%v: %d counted in %+v, want %+v", queue.Service, counted, tally, plain[i])
+			}
+		}
+	}
+}
+
 func TestLanesRefuseWhatTheyCannotRun(t *testing.T) {
 	m, fleeting := markov(1), dist.Hyperexponential{Probabilities: []float64{0.5, 0.5}, Rates: []float64{1, 1e15}}
 	for name, job := range map[string]simcore.Job{
@@ -109,7 +153,8 @@ func TestLanesRefuseWhatTheyCannotRun(t *testing.T) {
 		"batches":                  {Queue: queueOf(m, m, 1, 5, batches(0, 0, 1))},
 		"delays":                   {Queue: lanesLomaxD1K, Measures: model.Measures{Delays: true}},
 		"processes":                {Queue: lanesLomaxD1K, Measures: model.Measures{Processes: true}},
-		"unbounded occupancy":      {Queue: queueOf(m, constant(0.5), 1, model.Unlimited), Measures: withOccupancy},
+		"an ever longer line":      {Queue: queueOf(m, constant(2), 1, model.Unlimited), Measures: withOccupancy},
+		"vast lines now and then":  {Queue: queueOf(m, lomax(1.2, 0.5), 1, model.Unlimited), Measures: withOccupancy},
 		"many servers":             {Queue: queueOf(m, m, 21, 40)},
 		"a vast room":              {Queue: queueOf(m, m, 1, 1_000_000)},
 		"ties at several servers":  {Queue: queueOf(constant(0.1), constant(0.3), 2, 5)},
@@ -170,6 +215,8 @@ func BenchmarkLanes(b *testing.B) {
 		{"Weibull-Weibull-1-31", oneFamily(dist.Weibull{Shape: 0.7, Scale: 1})},
 		{"Lognormal-Lognormal-1-31", oneFamily(dist.Lognormal{Sigma: 1})},
 		{"M-M-10", simcore.Job{Queue: lanesMM10}},
+		{"M-M-10-occupancy", simcore.Job{Queue: lanesMM10, Measures: withOccupancy}},
+		{"Lomax-Lomax-1-31-occupancy", simcore.Job{Queue: lanesGG1K, Measures: withOccupancy}},
 		{"M-M-20-40", simcore.Job{Queue: queueOf(markov(18), markov(1), 20, 40)}},
 	} {
 		b.Run(c.name, func(b *testing.B) {

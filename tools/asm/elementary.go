@@ -68,12 +68,6 @@ func logAny(b *simd.Builder, x simd.Value) simd.Value {
 	}))
 }
 
-func log1p(b *simd.Builder, x simd.Value) simd.Value {
-	y := logNormal(b, b.Add(x, b.Const(1)))
-	u := b.Add(x, b.Const(1))
-	return logEdges(b, u, b.Add(y, b.Div(b.Sub(x, b.Sub(u, b.Const(1))), u)))
-}
-
 func clamp(b *simd.Builder, x simd.Value, low, high float64) simd.Value {
 	return b.Min(b.Const(high), b.Max(b.Const(low), x))
 }
@@ -92,11 +86,6 @@ func exp(b *simd.Builder, x simd.Value) simd.Value {
 	first := b.ShiftLeft(b.ShiftRight(biased, 1), mantissaBits)
 	second := b.SubInt(b.ShiftLeft(biased, mantissaBits), first)
 	return b.Mul(b.Mul(b.Add(p, b.Const(1)), first), second)
-}
-
-func expm1(b *simd.Builder, x simd.Value) simd.Value {
-	y := expm1Normal(b, x)
-	return b.Select(b.Less(b.Mul(x, x), b.Const(0x1p-108)), x, y)
 }
 
 func expm1Normal(b *simd.Builder, x simd.Value) simd.Value {

@@ -15,7 +15,7 @@ const generalParams = "q *generalQueue, work, ring, gaps, services []float64"
 
 var lanesPackage = simd.Package{
 	Name:   "lanes",
-	Types:  []string{"constantQueue", "generalQueue"},
+	Types:  []string{"constantQueue", "generalQueue", "merge"},
 	Import: "github.com/tailsim/tailsim/simcore/internal/vector",
 	Kernels: []simd.Kernel{
 		{Name: "advanceConstant", Params: "q *constantQueue, gaps []float64", Depth: single, Body: advanceConstant},
@@ -24,6 +24,8 @@ var lanesPackage = simd.Package{
 		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: general(customer.unbounded)},
 		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
 		{Name: "advanceRoom", Params: generalParams, Depth: deep, Body: general(customer.room)},
+		{Name: "stamp", Params: "clock *[32]float64, ends, gaps, services []float64", Depth: simd.Depth{AVX2: 2, AVX512: 2}, Body: stamp},
+		{Name: "stepTogether", Params: "merges *[4]merge, steps int", Depth: single, Body: stepTogether},
 	},
 }
 
@@ -110,10 +112,10 @@ func advanceOccupancy(b *simd.Builder) {
 // customer is an arrival at some lanes of a general queue.
 type customer struct {
 	column
-	work, ring         simd.Slice
-	offset             int
-	gap, service, wait simd.Value
-	zero               simd.Value
+	work, ring, services simd.Slice
+	offset               int
+	gap, service, wait   simd.Value
+	zero                 simd.Value
 }
 
 func general(arrive func(customer)) func(*simd.Builder) {
@@ -125,7 +127,7 @@ func general(arrive func(customer)) func(*simd.Builder) {
 			b.Columns(func(offset int) {
 				gap := b.Read(gaps.Offset(offset))
 				wait := b.Max(b.Sub(b.Read(work.Offset(offset)), gap), zero)
-				arrive(customer{column{b, q.Offset(offset)}, work, ring, offset, gap, b.Read(services.Offset(offset)), wait, zero})
+				arrive(customer{column{b, q.Offset(offset)}, work, ring, services, offset, gap, b.Read(services.Offset(offset)), wait, zero})
 			})
 			b.Advance(services, simd.RowBytes)
 		})
@@ -135,19 +137,49 @@ func general(arrive func(customer)) func(*simd.Builder) {
 // offer adds the service of those admitted to the first server, and restores the order.
 func (c customer) offer(admitted simd.Mask) {
 	service := c.Keep(admitted, c.service)
+	if admitted != nil {
+		// This is a Select, for which there are no registers left.
+		c.Write(c.services.Offset(c.offset), c.AddInt(c.Keep(admitted, c.SubInt(c.service, c.Const(lost))), c.Const(lost)))
+	}
 	wait := c.Keep(admitted, c.wait)
 	c.Count(c.sum("admitted"), admitted, c.Bits(1))
 	c.Count(c.sum("delayed"), c.Less(c.zero, wait), c.Bits(1))
 	c.Accumulate(c.sum("wait"), nil, wait)
 	c.Accumulate(c.sum("service"), nil, service)
-	carried := c.Add(c.wait, service)
-	server := c.From(c.work, c.offset+simd.RowBytes)
-	c.Loop(server, simd.RowBytes, func() {
-		other := c.Max(c.Sub(c.Read(server.Mem), c.gap), c.zero)
-		c.Write(server.Offset(-simd.RowBytes), c.Min(other, carried))
-		c.Assign(carried, c.Max(other, carried))
+	replaceFirst(c.Builder, c.work, c.offset, c.Add(c.wait, service), func(work simd.Value) simd.Value {
+		return c.Max(c.Sub(work, c.gap), c.zero)
 	})
-	c.Write(server.Offset(-simd.RowBytes), carried)
+}
+
+// replaceFirst puts carried in place of the first of some sorted rows, applies age to the others, and restores the order.
+func replaceFirst(b *simd.Builder, rows simd.Slice, offset int, carried simd.Value, age func(simd.Value) simd.Value) {
+	next := b.From(rows, offset+simd.RowBytes)
+	b.Loop(next, simd.RowBytes, func() {
+		other := age(b.Read(next.Mem))
+		b.Write(next.Offset(-simd.RowBytes), b.Min(other, carried))
+		b.Assign(carried, b.Max(other, carried))
+	})
+	b.Write(next.Offset(-simd.RowBytes), carried)
+}
+
+// The constant of simcore/internal/lanes/census.go.
+const lost = -1
+
+func stamp(b *simd.Builder) {
+	clock, ends, gaps, services := b.Pointer("clock"), b.Slice("ends"), b.Slice("gaps"), b.Slice("services")
+	b.Loop(gaps, simd.RowBytes, func() {
+		b.Columns(func(offset int) {
+			now := b.Min(b.Add(b.Read(clock.Offset(offset)), b.Read(gaps.Offset(offset))), b.Read(ends.End().Offset(offset-simd.RowBytes)))
+			b.Write(clock.Offset(offset), now)
+			b.Write(gaps.Offset(offset), now)
+			free, service := b.Read(ends.Offset(offset)), b.Read(services.Offset(offset))
+			admitted := b.LessEqual(b.Const(0), service)
+			b.Write(services.Offset(offset), b.Select(admitted, free, service))
+			end := b.Max(b.Add(b.Max(now, free), service), b.AddInt(now, b.Bits(1)))
+			replaceFirst(b, ends, offset, b.Select(admitted, end, free), func(other simd.Value) simd.Value { return other })
+		})
+		b.Advance(services, simd.RowBytes)
+	})
 }
 
 func (c customer) unbounded() { c.offer(nil) }

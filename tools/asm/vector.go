@@ -12,9 +12,7 @@ var vectorPackage = simd.Package{
 	Types: []string{"Strands"},
 	Kernels: []simd.Kernel{
 		{Name: "log", Params: "xs []float64", Depth: shallow, Body: elementwise(logAny)},
-		{Name: "log1p", Params: "xs []float64", Depth: shallow, Body: elementwise(log1p)},
 		{Name: "exp", Params: "xs []float64", Depth: deep, Body: elementwise(exp)},
-		{Name: "expm1", Params: "xs []float64", Depth: shallow, Body: elementwise(expm1)},
 		{Name: "affine", Params: "xs []float64, scale, offset float64", Depth: deep, Body: elementwise(affine)},
 		{Name: "add", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Add)},
 		{Name: "mul", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Mul)},

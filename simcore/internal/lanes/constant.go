@@ -62,7 +62,7 @@ func (q *constantQueue) countOverflows(set vector.InstructionSet, found []float6
 	}
 }
 
-func (q *constantQueue) collect(totals *[Width]Totals) {
+func (q *constantQueue) collect(_ vector.InstructionSet, totals *[Width]Totals) {
 	for lane, admitted := range q.sums.admitted {
 		q.sums.service[lane] = float64(admitted) * q.service
 	}

@@ -23,6 +23,8 @@ type General struct {
 	Servers int
 	// Capacity is K, or 0 for no limit.
 	Capacity int
+	// Occupancy asks for Totals.Found and Totals.Time, whose memory grows with the longest line.
+	Occupancy bool
 }
 
 // generalQueue keeps the work left at each server in rising order, so that the first is the
@@ -60,6 +62,9 @@ func NewGeneral(g General, gaps, services Source) *Group {
 			q.next[lane] = uint64(lane)
 		}
 	}
+	if g.Occupancy {
+		return newGroup(newCensusQueue(q, g), gaps, services)
+	}
 	return newGroup(q, gaps, services)
 }
 
@@ -82,7 +87,7 @@ func (q *generalQueue) resetClock() {
 	q.clock, q.clockRows = row{}, 0
 }
 
-func (q *generalQueue) collect(totals *[Width]Totals) { q.sums.moveTo(totals) }
+func (q *generalQueue) collect(_ vector.InstructionSet, totals *[Width]Totals) { q.sums.moveTo(totals) }
 
 // assign gives the first server the work first, lets the others work through a gap, and restores
 // the order.
@@ -111,6 +116,7 @@ func advanceNoRoomGo(q *generalQueue, work, _, gaps, services []float64) {
 		lane := i % Width
 		if wait := work[lane] - gap; wait > 0 {
 			assign(work, lane, gap, wait)
+			services[i] = lost
 			continue
 		}
 		q.sums.admit(lane, 0)
@@ -129,6 +135,7 @@ func advanceRoomGo(q *generalQueue, work, ring, gaps, services []float64) {
 		// An idle server overrules the ring, whatever the rounding.
 		if q.oldest[lane] > now && wait > 0 {
 			assign(work, lane, gap, wait)
+			services[i] = lost
 			continue
 		}
 		q.sums.admit(lane, wait)

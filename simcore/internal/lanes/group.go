@@ -70,7 +70,7 @@ type kernel interface {
 	// advance offers one customer for each gap. Only a kernel with constant service gets no services.
 	advance(set vector.InstructionSet, gaps, services []float64)
 	// collect moves to totals what was measured since it was last called.
-	collect(totals *[Width]Totals)
+	collect(set vector.InstructionSet, totals *[Width]Totals)
 }
 
 // Group is Width replications of one queue, each of which starts empty.
@@ -117,7 +117,7 @@ func (g *Group) Run(ctx context.Context, arrivals uint64, totals *[Width]Totals)
 		if err := g.advance(ctx, int(span)); err != nil {
 			return err
 		}
-		g.kernel.collect(totals)
+		g.kernel.collect(g.set, totals)
 		arrivals -= span
 	}
 	return nil

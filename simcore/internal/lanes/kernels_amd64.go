@@ -105,3 +105,37 @@ func advanceRoomAVX2(q *generalQueue, work, ring, gaps, services []float64)
 
 //go:noescape
 func advanceRoomAVX512(q *generalQueue, work, ring, gaps, services []float64)
+
+func stamp(set vector.InstructionSet, clock *[32]float64, ends, gaps, services []float64) {
+	switch set {
+	case vector.AVX512:
+		stampAVX512(clock, ends, gaps, services)
+	case vector.AVX2:
+		stampAVX2(clock, ends, gaps, services)
+	default:
+		stampGo(clock, ends, gaps, services)
+	}
+}
+
+//go:noescape
+func stampAVX2(clock *[32]float64, ends, gaps, services []float64)
+
+//go:noescape
+func stampAVX512(clock *[32]float64, ends, gaps, services []float64)
+
+func stepTogether(set vector.InstructionSet, merges *[4]merge, steps int) {
+	switch set {
+	case vector.AVX512:
+		stepTogetherAVX512(merges, steps)
+	case vector.AVX2:
+		stepTogetherAVX2(merges, steps)
+	default:
+		stepTogetherGo(merges, steps)
+	}
+}
+
+//go:noescape
+func stepTogetherAVX2(merges *[4]merge, steps int)
+
+//go:noescape
+func stepTogetherAVX512(merges *[4]merge, steps int)

@@ -8,9 +8,10 @@ DATA constants<>+8(SB)/8, $0x0000000000000001
 DATA constants<>+16(SB)/8, $0x0010000000000000
 DATA constants<>+24(SB)/8, $0x40b000ffffffff00
 DATA constants<>+32(SB)/8, $0x001fffffffffffff
-DATA constants<>+40(SB)/8, $0x0000000000000020
-DATA constants<>+48(SB)/8, $0xffffffffffffffff
-GLOBL constants<>(SB), RODATA|NOPTR, $56
+DATA constants<>+40(SB)/8, $0xbff0000000000000
+DATA constants<>+48(SB)/8, $0x0000000000000020
+DATA constants<>+56(SB)/8, $0xffffffffffffffff
+GLOBL constants<>(SB), RODATA|NOPTR, $64
 
 // func advanceConstantAVX2(q *constantQueue, gaps []float64)
 // Requires: AVX, AVX2
@@ -2243,10 +2244,20 @@ loop1:
 	VMOVUPD      32(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
 	VCMPPD       $0x12, Y0, Y4, Y8
+	VANDPD       Y5, Y7, Y9
+	VANDPD       Y6, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y7, Y5
 	VANDPD       Y6, Y8, Y6
-	VANDPD       Y3, Y7, Y9
-	VANDPD       Y4, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, (DI)
+	VMOVUPD      Y6, 32(DI)
+	VANDPD       Y3, Y7, Y5
+	VANDPD       Y4, Y8, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2256,8 +2267,8 @@ loop1:
 	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+0(AX)
 	VMOVUPD      Y8, sums_admitted+32(AX)
-	VCMPPD       $0x11, Y9, Y0, Y7
-	VCMPPD       $0x11, Y10, Y0, Y8
+	VCMPPD       $0x11, Y5, Y0, Y7
+	VCMPPD       $0x11, Y6, Y0, Y8
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2269,18 +2280,18 @@ loop1:
 	VMOVUPD      Y8, sums_delayed+32(AX)
 	VMOVUPD      sums_wait+0(AX), Y7
 	VMOVUPD      sums_wait+32(AX), Y8
-	VADDPD       Y7, Y9, Y7
-	VADDPD       Y8, Y10, Y8
-	VMOVUPD      Y7, sums_wait+0(AX)
-	VMOVUPD      Y8, sums_wait+32(AX)
-	VMOVUPD      sums_service+0(AX), Y7
-	VMOVUPD      sums_service+32(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+0(AX)
-	VMOVUPD      Y8, sums_service+32(AX)
-	VADDPD       Y5, Y3, Y5
-	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VMOVUPD      Y5, sums_wait+0(AX)
+	VMOVUPD      Y6, sums_wait+32(AX)
+	VMOVUPD      sums_service+0(AX), Y5
+	VMOVUPD      sums_service+32(AX), Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y6, Y10, Y6
+	VMOVUPD      Y5, sums_service+0(AX)
+	VMOVUPD      Y6, sums_service+32(AX)
+	VADDPD       Y9, Y3, Y5
+	VADDPD       Y10, Y4, Y6
 	LEAQ         256(CX), R8
 	JMP          test4
 
@@ -2330,10 +2341,20 @@ test4:
 	VMOVUPD      96(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
 	VCMPPD       $0x12, Y0, Y4, Y8
+	VANDPD       Y5, Y7, Y9
+	VANDPD       Y6, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y7, Y5
 	VANDPD       Y6, Y8, Y6
-	VANDPD       Y3, Y7, Y9
-	VANDPD       Y4, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 64(DI)
+	VMOVUPD      Y6, 96(DI)
+	VANDPD       Y3, Y7, Y5
+	VANDPD       Y4, Y8, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2343,8 +2364,8 @@ test4:
 	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+64(AX)
 	VMOVUPD      Y8, sums_admitted+96(AX)
-	VCMPPD       $0x11, Y9, Y0, Y7
-	VCMPPD       $0x11, Y10, Y0, Y8
+	VCMPPD       $0x11, Y5, Y0, Y7
+	VCMPPD       $0x11, Y6, Y0, Y8
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2356,18 +2377,18 @@ test4:
 	VMOVUPD      Y8, sums_delayed+96(AX)
 	VMOVUPD      sums_wait+64(AX), Y7
 	VMOVUPD      sums_wait+96(AX), Y8
-	VADDPD       Y7, Y9, Y7
-	VADDPD       Y8, Y10, Y8
-	VMOVUPD      Y7, sums_wait+64(AX)
-	VMOVUPD      Y8, sums_wait+96(AX)
-	VMOVUPD      sums_service+64(AX), Y7
-	VMOVUPD      sums_service+96(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+64(AX)
-	VMOVUPD      Y8, sums_service+96(AX)
-	VADDPD       Y5, Y3, Y5
-	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VMOVUPD      Y5, sums_wait+64(AX)
+	VMOVUPD      Y6, sums_wait+96(AX)
+	VMOVUPD      sums_service+64(AX), Y5
+	VMOVUPD      sums_service+96(AX), Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y6, Y10, Y6
+	VMOVUPD      Y5, sums_service+64(AX)
+	VMOVUPD      Y6, sums_service+96(AX)
+	VADDPD       Y9, Y3, Y5
+	VADDPD       Y10, Y4, Y6
 	LEAQ         320(CX), R8
 	JMP          test6
 
@@ -2417,10 +2438,20 @@ test6:
 	VMOVUPD      160(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
 	VCMPPD       $0x12, Y0, Y4, Y8
+	VANDPD       Y5, Y7, Y9
+	VANDPD       Y6, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y7, Y5
 	VANDPD       Y6, Y8, Y6
-	VANDPD       Y3, Y7, Y9
-	VANDPD       Y4, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 128(DI)
+	VMOVUPD      Y6, 160(DI)
+	VANDPD       Y3, Y7, Y5
+	VANDPD       Y4, Y8, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2430,8 +2461,8 @@ test6:
 	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+128(AX)
 	VMOVUPD      Y8, sums_admitted+160(AX)
-	VCMPPD       $0x11, Y9, Y0, Y7
-	VCMPPD       $0x11, Y10, Y0, Y8
+	VCMPPD       $0x11, Y5, Y0, Y7
+	VCMPPD       $0x11, Y6, Y0, Y8
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2443,18 +2474,18 @@ test6:
 	VMOVUPD      Y8, sums_delayed+160(AX)
 	VMOVUPD      sums_wait+128(AX), Y7
 	VMOVUPD      sums_wait+160(AX), Y8
-	VADDPD       Y7, Y9, Y7
-	VADDPD       Y8, Y10, Y8
-	VMOVUPD      Y7, sums_wait+128(AX)
-	VMOVUPD      Y8, sums_wait+160(AX)
-	VMOVUPD      sums_service+128(AX), Y7
-	VMOVUPD      sums_service+160(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+128(AX)
-	VMOVUPD      Y8, sums_service+160(AX)
-	VADDPD       Y5, Y3, Y5
-	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VMOVUPD      Y5, sums_wait+128(AX)
+	VMOVUPD      Y6, sums_wait+160(AX)
+	VMOVUPD      sums_service+128(AX), Y5
+	VMOVUPD      sums_service+160(AX), Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y6, Y10, Y6
+	VMOVUPD      Y5, sums_service+128(AX)
+	VMOVUPD      Y6, sums_service+160(AX)
+	VADDPD       Y9, Y3, Y5
+	VADDPD       Y10, Y4, Y6
 	LEAQ         384(CX), R8
 	JMP          test8
 
@@ -2504,10 +2535,20 @@ test8:
 	VMOVUPD      224(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
 	VCMPPD       $0x12, Y0, Y4, Y8
+	VANDPD       Y5, Y7, Y9
+	VANDPD       Y6, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y7, Y5
 	VANDPD       Y6, Y8, Y6
-	VANDPD       Y3, Y7, Y9
-	VANDPD       Y4, Y8, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 192(DI)
+	VMOVUPD      Y6, 224(DI)
+	VANDPD       Y3, Y7, Y5
+	VANDPD       Y4, Y8, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2517,8 +2558,8 @@ test8:
 	VPADDQ       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_admitted+192(AX)
 	VMOVUPD      Y8, sums_admitted+224(AX)
-	VCMPPD       $0x11, Y9, Y0, Y7
-	VCMPPD       $0x11, Y10, Y0, Y8
+	VCMPPD       $0x11, Y5, Y0, Y7
+	VCMPPD       $0x11, Y6, Y0, Y8
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y7, Y7
 	VANDPD       Y11, Y8, Y8
@@ -2530,18 +2571,18 @@ test8:
 	VMOVUPD      Y8, sums_delayed+224(AX)
 	VMOVUPD      sums_wait+192(AX), Y7
 	VMOVUPD      sums_wait+224(AX), Y8
-	VADDPD       Y7, Y9, Y7
-	VADDPD       Y8, Y10, Y8
-	VMOVUPD      Y7, sums_wait+192(AX)
-	VMOVUPD      Y8, sums_wait+224(AX)
-	VMOVUPD      sums_service+192(AX), Y7
-	VMOVUPD      sums_service+224(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+192(AX)
-	VMOVUPD      Y8, sums_service+224(AX)
-	VADDPD       Y5, Y3, Y5
-	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VMOVUPD      Y5, sums_wait+192(AX)
+	VMOVUPD      Y6, sums_wait+224(AX)
+	VMOVUPD      sums_service+192(AX), Y5
+	VMOVUPD      sums_service+224(AX), Y6
+	VADDPD       Y5, Y9, Y5
+	VADDPD       Y6, Y10, Y6
+	VMOVUPD      Y5, sums_service+192(AX)
+	VMOVUPD      Y6, sums_service+224(AX)
+	VADDPD       Y9, Y3, Y5
+	VADDPD       Y10, Y4, Y6
 	LEAQ         448(CX), R8
 	JMP          test10
 
@@ -2632,14 +2673,32 @@ loop1:
 	VCMPPD       $0x12, Z0, Z6, K2
 	VCMPPD       $0x12, Z0, Z7, K3
 	VCMPPD       $0x12, Z0, Z8, K4
+	VMOVAPD.Z    Z9, K1, Z13
+	VMOVAPD.Z    Z10, K2, Z14
+	VMOVAPD.Z    Z11, K3, Z15
+	VMOVAPD.Z    Z12, K4, Z16
+	VBROADCASTSD constants<>+40(SB), Z17
+	VPSUBQ       Z17, Z9, Z9
+	VPSUBQ       Z17, Z10, Z10
+	VPSUBQ       Z17, Z11, Z11
+	VPSUBQ       Z17, Z12, Z12
 	VMOVAPD.Z    Z9, K1, Z9
 	VMOVAPD.Z    Z10, K2, Z10
 	VMOVAPD.Z    Z11, K3, Z11
 	VMOVAPD.Z    Z12, K4, Z12
-	VMOVAPD.Z    Z5, K1, Z13
-	VMOVAPD.Z    Z6, K2, Z14
-	VMOVAPD.Z    Z7, K3, Z15
-	VMOVAPD.Z    Z8, K4, Z16
+	VBROADCASTSD constants<>+40(SB), Z17
+	VPADDQ       Z17, Z9, Z9
+	VPADDQ       Z17, Z10, Z10
+	VPADDQ       Z17, Z11, Z11
+	VPADDQ       Z17, Z12, Z12
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      Z10, 64(DI)
+	VMOVUPD      Z11, 128(DI)
+	VMOVUPD      Z12, 192(DI)
+	VMOVAPD.Z    Z5, K1, Z9
+	VMOVAPD.Z    Z6, K2, Z10
+	VMOVAPD.Z    Z7, K3, Z11
+	VMOVAPD.Z    Z8, K4, Z12
 	VBROADCASTSD constants<>+8(SB), Z17
 	VMOVUPD      sums_admitted+0(AX), Z18
 	VMOVUPD      sums_admitted+64(AX), Z19
@@ -2653,10 +2712,10 @@ loop1:
 	VMOVUPD      Z19, sums_admitted+64(AX)
 	VMOVUPD      Z20, sums_admitted+128(AX)
 	VMOVUPD      Z21, sums_admitted+192(AX)
-	VCMPPD       $0x11, Z13, Z0, K1
-	VCMPPD       $0x11, Z14, Z0, K2
-	VCMPPD       $0x11, Z15, Z0, K3
-	VCMPPD       $0x11, Z16, Z0, K4
+	VCMPPD       $0x11, Z9, Z0, K1
+	VCMPPD       $0x11, Z10, Z0, K2
+	VCMPPD       $0x11, Z11, Z0, K3
+	VCMPPD       $0x11, Z12, Z0, K4
 	VBROADCASTSD constants<>+8(SB), Z17
 	VMOVUPD      sums_delayed+0(AX), Z18
 	VMOVUPD      sums_delayed+64(AX), Z19
@@ -2674,30 +2733,30 @@ loop1:
 	VMOVUPD      sums_wait+64(AX), Z18
 	VMOVUPD      sums_wait+128(AX), Z19
 	VMOVUPD      sums_wait+192(AX), Z20
-	VADDPD       Z17, Z13, Z13
-	VADDPD       Z18, Z14, Z14
-	VADDPD       Z19, Z15, Z15
-	VADDPD       Z20, Z16, Z16
-	VMOVUPD      Z13, sums_wait+0(AX)
-	VMOVUPD      Z14, sums_wait+64(AX)
-	VMOVUPD      Z15, sums_wait+128(AX)
-	VMOVUPD      Z16, sums_wait+192(AX)
-	VMOVUPD      sums_service+0(AX), Z13
-	VMOVUPD      sums_service+64(AX), Z14
-	VMOVUPD      sums_service+128(AX), Z15
-	VMOVUPD      sums_service+192(AX), Z16
-	VADDPD       Z13, Z9, Z13
-	VADDPD       Z14, Z10, Z14
-	VADDPD       Z15, Z11, Z15
-	VADDPD       Z16, Z12, Z16
-	VMOVUPD      Z13, sums_service+0(AX)
-	VMOVUPD      Z14, sums_service+64(AX)
-	VMOVUPD      Z15, sums_service+128(AX)
-	VMOVUPD      Z16, sums_service+192(AX)
-	VADDPD       Z9, Z5, Z9
-	VADDPD       Z10, Z6, Z10
-	VADDPD       Z11, Z7, Z11
-	VADDPD       Z12, Z8, Z12
+	VADDPD       Z17, Z9, Z9
+	VADDPD       Z18, Z10, Z10
+	VADDPD       Z19, Z11, Z11
+	VADDPD       Z20, Z12, Z12
+	VMOVUPD      Z9, sums_wait+0(AX)
+	VMOVUPD      Z10, sums_wait+64(AX)
+	VMOVUPD      Z11, sums_wait+128(AX)
+	VMOVUPD      Z12, sums_wait+192(AX)
+	VMOVUPD      sums_service+0(AX), Z9
+	VMOVUPD      sums_service+64(AX), Z10
+	VMOVUPD      sums_service+128(AX), Z11
+	VMOVUPD      sums_service+192(AX), Z12
+	VADDPD       Z9, Z13, Z9
+	VADDPD       Z10, Z14, Z10
+	VADDPD       Z11, Z15, Z11
+	VADDPD       Z12, Z16, Z12
+	VMOVUPD      Z9, sums_service+0(AX)
+	VMOVUPD      Z10, sums_service+64(AX)
+	VMOVUPD      Z11, sums_service+128(AX)
+	VMOVUPD      Z12, sums_service+192(AX)
+	VADDPD       Z13, Z5, Z9
+	VADDPD       Z14, Z6, Z10
+	VADDPD       Z15, Z7, Z11
+	VADDPD       Z16, Z8, Z12
 	LEAQ         256(CX), R8
 	JMP          test4
 
@@ -2850,7 +2909,7 @@ loop1:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+0(AX), Y11
 	VMOVUPD      generalQueue_next+32(AX), Y12
-	VBROADCASTSD constants<>+40(SB), Y13
+	VBROADCASTSD constants<>+48(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -2863,11 +2922,11 @@ loop1:
 	VMOVUPD      Y11, generalQueue_next+0(AX)
 	VMOVUPD      Y12, generalQueue_next+32(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+0(AX)
@@ -2884,10 +2943,20 @@ loop1:
 	VADDPD       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_fullTime+0(AX)
 	VMOVUPD      Y8, sums_fullTime+32(AX)
+	VANDPD       Y5, Y9, Y7
+	VANDPD       Y6, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y9, Y5
 	VANDPD       Y6, Y10, Y6
-	VANDPD       Y3, Y9, Y7
-	VANDPD       Y4, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, (R8)
+	VMOVUPD      Y6, 32(R8)
+	VANDPD       Y3, Y9, Y5
+	VANDPD       Y4, Y10, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -2897,8 +2966,8 @@ loop1:
 	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+0(AX)
 	VMOVUPD      Y10, sums_admitted+32(AX)
-	VCMPPD       $0x11, Y7, Y0, Y9
-	VCMPPD       $0x11, Y8, Y0, Y10
+	VCMPPD       $0x11, Y5, Y0, Y9
+	VCMPPD       $0x11, Y6, Y0, Y10
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -2910,18 +2979,18 @@ loop1:
 	VMOVUPD      Y10, sums_delayed+32(AX)
 	VMOVUPD      sums_wait+0(AX), Y9
 	VMOVUPD      sums_wait+32(AX), Y10
-	VADDPD       Y9, Y7, Y7
-	VADDPD       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_wait+0(AX)
-	VMOVUPD      Y8, sums_wait+32(AX)
-	VMOVUPD      sums_service+0(AX), Y7
-	VMOVUPD      sums_service+32(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+0(AX)
-	VMOVUPD      Y8, sums_service+32(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VMOVUPD      Y5, sums_wait+0(AX)
+	VMOVUPD      Y6, sums_wait+32(AX)
+	VMOVUPD      sums_service+0(AX), Y5
+	VMOVUPD      sums_service+32(AX), Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y6, Y8, Y6
+	VMOVUPD      Y5, sums_service+0(AX)
+	VMOVUPD      Y6, sums_service+32(AX)
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y4
 	LEAQ         256(CX), R9
 	JMP          test4
 
@@ -3009,7 +3078,7 @@ test4:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+64(AX), Y11
 	VMOVUPD      generalQueue_next+96(AX), Y12
-	VBROADCASTSD constants<>+40(SB), Y13
+	VBROADCASTSD constants<>+48(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -3022,11 +3091,11 @@ test4:
 	VMOVUPD      Y11, generalQueue_next+64(AX)
 	VMOVUPD      Y12, generalQueue_next+96(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+64(AX)
@@ -3043,10 +3112,20 @@ test4:
 	VADDPD       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_fullTime+64(AX)
 	VMOVUPD      Y8, sums_fullTime+96(AX)
+	VANDPD       Y5, Y9, Y7
+	VANDPD       Y6, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y9, Y5
 	VANDPD       Y6, Y10, Y6
-	VANDPD       Y3, Y9, Y7
-	VANDPD       Y4, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 64(R8)
+	VMOVUPD      Y6, 96(R8)
+	VANDPD       Y3, Y9, Y5
+	VANDPD       Y4, Y10, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3056,8 +3135,8 @@ test4:
 	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+64(AX)
 	VMOVUPD      Y10, sums_admitted+96(AX)
-	VCMPPD       $0x11, Y7, Y0, Y9
-	VCMPPD       $0x11, Y8, Y0, Y10
+	VCMPPD       $0x11, Y5, Y0, Y9
+	VCMPPD       $0x11, Y6, Y0, Y10
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3069,18 +3148,18 @@ test4:
 	VMOVUPD      Y10, sums_delayed+96(AX)
 	VMOVUPD      sums_wait+64(AX), Y9
 	VMOVUPD      sums_wait+96(AX), Y10
-	VADDPD       Y9, Y7, Y7
-	VADDPD       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_wait+64(AX)
-	VMOVUPD      Y8, sums_wait+96(AX)
-	VMOVUPD      sums_service+64(AX), Y7
-	VMOVUPD      sums_service+96(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+64(AX)
-	VMOVUPD      Y8, sums_service+96(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VMOVUPD      Y5, sums_wait+64(AX)
+	VMOVUPD      Y6, sums_wait+96(AX)
+	VMOVUPD      sums_service+64(AX), Y5
+	VMOVUPD      sums_service+96(AX), Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y6, Y8, Y6
+	VMOVUPD      Y5, sums_service+64(AX)
+	VMOVUPD      Y6, sums_service+96(AX)
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y4
 	LEAQ         320(CX), R9
 	JMP          test6
 
@@ -3168,7 +3247,7 @@ test6:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+128(AX), Y11
 	VMOVUPD      generalQueue_next+160(AX), Y12
-	VBROADCASTSD constants<>+40(SB), Y13
+	VBROADCASTSD constants<>+48(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -3181,11 +3260,11 @@ test6:
 	VMOVUPD      Y11, generalQueue_next+128(AX)
 	VMOVUPD      Y12, generalQueue_next+160(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+128(AX)
@@ -3202,10 +3281,20 @@ test6:
 	VADDPD       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_fullTime+128(AX)
 	VMOVUPD      Y8, sums_fullTime+160(AX)
+	VANDPD       Y5, Y9, Y7
+	VANDPD       Y6, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y9, Y5
 	VANDPD       Y6, Y10, Y6
-	VANDPD       Y3, Y9, Y7
-	VANDPD       Y4, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 128(R8)
+	VMOVUPD      Y6, 160(R8)
+	VANDPD       Y3, Y9, Y5
+	VANDPD       Y4, Y10, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3215,8 +3304,8 @@ test6:
 	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+128(AX)
 	VMOVUPD      Y10, sums_admitted+160(AX)
-	VCMPPD       $0x11, Y7, Y0, Y9
-	VCMPPD       $0x11, Y8, Y0, Y10
+	VCMPPD       $0x11, Y5, Y0, Y9
+	VCMPPD       $0x11, Y6, Y0, Y10
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3228,18 +3317,18 @@ test6:
 	VMOVUPD      Y10, sums_delayed+160(AX)
 	VMOVUPD      sums_wait+128(AX), Y9
 	VMOVUPD      sums_wait+160(AX), Y10
-	VADDPD       Y9, Y7, Y7
-	VADDPD       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_wait+128(AX)
-	VMOVUPD      Y8, sums_wait+160(AX)
-	VMOVUPD      sums_service+128(AX), Y7
-	VMOVUPD      sums_service+160(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+128(AX)
-	VMOVUPD      Y8, sums_service+160(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VMOVUPD      Y5, sums_wait+128(AX)
+	VMOVUPD      Y6, sums_wait+160(AX)
+	VMOVUPD      sums_service+128(AX), Y5
+	VMOVUPD      sums_service+160(AX), Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y6, Y8, Y6
+	VMOVUPD      Y5, sums_service+128(AX)
+	VMOVUPD      Y6, sums_service+160(AX)
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y4
 	LEAQ         384(CX), R9
 	JMP          test8
 
@@ -3327,7 +3416,7 @@ test8:
 	MOVQ         R9, (BX)(R10*8)
 	VMOVUPD      generalQueue_next+192(AX), Y11
 	VMOVUPD      generalQueue_next+224(AX), Y12
-	VBROADCASTSD constants<>+40(SB), Y13
+	VBROADCASTSD constants<>+48(SB), Y13
 	VANDPD       Y13, Y9, Y14
 	VANDPD       Y13, Y10, Y13
 	VPADDQ       Y14, Y11, Y11
@@ -3340,11 +3429,11 @@ test8:
 	VMOVUPD      Y11, generalQueue_next+192(AX)
 	VMOVUPD      Y12, generalQueue_next+224(AX)
 	VBROADCASTSD constants<>+0(SB), Y13
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y11*8), Y13
 	VMOVAPD      Y11, Y11
 	VBROADCASTSD constants<>+0(SB), Y11
-	VBROADCASTSD constants<>+48(SB), Y14
+	VBROADCASTSD constants<>+56(SB), Y14
 	VGATHERQPD   Y14, (BX)(Y12*8), Y11
 	VMOVAPD      Y12, Y12
 	VMOVUPD      Y13, generalQueue_oldest+192(AX)
@@ -3361,10 +3450,20 @@ test8:
 	VADDPD       Y12, Y8, Y8
 	VMOVUPD      Y7, sums_fullTime+192(AX)
 	VMOVUPD      Y8, sums_fullTime+224(AX)
+	VANDPD       Y5, Y9, Y7
+	VANDPD       Y6, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPSUBQ       Y11, Y5, Y5
+	VPSUBQ       Y11, Y6, Y6
 	VANDPD       Y5, Y9, Y5
 	VANDPD       Y6, Y10, Y6
-	VANDPD       Y3, Y9, Y7
-	VANDPD       Y4, Y10, Y8
+	VBROADCASTSD constants<>+40(SB), Y11
+	VPADDQ       Y11, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VMOVUPD      Y5, 192(R8)
+	VMOVUPD      Y6, 224(R8)
+	VANDPD       Y3, Y9, Y5
+	VANDPD       Y4, Y10, Y6
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3374,8 +3473,8 @@ test8:
 	VPADDQ       Y12, Y10, Y10
 	VMOVUPD      Y9, sums_admitted+192(AX)
 	VMOVUPD      Y10, sums_admitted+224(AX)
-	VCMPPD       $0x11, Y7, Y0, Y9
-	VCMPPD       $0x11, Y8, Y0, Y10
+	VCMPPD       $0x11, Y5, Y0, Y9
+	VCMPPD       $0x11, Y6, Y0, Y10
 	VBROADCASTSD constants<>+8(SB), Y11
 	VANDPD       Y11, Y9, Y9
 	VANDPD       Y11, Y10, Y10
@@ -3387,18 +3486,18 @@ test8:
 	VMOVUPD      Y10, sums_delayed+224(AX)
 	VMOVUPD      sums_wait+192(AX), Y9
 	VMOVUPD      sums_wait+224(AX), Y10
-	VADDPD       Y9, Y7, Y7
-	VADDPD       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_wait+192(AX)
-	VMOVUPD      Y8, sums_wait+224(AX)
-	VMOVUPD      sums_service+192(AX), Y7
-	VMOVUPD      sums_service+224(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+192(AX)
-	VMOVUPD      Y8, sums_service+224(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VMOVUPD      Y5, sums_wait+192(AX)
+	VMOVUPD      Y6, sums_wait+224(AX)
+	VMOVUPD      sums_service+192(AX), Y5
+	VMOVUPD      sums_service+224(AX), Y6
+	VADDPD       Y5, Y7, Y5
+	VADDPD       Y6, Y8, Y6
+	VMOVUPD      Y5, sums_service+192(AX)
+	VMOVUPD      Y6, sums_service+224(AX)
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y4
 	LEAQ         448(CX), R9
 	JMP          test10
 
@@ -3625,7 +3724,7 @@ loop1:
 	VMOVUPD      generalQueue_next+64(AX), Z22
 	VMOVUPD      generalQueue_next+128(AX), Z23
 	VMOVUPD      generalQueue_next+192(AX), Z24
-	VBROADCASTSD constants<>+40(SB), Z25
+	VBROADCASTSD constants<>+48(SB), Z25
 	VMOVAPD.Z    Z25, K1, Z26
 	VMOVAPD.Z    Z25, K2, Z27
 	VMOVAPD.Z    Z25, K3, Z28
@@ -3687,14 +3786,32 @@ loop1:
 	VMOVUPD      Z22, sums_fullTime+64(AX)
 	VMOVUPD      Z23, sums_fullTime+128(AX)
 	VMOVUPD      Z24, sums_fullTime+192(AX)
+	VMOVAPD.Z    Z13, K1, Z17
+	VMOVAPD.Z    Z14, K2, Z18
+	VMOVAPD.Z    Z15, K3, Z19
+	VMOVAPD.Z    Z16, K4, Z20
+	VBROADCASTSD constants<>+40(SB), Z21
+	VPSUBQ       Z21, Z13, Z13
+	VPSUBQ       Z21, Z14, Z14
+	VPSUBQ       Z21, Z15, Z15
+	VPSUBQ       Z21, Z16, Z16
 	VMOVAPD.Z    Z13, K1, Z13
 	VMOVAPD.Z    Z14, K2, Z14
 	VMOVAPD.Z    Z15, K3, Z15
 	VMOVAPD.Z    Z16, K4, Z16
-	VMOVAPD.Z    Z5, K1, Z17
-	VMOVAPD.Z    Z6, K2, Z18
-	VMOVAPD.Z    Z7, K3, Z19
-	VMOVAPD.Z    Z8, K4, Z20
+	VBROADCASTSD constants<>+40(SB), Z21
+	VPADDQ       Z21, Z13, Z13
+	VPADDQ       Z21, Z14, Z14
+	VPADDQ       Z21, Z15, Z15
+	VPADDQ       Z21, Z16, Z16
+	VMOVUPD      Z13, (R8)
+	VMOVUPD      Z14, 64(R8)
+	VMOVUPD      Z15, 128(R8)
+	VMOVUPD      Z16, 192(R8)
+	VMOVAPD.Z    Z5, K1, Z13
+	VMOVAPD.Z    Z6, K2, Z14
+	VMOVAPD.Z    Z7, K3, Z15
+	VMOVAPD.Z    Z8, K4, Z16
 	VBROADCASTSD constants<>+8(SB), Z21
 	VMOVUPD      sums_admitted+0(AX), Z22
 	VMOVUPD      sums_admitted+64(AX), Z23
@@ -3708,10 +3825,10 @@ loop1:
 	VMOVUPD      Z23, sums_admitted+64(AX)
 	VMOVUPD      Z24, sums_admitted+128(AX)
 	VMOVUPD      Z25, sums_admitted+192(AX)
-	VCMPPD       $0x11, Z17, Z0, K1
-	VCMPPD       $0x11, Z18, Z0, K2
-	VCMPPD       $0x11, Z19, Z0, K3
-	VCMPPD       $0x11, Z20, Z0, K4
+	VCMPPD       $0x11, Z13, Z0, K1
+	VCMPPD       $0x11, Z14, Z0, K2
+	VCMPPD       $0x11, Z15, Z0, K3
+	VCMPPD       $0x11, Z16, Z0, K4
 	VBROADCASTSD constants<>+8(SB), Z21
 	VMOVUPD      sums_delayed+0(AX), Z22
 	VMOVUPD      sums_delayed+64(AX), Z23
@@ -3729,30 +3846,30 @@ loop1:
 	VMOVUPD      sums_wait+64(AX), Z22
 	VMOVUPD      sums_wait+128(AX), Z23
 	VMOVUPD      sums_wait+192(AX), Z24
-	VADDPD       Z21, Z17, Z17
-	VADDPD       Z22, Z18, Z18
-	VADDPD       Z23, Z19, Z19
-	VADDPD       Z24, Z20, Z20
-	VMOVUPD      Z17, sums_wait+0(AX)
-	VMOVUPD      Z18, sums_wait+64(AX)
-	VMOVUPD      Z19, sums_wait+128(AX)
-	VMOVUPD      Z20, sums_wait+192(AX)
-	VMOVUPD      sums_service+0(AX), Z17
-	VMOVUPD      sums_service+64(AX), Z18
-	VMOVUPD      sums_service+128(AX), Z19
-	VMOVUPD      sums_service+192(AX), Z20
-	VADDPD       Z17, Z13, Z17
-	VADDPD       Z18, Z14, Z18
-	VADDPD       Z19, Z15, Z19
-	VADDPD       Z20, Z16, Z20
-	VMOVUPD      Z17, sums_service+0(AX)
-	VMOVUPD      Z18, sums_service+64(AX)
-	VMOVUPD      Z19, sums_service+128(AX)
-	VMOVUPD      Z20, sums_service+192(AX)
-	VADDPD       Z13, Z5, Z5
-	VADDPD       Z14, Z6, Z6
-	VADDPD       Z15, Z7, Z7
-	VADDPD       Z16, Z8, Z8
+	VADDPD       Z21, Z13, Z13
+	VADDPD       Z22, Z14, Z14
+	VADDPD       Z23, Z15, Z15
+	VADDPD       Z24, Z16, Z16
+	VMOVUPD      Z13, sums_wait+0(AX)
+	VMOVUPD      Z14, sums_wait+64(AX)
+	VMOVUPD      Z15, sums_wait+128(AX)
+	VMOVUPD      Z16, sums_wait+192(AX)
+	VMOVUPD      sums_service+0(AX), Z13
+	VMOVUPD      sums_service+64(AX), Z14
+	VMOVUPD      sums_service+128(AX), Z15
+	VMOVUPD      sums_service+192(AX), Z16
+	VADDPD       Z13, Z17, Z13
+	VADDPD       Z14, Z18, Z14
+	VADDPD       Z15, Z19, Z15
+	VADDPD       Z16, Z20, Z16
+	VMOVUPD      Z13, sums_service+0(AX)
+	VMOVUPD      Z14, sums_service+64(AX)
+	VMOVUPD      Z15, sums_service+128(AX)
+	VMOVUPD      Z16, sums_service+192(AX)
+	VADDPD       Z17, Z5, Z5
+	VADDPD       Z18, Z6, Z6
+	VADDPD       Z19, Z7, Z7
+	VADDPD       Z20, Z8, Z8
 	LEAQ         256(CX), R9
 	JMP          test4
 
@@ -3800,5 +3917,771 @@ test4:
 test2:
 	CMPQ SI, DI
 	JB   loop1
+	VZEROUPPER
+	RET
+
+// func stampAVX2(clock *[32]float64, ends []float64, gaps []float64, services []float64)
+// Requires: AVX, AVX2
+TEXT ·stampAVX2(SB), NOSPLIT, $0-80
+	MOVQ clock+0(FP), AX
+	MOVQ ends_base+8(FP), CX
+	MOVQ ends_len+16(FP), DX
+	LEAQ (CX)(DX*8), DX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	JMP  test2
+
+loop1:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      32(AX), Y1
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      -256(DX), Y2
+	VMOVUPD      -224(DX), Y3
+	VMINPD       Y2, Y0, Y0
+	VMINPD       Y3, Y1, Y1
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      (CX), Y2
+	VMOVUPD      32(CX), Y3
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VBROADCASTSD constants<>+0(SB), Y6
+	VCMPPD       $0x12, Y4, Y6, Y7
+	VCMPPD       $0x12, Y5, Y6, Y6
+	VBLENDVPD    Y7, Y2, Y4, Y8
+	VBLENDVPD    Y6, Y3, Y5, Y9
+	VMOVUPD      Y8, (DI)
+	VMOVUPD      Y9, 32(DI)
+	VMAXPD       Y2, Y0, Y8
+	VMAXPD       Y3, Y1, Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y9, Y5
+	VBROADCASTSD constants<>+8(SB), Y8
+	VPADDQ       Y8, Y0, Y0
+	VPADDQ       Y8, Y1, Y1
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y0, Y2, Y0
+	VBLENDVPD    Y6, Y1, Y3, Y1
+	LEAQ         256(CX), R8
+	JMP          test4
+
+loop3:
+	VMOVUPD (R8), Y2
+	VMOVUPD 32(R8), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R8)
+	VMOVUPD Y5, -224(R8)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
+	ADDQ    $0x00000100, R8
+
+test4:
+	CMPQ         R8, DX
+	JB           loop3
+	VMOVUPD      Y0, -256(R8)
+	VMOVUPD      Y1, -224(R8)
+	VMOVUPD      64(AX), Y0
+	VMOVUPD      96(AX), Y1
+	VMOVUPD      64(BX), Y2
+	VMOVUPD      96(BX), Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      -192(DX), Y2
+	VMOVUPD      -160(DX), Y3
+	VMINPD       Y2, Y0, Y0
+	VMINPD       Y3, Y1, Y1
+	VMOVUPD      Y0, 64(AX)
+	VMOVUPD      Y1, 96(AX)
+	VMOVUPD      Y0, 64(BX)
+	VMOVUPD      Y1, 96(BX)
+	VMOVUPD      64(CX), Y2
+	VMOVUPD      96(CX), Y3
+	VMOVUPD      64(DI), Y4
+	VMOVUPD      96(DI), Y5
+	VBROADCASTSD constants<>+0(SB), Y6
+	VCMPPD       $0x12, Y4, Y6, Y7
+	VCMPPD       $0x12, Y5, Y6, Y6
+	VBLENDVPD    Y7, Y2, Y4, Y8
+	VBLENDVPD    Y6, Y3, Y5, Y9
+	VMOVUPD      Y8, 64(DI)
+	VMOVUPD      Y9, 96(DI)
+	VMAXPD       Y2, Y0, Y8
+	VMAXPD       Y3, Y1, Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y9, Y5
+	VBROADCASTSD constants<>+8(SB), Y8
+	VPADDQ       Y8, Y0, Y0
+	VPADDQ       Y8, Y1, Y1
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y0, Y2, Y0
+	VBLENDVPD    Y6, Y1, Y3, Y1
+	LEAQ         320(CX), R8
+	JMP          test6
+
+loop5:
+	VMOVUPD (R8), Y2
+	VMOVUPD 32(R8), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R8)
+	VMOVUPD Y5, -224(R8)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
+	ADDQ    $0x00000100, R8
+
+test6:
+	CMPQ         R8, DX
+	JB           loop5
+	VMOVUPD      Y0, -256(R8)
+	VMOVUPD      Y1, -224(R8)
+	VMOVUPD      128(AX), Y0
+	VMOVUPD      160(AX), Y1
+	VMOVUPD      128(BX), Y2
+	VMOVUPD      160(BX), Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      -128(DX), Y2
+	VMOVUPD      -96(DX), Y3
+	VMINPD       Y2, Y0, Y0
+	VMINPD       Y3, Y1, Y1
+	VMOVUPD      Y0, 128(AX)
+	VMOVUPD      Y1, 160(AX)
+	VMOVUPD      Y0, 128(BX)
+	VMOVUPD      Y1, 160(BX)
+	VMOVUPD      128(CX), Y2
+	VMOVUPD      160(CX), Y3
+	VMOVUPD      128(DI), Y4
+	VMOVUPD      160(DI), Y5
+	VBROADCASTSD constants<>+0(SB), Y6
+	VCMPPD       $0x12, Y4, Y6, Y7
+	VCMPPD       $0x12, Y5, Y6, Y6
+	VBLENDVPD    Y7, Y2, Y4, Y8
+	VBLENDVPD    Y6, Y3, Y5, Y9
+	VMOVUPD      Y8, 128(DI)
+	VMOVUPD      Y9, 160(DI)
+	VMAXPD       Y2, Y0, Y8
+	VMAXPD       Y3, Y1, Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y9, Y5
+	VBROADCASTSD constants<>+8(SB), Y8
+	VPADDQ       Y8, Y0, Y0
+	VPADDQ       Y8, Y1, Y1
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y0, Y2, Y0
+	VBLENDVPD    Y6, Y1, Y3, Y1
+	LEAQ         384(CX), R8
+	JMP          test8
+
+loop7:
+	VMOVUPD (R8), Y2
+	VMOVUPD 32(R8), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R8)
+	VMOVUPD Y5, -224(R8)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
+	ADDQ    $0x00000100, R8
+
+test8:
+	CMPQ         R8, DX
+	JB           loop7
+	VMOVUPD      Y0, -256(R8)
+	VMOVUPD      Y1, -224(R8)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      192(BX), Y2
+	VMOVUPD      224(BX), Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      -64(DX), Y2
+	VMOVUPD      -32(DX), Y3
+	VMINPD       Y2, Y0, Y0
+	VMINPD       Y3, Y1, Y1
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y0, 192(BX)
+	VMOVUPD      Y1, 224(BX)
+	VMOVUPD      192(CX), Y2
+	VMOVUPD      224(CX), Y3
+	VMOVUPD      192(DI), Y4
+	VMOVUPD      224(DI), Y5
+	VBROADCASTSD constants<>+0(SB), Y6
+	VCMPPD       $0x12, Y4, Y6, Y7
+	VCMPPD       $0x12, Y5, Y6, Y6
+	VBLENDVPD    Y7, Y2, Y4, Y8
+	VBLENDVPD    Y6, Y3, Y5, Y9
+	VMOVUPD      Y8, 192(DI)
+	VMOVUPD      Y9, 224(DI)
+	VMAXPD       Y2, Y0, Y8
+	VMAXPD       Y3, Y1, Y9
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y9, Y5
+	VBROADCASTSD constants<>+8(SB), Y8
+	VPADDQ       Y8, Y0, Y0
+	VPADDQ       Y8, Y1, Y1
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y5, Y1
+	VBLENDVPD    Y7, Y0, Y2, Y0
+	VBLENDVPD    Y6, Y1, Y3, Y1
+	LEAQ         448(CX), R8
+	JMP          test10
+
+loop9:
+	VMOVUPD (R8), Y2
+	VMOVUPD 32(R8), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R8)
+	VMOVUPD Y5, -224(R8)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
+	ADDQ    $0x00000100, R8
+
+test10:
+	CMPQ    R8, DX
+	JB      loop9
+	VMOVUPD Y0, -256(R8)
+	VMOVUPD Y1, -224(R8)
+	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, BX
+
+test2:
+	CMPQ BX, SI
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func stampAVX512(clock *[32]float64, ends []float64, gaps []float64, services []float64)
+// Requires: AVX, AVX512F
+TEXT ·stampAVX512(SB), NOSPLIT, $0-80
+	MOVQ clock+0(FP), AX
+	MOVQ ends_base+8(FP), CX
+	MOVQ ends_len+16(FP), DX
+	LEAQ (CX)(DX*8), DX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	JMP  test2
+
+loop1:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      64(AX), Z1
+	VMOVUPD      (BX), Z2
+	VMOVUPD      64(BX), Z3
+	VADDPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z1
+	VMOVUPD      -256(DX), Z2
+	VMOVUPD      -192(DX), Z3
+	VMINPD       Z2, Z0, Z0
+	VMINPD       Z3, Z1, Z1
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      (CX), Z2
+	VMOVUPD      64(CX), Z3
+	VMOVUPD      (DI), Z12
+	VMOVUPD      64(DI), Z13
+	VBROADCASTSD constants<>+0(SB), Z14
+	VCMPPD       $0x12, Z12, Z14, K1
+	VCMPPD       $0x12, Z13, Z14, K2
+	VBLENDMPD    Z2, Z12, K1, Z4
+	VBLENDMPD    Z3, Z13, K2, Z5
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
+	VMAXPD       Z2, Z0, Z14
+	VMAXPD       Z3, Z1, Z15
+	VADDPD       Z12, Z14, Z12
+	VADDPD       Z13, Z15, Z13
+	VBROADCASTSD constants<>+8(SB), Z14
+	VPADDQ       Z14, Z0, Z0
+	VPADDQ       Z14, Z1, Z1
+	VMAXPD       Z0, Z12, Z0
+	VMAXPD       Z1, Z13, Z1
+	VBLENDMPD    Z0, Z2, K1, Z6
+	VBLENDMPD    Z1, Z3, K2, Z7
+	LEAQ         256(CX), R8
+	JMP          test4
+
+loop3:
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMINPD  Z6, Z0, Z2
+	VMINPD  Z7, Z1, Z3
+	VMOVUPD Z2, -256(R8)
+	VMOVUPD Z3, -192(R8)
+	VMAXPD  Z6, Z0, Z0
+	VMAXPD  Z7, Z1, Z1
+	VMOVAPD Z0, Z6
+	VMOVAPD Z1, Z7
+	ADDQ    $0x00000100, R8
+
+test4:
+	CMPQ         R8, DX
+	JB           loop3
+	VMOVUPD      Z6, -256(R8)
+	VMOVUPD      Z7, -192(R8)
+	VMOVUPD      128(AX), Z0
+	VMOVUPD      192(AX), Z1
+	VMOVUPD      128(BX), Z2
+	VMOVUPD      192(BX), Z3
+	VADDPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z1
+	VMOVUPD      -128(DX), Z2
+	VMOVUPD      -64(DX), Z3
+	VMINPD       Z2, Z0, Z0
+	VMINPD       Z3, Z1, Z1
+	VMOVUPD      Z0, 128(AX)
+	VMOVUPD      Z1, 192(AX)
+	VMOVUPD      Z0, 128(BX)
+	VMOVUPD      Z1, 192(BX)
+	VMOVUPD      128(CX), Z2
+	VMOVUPD      192(CX), Z3
+	VMOVUPD      128(DI), Z12
+	VMOVUPD      192(DI), Z13
+	VBROADCASTSD constants<>+0(SB), Z14
+	VCMPPD       $0x12, Z12, Z14, K1
+	VCMPPD       $0x12, Z13, Z14, K2
+	VBLENDMPD    Z2, Z12, K1, Z8
+	VBLENDMPD    Z3, Z13, K2, Z9
+	VMOVUPD      Z8, 128(DI)
+	VMOVUPD      Z9, 192(DI)
+	VMAXPD       Z2, Z0, Z14
+	VMAXPD       Z3, Z1, Z15
+	VADDPD       Z12, Z14, Z12
+	VADDPD       Z13, Z15, Z13
+	VBROADCASTSD constants<>+8(SB), Z14
+	VPADDQ       Z14, Z0, Z0
+	VPADDQ       Z14, Z1, Z1
+	VMAXPD       Z0, Z12, Z0
+	VMAXPD       Z1, Z13, Z1
+	VBLENDMPD    Z0, Z2, K1, Z10
+	VBLENDMPD    Z1, Z3, K2, Z11
+	LEAQ         384(CX), R8
+	JMP          test6
+
+loop5:
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMINPD  Z10, Z0, Z2
+	VMINPD  Z11, Z1, Z3
+	VMOVUPD Z2, -256(R8)
+	VMOVUPD Z3, -192(R8)
+	VMAXPD  Z10, Z0, Z0
+	VMAXPD  Z11, Z1, Z1
+	VMOVAPD Z0, Z10
+	VMOVAPD Z1, Z11
+	ADDQ    $0x00000100, R8
+
+test6:
+	CMPQ    R8, DX
+	JB      loop5
+	VMOVUPD Z10, -256(R8)
+	VMOVUPD Z11, -192(R8)
+	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, BX
+
+test2:
+	CMPQ BX, SI
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func stepTogetherAVX2(merges *[4]merge, steps int)
+// Requires: AVX
+TEXT ·stepTogetherAVX2(SB), NOSPLIT, $64-16
+	MOVQ   merges+0(FP), AX
+	MOVQ   steps+8(FP), CX
+	MOVQ   merge_initial+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_time+0*merge__size+0(AX), DX
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	ADDQ   merge_departures+0*merge__size+0(AX), DX
+	MOVQ   DX, (SP)
+	MOVQ   merge_initial+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_found+0*merge__size+0(AX), DX
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	ADDQ   merge_departures+0*merge__size+0(AX), DX
+	MOVQ   DX, 8(SP)
+	MOVQ   merge_arrived+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_arrivals+0*merge__size+0(AX), DX
+	MOVQ   merge_departed+0*merge__size+0(AX), BX
+	SHLQ   $0x03, BX
+	ADDQ   merge_departures+0*merge__size+0(AX), BX
+	VMOVSD merge_last+0*merge__size+0(AX), X0
+	MOVQ   merge_initial+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_time+1*merge__size+0(AX), SI
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	ADDQ   merge_departures+1*merge__size+0(AX), SI
+	MOVQ   SI, 16(SP)
+	MOVQ   merge_initial+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_found+1*merge__size+0(AX), SI
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	ADDQ   merge_departures+1*merge__size+0(AX), SI
+	MOVQ   SI, 24(SP)
+	MOVQ   merge_arrived+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_arrivals+1*merge__size+0(AX), SI
+	MOVQ   merge_departed+1*merge__size+0(AX), DI
+	SHLQ   $0x03, DI
+	ADDQ   merge_departures+1*merge__size+0(AX), DI
+	VMOVSD merge_last+1*merge__size+0(AX), X1
+	MOVQ   merge_initial+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_time+2*merge__size+0(AX), R8
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	ADDQ   merge_departures+2*merge__size+0(AX), R8
+	MOVQ   R8, 32(SP)
+	MOVQ   merge_initial+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_found+2*merge__size+0(AX), R8
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	ADDQ   merge_departures+2*merge__size+0(AX), R8
+	MOVQ   R8, 40(SP)
+	MOVQ   merge_arrived+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_arrivals+2*merge__size+0(AX), R8
+	MOVQ   merge_departed+2*merge__size+0(AX), R9
+	SHLQ   $0x03, R9
+	ADDQ   merge_departures+2*merge__size+0(AX), R9
+	VMOVSD merge_last+2*merge__size+0(AX), X2
+	MOVQ   merge_initial+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_time+3*merge__size+0(AX), R10
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	ADDQ   merge_departures+3*merge__size+0(AX), R10
+	MOVQ   R10, 48(SP)
+	MOVQ   merge_initial+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_found+3*merge__size+0(AX), R10
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	ADDQ   merge_departures+3*merge__size+0(AX), R10
+	MOVQ   R10, 56(SP)
+	MOVQ   merge_arrived+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_arrivals+3*merge__size+0(AX), R10
+	MOVQ   merge_departed+3*merge__size+0(AX), R11
+	SHLQ   $0x03, R11
+	ADDQ   merge_departures+3*merge__size+0(AX), R11
+	VMOVSD merge_last+3*merge__size+0(AX), X3
+	JMP    test
+
+loop:
+	MOVQ    DX, R12
+	SUBQ    BX, R12
+	VMOVSD  (DX), X4
+	VMINSD  (BX), X4, X4
+	VSUBSD  X0, X4, X5
+	VMOVAPD X4, X0
+	MOVQ    (SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (DX), R13
+	SUBQ    (BX), R13
+	SHRQ    $0x3f, R13
+	MOVQ    8(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (DX)(R13*8), DX
+	XORQ    $0x01, R13
+	LEAQ    (BX)(R13*8), BX
+	MOVQ    SI, R12
+	SUBQ    DI, R12
+	VMOVSD  (SI), X4
+	VMINSD  (DI), X4, X4
+	VSUBSD  X1, X4, X5
+	VMOVAPD X4, X1
+	MOVQ    16(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (SI), R13
+	SUBQ    (DI), R13
+	SHRQ    $0x3f, R13
+	MOVQ    24(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (SI)(R13*8), SI
+	XORQ    $0x01, R13
+	LEAQ    (DI)(R13*8), DI
+	MOVQ    R8, R12
+	SUBQ    R9, R12
+	VMOVSD  (R8), X4
+	VMINSD  (R9), X4, X4
+	VSUBSD  X2, X4, X5
+	VMOVAPD X4, X2
+	MOVQ    32(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (R8), R13
+	SUBQ    (R9), R13
+	SHRQ    $0x3f, R13
+	MOVQ    40(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (R8)(R13*8), R8
+	XORQ    $0x01, R13
+	LEAQ    (R9)(R13*8), R9
+	MOVQ    R10, R12
+	SUBQ    R11, R12
+	VMOVSD  (R10), X4
+	VMINSD  (R11), X4, X4
+	VSUBSD  X3, X4, X5
+	VMOVAPD X4, X3
+	MOVQ    48(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (R10), R13
+	SUBQ    (R11), R13
+	SHRQ    $0x3f, R13
+	MOVQ    56(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (R10)(R13*8), R10
+	XORQ    $0x01, R13
+	LEAQ    (R11)(R13*8), R11
+
+test:
+	DECQ   CX
+	JGE    loop
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	SHRQ   $0x03, DX
+	MOVQ   DX, merge_arrived+0*merge__size+0(AX)
+	SUBQ   merge_departures+0*merge__size+0(AX), BX
+	SHRQ   $0x03, BX
+	MOVQ   BX, merge_departed+0*merge__size+0(AX)
+	VMOVSD X0, merge_last+0*merge__size+0(AX)
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	SHRQ   $0x03, SI
+	MOVQ   SI, merge_arrived+1*merge__size+0(AX)
+	SUBQ   merge_departures+1*merge__size+0(AX), DI
+	SHRQ   $0x03, DI
+	MOVQ   DI, merge_departed+1*merge__size+0(AX)
+	VMOVSD X1, merge_last+1*merge__size+0(AX)
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	SHRQ   $0x03, R8
+	MOVQ   R8, merge_arrived+2*merge__size+0(AX)
+	SUBQ   merge_departures+2*merge__size+0(AX), R9
+	SHRQ   $0x03, R9
+	MOVQ   R9, merge_departed+2*merge__size+0(AX)
+	VMOVSD X2, merge_last+2*merge__size+0(AX)
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	SHRQ   $0x03, R10
+	MOVQ   R10, merge_arrived+3*merge__size+0(AX)
+	SUBQ   merge_departures+3*merge__size+0(AX), R11
+	SHRQ   $0x03, R11
+	MOVQ   R11, merge_departed+3*merge__size+0(AX)
+	VMOVSD X3, merge_last+3*merge__size+0(AX)
+	VZEROUPPER
+	RET
+
+// func stepTogetherAVX512(merges *[4]merge, steps int)
+// Requires: AVX
+TEXT ·stepTogetherAVX512(SB), NOSPLIT, $64-16
+	MOVQ   merges+0(FP), AX
+	MOVQ   steps+8(FP), CX
+	MOVQ   merge_initial+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_time+0*merge__size+0(AX), DX
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	ADDQ   merge_departures+0*merge__size+0(AX), DX
+	MOVQ   DX, (SP)
+	MOVQ   merge_initial+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_found+0*merge__size+0(AX), DX
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	ADDQ   merge_departures+0*merge__size+0(AX), DX
+	MOVQ   DX, 8(SP)
+	MOVQ   merge_arrived+0*merge__size+0(AX), DX
+	SHLQ   $0x03, DX
+	ADDQ   merge_arrivals+0*merge__size+0(AX), DX
+	MOVQ   merge_departed+0*merge__size+0(AX), BX
+	SHLQ   $0x03, BX
+	ADDQ   merge_departures+0*merge__size+0(AX), BX
+	VMOVSD merge_last+0*merge__size+0(AX), X0
+	MOVQ   merge_initial+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_time+1*merge__size+0(AX), SI
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	ADDQ   merge_departures+1*merge__size+0(AX), SI
+	MOVQ   SI, 16(SP)
+	MOVQ   merge_initial+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_found+1*merge__size+0(AX), SI
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	ADDQ   merge_departures+1*merge__size+0(AX), SI
+	MOVQ   SI, 24(SP)
+	MOVQ   merge_arrived+1*merge__size+0(AX), SI
+	SHLQ   $0x03, SI
+	ADDQ   merge_arrivals+1*merge__size+0(AX), SI
+	MOVQ   merge_departed+1*merge__size+0(AX), DI
+	SHLQ   $0x03, DI
+	ADDQ   merge_departures+1*merge__size+0(AX), DI
+	VMOVSD merge_last+1*merge__size+0(AX), X1
+	MOVQ   merge_initial+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_time+2*merge__size+0(AX), R8
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	ADDQ   merge_departures+2*merge__size+0(AX), R8
+	MOVQ   R8, 32(SP)
+	MOVQ   merge_initial+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_found+2*merge__size+0(AX), R8
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	ADDQ   merge_departures+2*merge__size+0(AX), R8
+	MOVQ   R8, 40(SP)
+	MOVQ   merge_arrived+2*merge__size+0(AX), R8
+	SHLQ   $0x03, R8
+	ADDQ   merge_arrivals+2*merge__size+0(AX), R8
+	MOVQ   merge_departed+2*merge__size+0(AX), R9
+	SHLQ   $0x03, R9
+	ADDQ   merge_departures+2*merge__size+0(AX), R9
+	VMOVSD merge_last+2*merge__size+0(AX), X2
+	MOVQ   merge_initial+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_time+3*merge__size+0(AX), R10
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	ADDQ   merge_departures+3*merge__size+0(AX), R10
+	MOVQ   R10, 48(SP)
+	MOVQ   merge_initial+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_found+3*merge__size+0(AX), R10
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	ADDQ   merge_departures+3*merge__size+0(AX), R10
+	MOVQ   R10, 56(SP)
+	MOVQ   merge_arrived+3*merge__size+0(AX), R10
+	SHLQ   $0x03, R10
+	ADDQ   merge_arrivals+3*merge__size+0(AX), R10
+	MOVQ   merge_departed+3*merge__size+0(AX), R11
+	SHLQ   $0x03, R11
+	ADDQ   merge_departures+3*merge__size+0(AX), R11
+	VMOVSD merge_last+3*merge__size+0(AX), X3
+	JMP    test
+
+loop:
+	MOVQ    DX, R12
+	SUBQ    BX, R12
+	VMOVSD  (DX), X4
+	VMINSD  (BX), X4, X4
+	VSUBSD  X0, X4, X5
+	VMOVAPD X4, X0
+	MOVQ    (SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (DX), R13
+	SUBQ    (BX), R13
+	SHRQ    $0x3f, R13
+	MOVQ    8(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (DX)(R13*8), DX
+	XORQ    $0x01, R13
+	LEAQ    (BX)(R13*8), BX
+	MOVQ    SI, R12
+	SUBQ    DI, R12
+	VMOVSD  (SI), X4
+	VMINSD  (DI), X4, X4
+	VSUBSD  X1, X4, X5
+	VMOVAPD X4, X1
+	MOVQ    16(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (SI), R13
+	SUBQ    (DI), R13
+	SHRQ    $0x3f, R13
+	MOVQ    24(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (SI)(R13*8), SI
+	XORQ    $0x01, R13
+	LEAQ    (DI)(R13*8), DI
+	MOVQ    R8, R12
+	SUBQ    R9, R12
+	VMOVSD  (R8), X4
+	VMINSD  (R9), X4, X4
+	VSUBSD  X2, X4, X5
+	VMOVAPD X4, X2
+	MOVQ    32(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (R8), R13
+	SUBQ    (R9), R13
+	SHRQ    $0x3f, R13
+	MOVQ    40(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (R8)(R13*8), R8
+	XORQ    $0x01, R13
+	LEAQ    (R9)(R13*8), R9
+	MOVQ    R10, R12
+	SUBQ    R11, R12
+	VMOVSD  (R10), X4
+	VMINSD  (R11), X4, X4
+	VSUBSD  X3, X4, X5
+	VMOVAPD X4, X3
+	MOVQ    48(SP), R13
+	VADDSD  (R13)(R12*1), X5, X5
+	VMOVSD  X5, (R13)(R12*1)
+	MOVQ    (R10), R13
+	SUBQ    (R11), R13
+	SHRQ    $0x3f, R13
+	MOVQ    56(SP), R14
+	ADDQ    R13, (R14)(R12*1)
+	LEAQ    (R10)(R13*8), R10
+	XORQ    $0x01, R13
+	LEAQ    (R11)(R13*8), R11
+
+test:
+	DECQ   CX
+	JGE    loop
+	SUBQ   merge_arrivals+0*merge__size+0(AX), DX
+	SHRQ   $0x03, DX
+	MOVQ   DX, merge_arrived+0*merge__size+0(AX)
+	SUBQ   merge_departures+0*merge__size+0(AX), BX
+	SHRQ   $0x03, BX
+	MOVQ   BX, merge_departed+0*merge__size+0(AX)
+	VMOVSD X0, merge_last+0*merge__size+0(AX)
+	SUBQ   merge_arrivals+1*merge__size+0(AX), SI
+	SHRQ   $0x03, SI
+	MOVQ   SI, merge_arrived+1*merge__size+0(AX)
+	SUBQ   merge_departures+1*merge__size+0(AX), DI
+	SHRQ   $0x03, DI
+	MOVQ   DI, merge_departed+1*merge__size+0(AX)
+	VMOVSD X1, merge_last+1*merge__size+0(AX)
+	SUBQ   merge_arrivals+2*merge__size+0(AX), R8
+	SHRQ   $0x03, R8
+	MOVQ   R8, merge_arrived+2*merge__size+0(AX)
+	SUBQ   merge_departures+2*merge__size+0(AX), R9
+	SHRQ   $0x03, R9
+	MOVQ   R9, merge_departed+2*merge__size+0(AX)
+	VMOVSD X2, merge_last+2*merge__size+0(AX)
+	SUBQ   merge_arrivals+3*merge__size+0(AX), R10
+	SHRQ   $0x03, R10
+	MOVQ   R10, merge_arrived+3*merge__size+0(AX)
+	SUBQ   merge_departures+3*merge__size+0(AX), R11
+	SHRQ   $0x03, R11
+	MOVQ   R11, merge_departed+3*merge__size+0(AX)
+	VMOVSD X3, merge_last+3*merge__size+0(AX)
 	VZEROUPPER
 	RET

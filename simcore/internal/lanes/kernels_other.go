@@ -29,3 +29,11 @@ func advanceNoRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, s
 func advanceRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
 	advanceRoomGo(q, work, ring, gaps, services)
 }
+
+func stamp(_ vector.InstructionSet, clock *[32]float64, ends, gaps, services []float64) {
+	stampGo(clock, ends, gaps, services)
+}
+
+func stepTogether(_ vector.InstructionSet, merges *[4]merge, steps int) {
+	stepTogetherGo(merges, steps)
+}

@@ -35,7 +35,7 @@ func (s scenario) group(set vector.InstructionSet) *Group {
 	if s.constant > 0 {
 		g = NewConstant(Constant{s.constant, s.capacity, s.overflowLevel, s.occupancy}, replay(s.gaps))
 	} else {
-		g = NewGeneral(General{s.servers, s.capacity}, replay(s.gaps), replay(s.services))
+		g = NewGeneral(General{s.servers, s.capacity, s.occupancy}, replay(s.gaps), replay(s.services))
 	}
 	g.set = set
 	return g
@@ -69,6 +69,10 @@ func (s scenario) withVariates(rows int) scenario {
 		if s.constant > 0 {
 			gap, service = gap*s.constant, s.constant
 		}
+		// A queue whose gaps and services can both be 0 does not have its occupancy measured in lanes.
+		if s.occupancy && gap == 0 && i >= Width && s.services[i-Width] == 0 {
+			gap = 1e-9
+		}
 		if i >= (rows-1)*Width {
 			gap = math.Inf(1)
 		}
@@ -85,6 +89,8 @@ var scenarios = []scenario{
 	{servers: 1}, {servers: 1, capacity: 1}, {servers: 1, capacity: 2}, {servers: 1, capacity: 31},
 	{servers: 2, capacity: 3}, {servers: 3, capacity: 3}, {servers: 10}, {servers: 10, capacity: 25},
 	{servers: MaxServers, capacity: MaxServers + 2},
+	{servers: 1, occupancy: true}, {servers: 1, capacity: 1, occupancy: true}, {servers: 1, capacity: 31, occupancy: true},
+	{servers: 3, capacity: 3, occupancy: true}, {servers: 10, occupancy: true}, {servers: 4, capacity: 9, occupancy: true},
 }
 
 func run(t *testing.T, g *Group, arrivals int) [Width]Totals {
@@ -165,8 +171,15 @@ func TestTimesAddUpAsInTheEventKernel(t *testing.T) {
 				t.Errorf("%v: full for %v and serving for %v, want %v and %v", s, got.FullTime, got.Service, want.FullTime, want.Service)
 			}
 			for level, time := range want.OccupancyTime {
-				if got.reach(level); !near(got.Time[level], time) {
-					t.Errorf("%v: %v at level %d, want %v", s, got.Time[level], level, time)
+				got.reach(level)
+				last[lane].reach(level)
+				spent := got.Time[level]
+				// Only constant service is credited in advance.
+				if s.constant == 0 {
+					spent += last[lane].Time[level]
+				}
+				if !near(spent, time) {
+					t.Errorf("%v: %v at level %d, want %v", s, spent, level, time)
 				}
 			}
 		}

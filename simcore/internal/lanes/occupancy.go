@@ -52,8 +52,8 @@ func advanceOccupancyGo(q *constantQueue, gaps []float64, cells []uint64, rate, 
 	}
 }
 
-func (q occupancyQueue) collect(totals *[Width]Totals) {
-	q.constantQueue.collect(totals)
+func (q occupancyQueue) collect(set vector.InstructionSet, totals *[Width]Totals) {
+	q.constantQueue.collect(set, totals)
 	capacity := len(q.cells)/Width - 1
 	for i, cell := range q.cells {
 		if cell == 0 {

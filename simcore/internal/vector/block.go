@@ -7,25 +7,11 @@ func Log(xs []float64) {
 	logGo(xs[n:])
 }
 
-// Log1p replaces each x with log(1 + x).
-func Log1p(xs []float64) {
-	n := wholeRows(xs)
-	log1p(active, xs[:n])
-	log1pGo(xs[n:])
-}
-
 // Exp replaces each x with e^x.
 func Exp(xs []float64) {
 	n := wholeRows(xs)
 	exp(active, xs[:n])
 	expGo(xs[n:])
-}
-
-// Expm1 replaces each x with e^x - 1.
-func Expm1(xs []float64) {
-	n := wholeRows(xs)
-	expm1(active, xs[:n])
-	expm1Go(xs[n:])
 }
 
 // Affine replaces each x with scale*x + offset.

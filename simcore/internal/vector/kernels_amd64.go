@@ -19,23 +19,6 @@ func logAVX2(xs []float64)
 //go:noescape
 func logAVX512(xs []float64)
 
-func log1p(set InstructionSet, xs []float64) {
-	switch set {
-	case AVX512:
-		log1pAVX512(xs)
-	case AVX2:
-		log1pAVX2(xs)
-	default:
-		log1pGo(xs)
-	}
-}
-
-//go:noescape
-func log1pAVX2(xs []float64)
-
-//go:noescape
-func log1pAVX512(xs []float64)
-
 func exp(set InstructionSet, xs []float64) {
 	switch set {
 	case AVX512:
@@ -52,23 +35,6 @@ func expAVX2(xs []float64)
 
 //go:noescape
 func expAVX512(xs []float64)
-
-func expm1(set InstructionSet, xs []float64) {
-	switch set {
-	case AVX512:
-		expm1AVX512(xs)
-	case AVX2:
-		expm1AVX2(xs)
-	default:
-		expm1Go(xs)
-	}
-}
-
-//go:noescape
-func expm1AVX2(xs []float64)
-
-//go:noescape
-func expm1AVX512(xs []float64)
 
 func affine(set InstructionSet, xs []float64, scale, offset float64) {
 	switch set {

@@ -8,16 +8,8 @@ func log(_ InstructionSet, xs []float64) {
 	logGo(xs)
 }
 
-func log1p(_ InstructionSet, xs []float64) {
-	log1pGo(xs)
-}
-
 func exp(_ InstructionSet, xs []float64) {
 	expGo(xs)
-}
-
-func expm1(_ InstructionSet, xs []float64) {
-	expm1Go(xs)
 }
 
 func affine(_ InstructionSet, xs []float64, scale, offset float64) {

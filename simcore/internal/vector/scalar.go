@@ -54,7 +54,7 @@ func logScaled(x float64, shift int64) float64 {
 	return math.FMA(k, math.Ln2, math.FMA(-s, inner, f))
 }
 
-// ScalarLog1p returns log(1 + x), within 2 ulp and with the bits of [Log1p].
+// ScalarLog1p returns log(1 + x), within 2 ulp.
 func ScalarLog1p(x float64) float64 {
 	u := 1 + x
 	if u > 0 && u <= math.MaxFloat64 {
@@ -96,7 +96,7 @@ func ScalarExp(x float64) float64 {
 	return float64((p + 1) * math.Float64frombits(first) * math.Float64frombits(second))
 }
 
-// ScalarExpm1 returns e^x - 1, within 2 ulp and with the bits of [Expm1].
+// ScalarExpm1 returns e^x - 1, within 2 ulp.
 func ScalarExpm1(x float64) float64 {
 	if x*x < 0x1p-108 {
 		return x

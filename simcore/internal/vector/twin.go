@@ -10,21 +10,9 @@ func logGo(xs []float64) {
 	}
 }
 
-func log1pGo(xs []float64) {
-	for i, x := range xs {
-		xs[i] = ScalarLog1p(x)
-	}
-}
-
 func expGo(xs []float64) {
 	for i, x := range xs {
 		xs[i] = ScalarExp(x)
-	}
-}
-
-func expm1Go(xs []float64) {
-	for i, x := range xs {
-		xs[i] = ScalarExpm1(x)
 	}
 }
 

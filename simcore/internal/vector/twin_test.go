@@ -55,9 +55,7 @@ func blockCases() map[string]blockCase {
 	slices.Reverse(others)
 	return map[string]blockCase{
 		"Log":         {anyNumbers, Log},
-		"Log1p":       {anyNumbers, Log1p},
 		"Exp":         {anyNumbers, Exp},
-		"Expm1":       {anyNumbers, Expm1},
 		"Affine":      {anyNumbers, func(xs []float64) { Affine(xs, 0.3, -1.7) }},
 		"Add":         {anyNumbers, func(xs []float64) { Add(xs, others) }},
 		"Mul":         {anyNumbers, func(xs []float64) { Mul(xs, others) }},
@@ -103,7 +101,7 @@ func TestAssemblyGivesTheBitsOfItsTwin(t *testing.T) {
 }
 
 func TestBlocksGiveTheBitsOfScalars(t *testing.T) {
-	for name, block := range map[string]func([]float64){"log": Log, "log1p": Log1p, "exp": Exp, "expm1": Expm1} {
+	for name, block := range map[string]func([]float64){"log": Log, "exp": Exp} {
 		input := anyNumbers(10*Width + 3)
 		got := slices.Clone(input)
 		block(got)

@@ -59,6 +59,9 @@ type Slice struct {
 	end reg.Register
 }
 
+// End is the address just past the slice.
+func (s Slice) End() operand.Mem { return operand.Mem{Base: s.end} }
+
 // Slice loads a slice parameter.
 func (b *Builder) Slice(name string) Slice {
 	param := b.Param(name)
