@@ -81,9 +81,9 @@ func (t *task) succeed(w *Worker, result Result) error {
 	default:
 		// Nothing tells which of the two is at fault, nor how many of its summaries are already in the sums.
 		counts.Mismatched.Add(1)
-		err := fmt.Errorf("unit %d gave one summary on worker %q (%s) and another on worker %q (%s), so no number of this study can be trusted; "+
+		err := fmt.Errorf("unit %d of round %s gave one summary on worker %q (%s) and another on worker %q (%s), so no number of this study can be trusted; "+
 			"take both out of service, test their hardware and submit the study again",
-			t.index, t.author.hello.GetName(), t.result.Kernel, w.hello.GetName(), result.Kernel)
+			t.index, t.round.name, t.author.hello.GetName(), t.result.Kernel, w.hello.GetName(), result.Kernel)
 		t.round.abort(err)
 		return err
 	}
