@@ -40,6 +40,12 @@ func (h *Histogram) Resolution(x float64) Interval {
 	}
 	bin := binOf(math.Nextafter(x, 0))
 	start, end := binStart(bin), binStart(bin+1)
+	switch {
+	case start <= smallestBinned:
+		return Interval{0, end}
+	case start >= largestBinned:
+		return Interval{start, math.Inf(1)}
+	}
 	before, here, after := h.logDensity(bin-1), h.logDensity(bin), h.logDensity(bin+1)
 	slope, bend := math.Abs(after-before)/2, math.Abs(after-2*here+before)
 	slack := (end - start) * (slope/8 + bend)

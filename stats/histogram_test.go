@@ -48,8 +48,8 @@ func TestQuantilesOfASmoothLaw(t *testing.T) {
 }
 
 func TestResolutionHoldsAnAtom(t *testing.T) {
-	for _, atom := range []float64{1, 1.01, 0.3} {
-		h := histogramOf(atom, atom, atom, atom, 5)
+	for _, atom := range []float64{1, 1.01, 0.3, 1e-50, 1e50} {
+		h := histogramOf(atom, atom, atom, atom, 5*atom)
 		if r := h.Resolution(h.Quantile(0.5)); atom < r.Lower || atom > r.Upper {
 			t.Errorf("the median's range %v misses %g", r, atom)
 		}

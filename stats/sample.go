@@ -61,6 +61,15 @@ func (s Sample) SkewGuarded(confidence float64) Interval {
 	return Interval{estimate - below*se, estimate + above*se}
 }
 
+// LargestShare is the share of the jackknife's variance that comes from the one most extreme block.
+func (s Sample) LargestShare() float64 {
+	unit, scale := normalised(s.pseudoValues())
+	if scale == 0 {
+		return 0
+	}
+	return 1 / floats.Dot(unit, unit)
+}
+
 func (s Sample) student(se, confidence float64) Interval {
 	estimate, half := s.Estimate(), se*studentQuantile(confidence, len(s.Blocks))
 	return Interval{estimate - half, estimate + half}

@@ -86,3 +86,8 @@ func TestSkewStretchesTheLongSide(t *testing.T) {
 		t.Errorf("bootstrap %v does not lean upward from %g", bootstrap, estimate)
 	}
 }
+
+func TestLargestShare(t *testing.T) {
+	// The residuals are -1, -1, -1 and 3.
+	near(t, "share", mean(0, 0, 0, 4).LargestShare(), 9.0/12, 1e-12)
+}

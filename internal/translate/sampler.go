@@ -57,7 +57,7 @@ func PlanMessage(plan rare.Plan) *pb.Sampler {
 }
 
 func tilt(m *pb.Tilt) (t rare.Tilt, err error) {
-	t = rare.Tilt{Theta: m.GetTheta(), LogMean: m.GetLogMean(), Thinned: m.GetThinned(), Peak: m.GetPeak()}
+	t = rare.Tilt{Theta: m.GetTheta(), LogMean: m.GetLogMean(), Thinned: m.GetThinned(), Peak: m.GetPeak(), Cap: m.GetCap()}
 	if m.GetProposal() != nil {
 		t.Proposal, err = law(m.GetProposal())
 	}
@@ -65,7 +65,7 @@ func tilt(m *pb.Tilt) (t rare.Tilt, err error) {
 }
 
 func tiltMessage(t rare.Tilt) *pb.Tilt {
-	m := &pb.Tilt{Theta: t.Theta, LogMean: t.LogMean, Thinned: t.Thinned, Peak: t.Peak}
+	m := &pb.Tilt{Theta: t.Theta, LogMean: t.LogMean, Thinned: t.Thinned, Peak: t.Peak, Cap: t.Cap}
 	if t.Proposal != nil {
 		m.Proposal = lawMessage(t.Proposal)
 	}

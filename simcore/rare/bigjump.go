@@ -32,6 +32,8 @@ const (
 	spentDepth = 4
 	// shortDecay is the rate at which jumps thin out below Reach.
 	shortDecay = 0.4
+	// Trials meet a surge by chance only down to plainDepth. Deeper, it must be rarer than the jumps by surgeMargin.
+	plainDepth, surgeMargin = 12, 5
 )
 
 // NewBigJump returns the plan for a valid queue that can lose customers, or says why there is none.
@@ -51,13 +53,14 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 	case erlangs > 2*oftenEmpty:
 		return BigJump{}, errors.New("with so many servers busy the queue is seldom empty")
 	}
-	// With all but floor(erlangs) servers stuck, the backlog grows at the rate that those few leave over.
-	room, spare := float64(q.Capacity-q.Servers+1), math.Floor(erlangs)
-	filling := room * q.Service.Mean() / max(erlangs-spare, 0.05*erlangs)
-	if erlangs == 0 {
-		filling = room * q.Arrival.Quantile(0.5)
+	filling := fillingTime(q)
+	plan := BigJump{Reach: min(max(t.depth(filling), 2*shallowest), t.deepest-1), Decay: 0.7, Jumps: q.Servers - int(erlangs)}
+	if plan.LogScale() < -plainDepth {
+		surge := balance(newTilter(q.Arrival, false), cappedTilter(q.Service, filling/4), q.Servers, q.Service.Mean())
+		if float64(q.Capacity-q.Servers+1)*surge.Gap.LogMean > plan.LogScale()-surgeMargin {
+			return BigJump{}, errors.New("a surge of shorter services is about as likely to fill the queue")
+		}
 	}
-	plan := BigJump{Reach: min(max(t.depth(filling), 2*shallowest), t.deepest-1), Decay: 0.7, Jumps: q.Servers - int(spare)}
 	// The losses of a jump grow as exp(depth/index). This decay gives each jump the same weighted loss; where they
 	// must be counted one by one, a faster one keeps the mean cost finite.
 	if index := q.Service.TailIndex(); !math.IsInf(index, 1) {
@@ -67,6 +70,15 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 		}
 	}
 	return plan, nil
+}
+
+// fillingTime is how long the backlog takes to fill the queue while all but floor(erlangs) servers are stuck.
+func fillingTime(q model.Queue) float64 {
+	room, erlangs := float64(q.Capacity-q.Servers+1), q.Service.Mean()/q.Arrival.Mean()
+	if erlangs == 0 {
+		return room * q.Arrival.Quantile(0.9)
+	}
+	return room * q.Service.Mean() / max(erlangs-math.Floor(erlangs), 0.05*erlangs)
 }
 
 // TailIndex is the order from which a trial's weighted losses have infinite moments, given the service times' own.

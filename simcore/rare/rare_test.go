@@ -66,20 +66,24 @@ func wantLoss(t *testing.T, job simcore.Job, plan Plan, want float64) {
 
 func TestTiltingAgreesWithTheSolvers(t *testing.T) {
 	for name, q := range map[string]model.Queue{
-		"power-tailed gaps":   queue(dist.Lomax{Shape: 2.5, Scale: 1}, constant, 1, 41, 0.3),
-		"gaps with a minimum": queue(dist.Pareto{Shape: 1.5, Scale: 1}, unit, 1, 30, 0.4),
-		"gaps with no mean":   {Arrival: dist.HalfCauchy{Scale: 1}, Service: unit, Servers: 1, Capacity: 40},
-		"measured gaps":       queue(dist.Empirical{Samples: []float64{0, 0.3, 1, 1, 7}}, unit, 1, 30, 0.4),
-		"constant gaps":       queue(constant, unit, 1, 20, 0.6),
-		"phase types":         queue(twoPhase, cyclic, 1, 30, 0.4),
-		"bounded service":     queue(unit, dist.Uniform{Min: 0.5, Max: 2}, 1, 20, 0.5),
-		"a packet mix":        queue(unit, dist.Discrete{Values: []float64{0.1, 3}, Probabilities: []float64{0.7, 0.3}}, 1, 30, 0.5),
-		"Weibull service":     queue(unit, dist.Weibull{Shape: 1.5, Scale: 1}, 1, 25, 0.5),
-		"ten servers":         queue(unit, unit, 10, 60, 0.6),
-		"no waiting room":     queue(unit, unit, 40, 40, 0.4),
-		"two Erlang servers":  queue(unit, dist.Erlang{Phases: 2, Rate: 2}, 2, 25, 0.5),
-		"one place":           queue(dist.Erlang{Phases: 10, Rate: 1}, unit, 1, 1, 0.05),
-		"a long way down":     queue(unit, unit, 1, 100, 0.7),
+		"power-tailed gaps":     queue(dist.Lomax{Shape: 2.5, Scale: 1}, constant, 1, 41, 0.3),
+		"gaps with a minimum":   queue(dist.Pareto{Shape: 1.5, Scale: 1}, unit, 1, 30, 0.4),
+		"gaps with no mean":     {Arrival: dist.HalfCauchy{Scale: 1}, Service: unit, Servers: 1, Capacity: 40},
+		"measured gaps":         queue(dist.Empirical{Samples: []float64{0, 0.3, 1, 1, 7}}, unit, 1, 30, 0.4),
+		"constant gaps":         queue(constant, unit, 1, 20, 0.6),
+		"phase types":           queue(twoPhase, cyclic, 1, 30, 0.4),
+		"bounded service":       queue(unit, dist.Uniform{Min: 0.5, Max: 2}, 1, 20, 0.5),
+		"a packet mix":          queue(unit, dist.Discrete{Values: []float64{0.1, 3}, Probabilities: []float64{0.7, 0.3}}, 1, 30, 0.5),
+		"Weibull service":       queue(unit, dist.Weibull{Shape: 1.5, Scale: 1}, 1, 25, 0.5),
+		"a mild power tail":     queue(unit, dist.Lomax{Shape: 12, Scale: 11}, 1, 80, 0.7),
+		"a mild Weibull tail":   queue(unit, dist.Weibull{Shape: 0.8, Scale: 1}, 1, 60, 0.5),
+		"a mild lognormal tail": queue(unit, dist.Lognormal{Sigma: 0.5}, 1, 25, 0.6),
+		"a short Pareto tail":   queue(unit, dist.BoundedPareto{Shape: 1.2, Min: 1, Max: 40}, 1, 80, 0.5),
+		"ten servers":           queue(unit, unit, 10, 60, 0.6),
+		"no waiting room":       queue(unit, unit, 40, 40, 0.4),
+		"two Erlang servers":    queue(unit, dist.Erlang{Phases: 2, Rate: 2}, 2, 25, 0.5),
+		"one place":             queue(dist.Erlang{Phases: 10, Rate: 1}, unit, 1, 1, 0.05),
+		"a long way down":       queue(unit, unit, 1, 100, 0.7),
 	} {
 		t.Run(name, func(t *testing.T) {
 			plan, err := NewTilting(q)
@@ -200,12 +204,14 @@ func TestCancellation(t *testing.T) {
 }
 
 func TestPlansThatDoNotFitAreRefused(t *testing.T) {
-	light, heavy := queue(unit, unit, 1, 10, 0.5), queue(unit, dist.Lomax{Shape: 3, Scale: 2}, 1, 10, 0.5)
-	if _, err := NewTilting(heavy); !errors.Is(err, ErrHeavyTail) {
-		t.Errorf("tilting a heavy tail: %v", err)
+	light, heavy := queue(unit, unit, 1, 10, 0.5), queue(unit, dist.Lomax{Shape: 3, Scale: 2}, 20, 50, 0.5)
+	if _, err := NewTilting(heavy); err == nil {
+		t.Error("tilting a heavy tail on many servers")
 	}
-	if _, err := NewBigJump(light); err == nil {
-		t.Error("a big jump in a light tail")
+	for _, q := range []model.Queue{light, queue(unit, dist.Lomax{Shape: 12, Scale: 11}, 1, 80, 0.7)} {
+		if _, err := NewBigJump(q); err == nil {
+			t.Errorf("a big jump in %v", q.Service)
+		}
 	}
 	for _, plan := range []Plan{Tilting{}, BigJump{Reach: 9, Decay: 0.5, Jumps: 1}, Splitting{Thresholds: []Threshold{{3, 2}, {2, 2}}}} {
 		if _, err := Run(t.Context(), job(light, 10), plan, noLimit); err == nil {

@@ -20,10 +20,15 @@ type Tilt struct {
 	// exp(Theta*x - Peak), times the original's density over the proposal's if both are Weibull.
 	Thinned bool
 	Peak    float64
+	// Cap, if not zero, puts min(x, Cap) in the place of x, so that a heavy tail can be tilted upward.
+	Cap float64
 }
 
-func (t Tilt) check() error {
-	if sum := t.Theta + t.LogMean + t.Peak; math.IsNaN(sum) || math.IsInf(sum, 0) {
+func (t Tilt) check(original dist.Distribution) error {
+	if _, heavy := tailOf(original); t.Cap != 0 && !heavy {
+		return errors.New("a law with no heavy tail has a cap")
+	}
+	if sum := t.Theta + t.LogMean + t.Peak + t.Cap; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return errors.New("a tilt is not finite")
 	}
 	if t.Proposal != nil {
@@ -33,7 +38,14 @@ func (t Tilt) check() error {
 }
 
 // logRatio is that of the original density to the tilted one.
-func (t *Tilt) logRatio(x float64) float64 { return t.LogMean - float64(t.Theta*x) }
+func (t *Tilt) logRatio(x float64) float64 { return t.LogMean - t.exponent(x) }
+
+func (t *Tilt) exponent(x float64) float64 {
+	if t.Cap != 0 && x > t.Cap {
+		x = t.Cap
+	}
+	return float64(t.Theta * x)
+}
 
 // prepare returns a function that draws from the tilt of a law, given a stream for the law and one for thinning.
 func (t Tilt) prepare(original dist.Distribution) func(source, choices *stream.Stream) *draws {
@@ -42,6 +54,10 @@ func (t Tilt) prepare(original dist.Distribution) func(source, choices *stream.S
 		proposal = t.reweighed(original)
 	}
 	sampler := proposal.Sampler()
+	if heavy, _ := tailOf(original); t.Cap != 0 {
+		e := newEnvelope(t, heavy)
+		return func(source, choices *stream.Stream) *draws { return e.draws(sampler, source, choices) }
+	}
 	if !t.Thinned {
 		return func(source, _ *stream.Stream) *draws { return drawsOf(sampler, source) }
 	}

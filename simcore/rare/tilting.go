@@ -18,12 +18,10 @@ const (
 	oftenEmpty = 4
 )
 
-// ErrHeavyTail is why NewTilting refuses a queue that NewBigJump may take.
-var ErrHeavyTail = errors.New("the service times have a heavy tail")
-
-// Tilting is importance sampling for GI/G/n/K with light-tailed service. Gaps are tilted by -theta and services by
+// Tilting is importance sampling for GI/G/n/K. Gaps are tilted by -theta and services by
 // theta/n, where E exp(theta (S/n - A)) = 1. The queue then fills at once, and every way of filling it has nearly the same
 // weight: Sadowsky, "Large deviations theory and efficient simulation of excessive backlogs in a GI/GI/m queue".
+// A heavy-tailed service is tilted only up to the length that lets the queue fill.
 type Tilting struct {
 	// Stages are in rising order of From. The first one's is the base level of the excursions.
 	Stages []Stage
@@ -43,10 +41,13 @@ func NewTilting(q model.Queue) (Tilting, error) {
 		return Tilting{}, err
 	}
 	gaps, services := newTilter(q.Arrival, false), newTilter(q.Service, true)
-	if services == nil {
-		return Tilting{}, ErrHeavyTail
-	}
 	erlangs := q.Service.Mean() / q.Arrival.Mean()
+	if _, heavy := tailOf(q.Service); heavy && erlangs <= oftenEmpty {
+		services = cappedTilter(q.Service, fillingTime(q))
+	}
+	if services == nil {
+		return Tilting{}, errors.New("the service times have a heavy tail, and so many servers are busy that the queue is seldom empty")
+	}
 	if erlangs >= float64(q.Servers) {
 		return Tilting{}, errors.New("at a load of 1 or more losses are not rare")
 	}
@@ -127,7 +128,7 @@ func (t Tilting) check(q model.Queue) error {
 		if i > 0 && stage.From <= t.Stages[i-1].From {
 			return errors.New("its stages are out of order")
 		}
-		if err := cmp.Or(stage.Gap.check(), stage.Service.check()); err != nil {
+		if err := cmp.Or(stage.Gap.check(q.Arrival), stage.Service.check(q.Service)); err != nil {
 			return err
 		}
 	}

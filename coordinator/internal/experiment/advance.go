@@ -109,11 +109,15 @@ func (e *evidence) growth(r reading) float64 {
 		return math.Inf(1)
 	}
 	ratio := r.halfWidth / (e.precision * r.estimate)
-	if r.weighed != nil && r.weighed.degenerate() {
-		// More trials usually dilute one outsize weight. If not, the study ends with a warning.
-		return max(ratio*ratio, min(4*ratio*ratio, 2))
+	growth := max(ratio*ratio, episodesToStop/r.episodes)
+	if r.dominated || r.weighed != nil && r.weighed.degenerate() {
+		// More arrivals usually dilute one outsize episode. If not, the study ends with a warning.
+		growth = max(growth, min(4*ratio*ratio, 2))
 	}
-	return max(ratio*ratio, episodesToStop/r.episodes)
+	if phases := e.phaseGrowth(r); phases*float64(e.spent()) <= float64(e.budget()) {
+		growth = max(growth, phases)
+	}
+	return growth
 }
 
 // grow plans the next round of a study that runs to a precision.

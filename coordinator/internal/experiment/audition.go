@@ -155,7 +155,7 @@ func (e *evidence) choose(best *statev1.Trial) *statev1.Round {
 		a.Reason = fmt.Sprintf("a pilot run of %s showed that it would save no time", name)
 		return nil
 	case best.GetSampler().GetTilting() != nil:
-		a.Reason = "losses are rare, and with light-tailed service they come from a sustained surge"
+		a.Reason = "losses are rare, and they come from a sustained surge"
 	case best.GetSampler().GetBigJump() != nil:
 		a.Reason = "losses are rare, and with heavy-tailed service they come from very long services"
 	case len(a.GetTrials()) > 1:

@@ -15,7 +15,7 @@ func TestAutoPicksAMethodAndSaysWhy(t *testing.T) {
 		method                pb.Method
 	}{
 		{paretoQueue, "", "quickly", pb.Method_METHOD_PLAIN},
-		{strings.Replace(paretoQueue, "0.85", "0.5", 1), "exponential tilting", "light-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{strings.Replace(paretoQueue, "0.85", "0.5", 1), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 4.5}}, capacity: 300, load: 0.5}",
 			"big jump", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 1.8}}, capacity: 30, load: 0.5}",

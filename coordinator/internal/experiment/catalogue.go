@@ -119,7 +119,7 @@ func (p *part) timeAverages() []*metric {
 	if p.servers != 0 {
 		busy := chance(model.Utilization, func(t *tally.Tally) float64 { return p.work(t) / float64(p.servers) }, p.elapsed, p.tails.service)
 		busy.servicePower, busy.perAdmitted = 1, p.constantLoad
-		if len(p.services) > 1 || p.index != 0 {
+		if p.mixed {
 			busy.tailIndex = min(busy.tailIndex, p.tails.length)
 		}
 		metrics = append(metrics, busy)
@@ -163,19 +163,23 @@ func (p *part) processes() []*metric {
 	if p.tails.gap < slowTailIndex && p.clockTail > p.tails.gap {
 		// Idle time has the tail of the gaps; what the busy periods leave of the clock has not.
 		meanIdle.sums = []sum{func(t *tally.Tally) float64 { return p.elapsed(t) - t.Busy.Sum }, periods}
-		meanIdle.tailIndex = min(p.tails.service, p.tails.length)
+		meanIdle.tailIndex, meanIdle.periods = min(p.tails.service, p.tails.length), busy
 	}
+	meanBusy := average(model.MeanBusyPeriod, func(t *tally.Tally) float64 { return t.Busy.Sum }, periods, p.tails.service)
+	busyVariation := variation(model.CVBusyPeriod, busy, p.tails.service)
+	meanBusy.periods, busyVariation.periods = busy, busy
 	meanDeparture := average(model.MeanInterdeparture, p.elapsed, admitted, p.tails.length)
 	meanDeparture.certain = !p.canLose
 	metrics := []*metric{
 		meanDeparture, variation(model.CVInterdeparture, func(t *tally.Tally) stats.Moments { return t.Interdeparture }, p.tails.departure),
 		meanIdle, variation(model.CVIdlePeriod, idle, p.tails.silence),
-		average(model.MeanBusyPeriod, func(t *tally.Tally) float64 { return t.Busy.Sum }, periods, p.tails.service),
-		variation(model.CVBusyPeriod, busy, p.tails.service),
+		meanBusy, busyVariation,
 	}
 	if p.canLose {
-		metrics = append(metrics, average(model.MeanInterloss, p.elapsed, lost, p.tails.length),
-			variation(model.CVInterloss, func(t *tally.Tally) stats.Moments { return t.Interloss }, p.tails.silence))
+		losses := func(t *tally.Tally) stats.Moments { return t.Interloss }
+		lossVariation := variation(model.CVInterloss, losses, p.tails.silence)
+		lossVariation.periods = losses
+		metrics = append(metrics, average(model.MeanInterloss, p.elapsed, lost, p.tails.length), lossVariation)
 	}
 	for _, m := range metrics {
 		// A class or a node need not share the whole's heaviest tail, so only the whole is called infinite.

@@ -35,6 +35,8 @@ type metric struct {
 	infiniteBecause string
 	// servicePower is the moment of the service time that the metric grows with, or zero.
 	servicePower int
+	// periods picks the times that it is measured over, if they can span many arrivals.
+	periods func(*tally.Tally) stats.Moments
 }
 
 type quantile struct {

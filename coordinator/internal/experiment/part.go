@@ -3,7 +3,6 @@ package experiment
 import (
 	"math"
 
-	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
@@ -27,6 +26,8 @@ type part struct {
 	fills, overflows, jitters, measured bool
 	// spansNodes leaves out mean_queue: the waits of those who are lost further on are not kept apart.
 	spansNodes bool
+	// mixed means that several flows make up its traffic.
+	mixed bool
 
 	// servers is zero if it has no utilization, and work picks what the servers did.
 	servers int
@@ -38,9 +39,11 @@ type part struct {
 	// episodeSize is about the number of customers that it takes to fill it, or its servers.
 	episodeSize float64
 
-	// services are the laws of the times that its customers can be held up by.
-	services    []dist.Distribution
-	meanService float64
+	lumps []lump
+	// phaseArrivals is the longest arrivalsPerPhaseEpisode of its sources.
+	phaseArrivals float64
+	bistable      bool
+	meanService   float64
 	// busyShare is at least the share of time that a server is busy.
 	busyShare float64
 	// squareWaits means that its waits grow with the second moment of the service time.

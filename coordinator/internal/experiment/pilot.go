@@ -21,8 +21,8 @@ const (
 	pilotGrowth       = 4
 	// Batch means of length b have correlation near tau/2b for a relaxation time tau, so at this level
 	// b is 2 tau or more, and after warmupBatches of them the start's trace has fallen by e^-8.
-	settledCorrelation = 0.25
-	warmupBatches      = 4
+	settledCorrelation                  = 0.25
+	warmupBatches, relaxationsPerWarmup = 4, 8
 	// leastPilotBudget lets even a short study find the warm-up of a queue at load 0.99.
 	leastPilotBudget = 1 << 27
 	// mostWatchedParts keeps a pilot's many batches small. A larger network is watched as a whole.
@@ -56,7 +56,13 @@ func (p *point) afterPilot(f *statev1.Findings, t *statev1.Track) *statev1.Round
 		}
 	}
 	f.Pilot, f.Warmup, f.Unsettled = false, uint64(cut)*batchSize, !settled
-	if settled || float64(roundWork(t.GetRound()))*pilotGrowth > p.pilotBudget() {
+	if settled {
+		// Half the budget would go into the shortest study with the longest warm-up allowed.
+		f.Warmup, settled = p.whole().longServiceWarmup(f.GetWarmup(), uint64(p.pilotBudget())/(blockCount*lengthPerWarmup), p.precision/10)
+		f.Unsettled = !settled
+		return nil
+	}
+	if float64(roundWork(t.GetRound()))*pilotGrowth > p.pilotBudget() {
 		return nil
 	}
 	return p.pilotRound(f, batchSize*pilotGrowth)

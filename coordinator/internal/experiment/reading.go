@@ -20,15 +20,18 @@ const (
 	episodesToStop  = 100
 )
 
+// dominantBlock is the share of the variance that one of 64 blocks has only if it holds a rare episode.
+const dominantBlock = 0.5
+
 // oneSigma is the level of an interval that reaches one standard error to each side.
 const oneSigma = 0.6827
 
 // evidence is what a point's simulation has gathered.
 type evidence struct {
 	*point
-	findings *statev1.Findings
-	blocks   []tally.Tally
-	arrivals uint64
+	findings               *statev1.Findings
+	blocks                 []tally.Tally
+	arrivals, replications uint64
 	// independent is false if batches that were fixed by hand are too short.
 	independent bool
 	// weighed is set once a rare-event sampler has measured losses.
@@ -38,7 +41,7 @@ type evidence struct {
 }
 
 func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
-	e := &evidence{point: p, findings: f, blocks: filledBlocks(t.GetBlocks()), independent: true}
+	e := &evidence{point: p, findings: f, blocks: filledBlocks(t.GetBlocks()), replications: t.GetReplications(), independent: true}
 	for i := range e.blocks {
 		block := &e.blocks[i]
 		e.arrivals += block.Arrivals
@@ -73,7 +76,11 @@ type reading struct {
 	halfWidth float64
 	// standardError is zero where the blocks do not differ.
 	standardError float64
-	episodes      float64
+	// shareError, for a quantile, is that of the share above it.
+	shareError float64
+	episodes   float64
+	// dominated means that one block makes up most of the variance.
+	dominated bool
 	// interval computes one by the given method and level.
 	interval func(method estimator, level float64) stats.Interval
 	// confidence is the study's level.
@@ -145,7 +152,7 @@ func (e *evidence) readSample(m *metric, sample stats.Sample) reading {
 			return stats.Interval{Lower: estimate - slack, Upper: estimate + slack}
 		}
 	default:
-		r.standardError = se
+		r.standardError, r.dominated = se, len(sample.Blocks) >= blockCount && sample.LargestShare() > dominantBlock
 		r.interval = func(method estimator, level float64) stats.Interval { return method(sample, level) }
 	}
 	r.halfWidth = halfWidth(r.interval(stats.Sample.Jackknife, e.confidence))
@@ -167,8 +174,8 @@ func (e *evidence) readAdmitted(m *metric) reading {
 		return exactly(factor)
 	}
 	loss := e.read(e.metric(model.LossProbability.Of(m.part.name)))
-	r, own := loss, *m
-	own.tailIndex, r.metric = loss.tailIndex, &own
+	r := loss
+	r.metric = m
 	r.estimate, r.unseen = factor*(1-loss.estimate), false
 	r.halfWidth, r.standardError = factor*loss.halfWidth, factor*loss.standardError
 	// Even a poor count of rare losses pins the admitted share down, provided that the interval allows for it.
@@ -215,7 +222,7 @@ func (e *evidence) readQuantile(m *metric) reading {
 		return stats.Interval{Lower: all.Quantile(p + i.Lower - share), Upper: all.Quantile(p + i.Upper - share)}
 	}
 	r.estimate, r.unseen, r.halfWidth = estimate, false, halfWidth(sampled(stats.Sample.Jackknife, e.confidence))
-	r.standardError = halfWidth(sampled(stats.Sample.Jackknife, oneSigma))
+	r.shareError, r.standardError = r.standardError, halfWidth(sampled(stats.Sample.Jackknife, oneSigma))
 	r.settled = r.settled || estimate == 0 && r.halfWidth == 0 && !r.broken
 	r.interval = func(method estimator, level float64) stats.Interval {
 		i := sampled(method, level)

@@ -40,7 +40,7 @@ func (p *point) report(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 		Warmup: last.GetWarmup(), Blocks: uint32(len(e.blocks)), Rounds: f.GetRounds(), PilotArrivals: f.GetPilotArrivals(),
 		Confidence: p.confidence,
 	}
-	critic := newCritic(e, result.GetDesign(), final)
+	critic := e.newCritic(final)
 	result.Metrics = map[string]*pb.Metric{}
 	var short []reading
 	for _, m := range p.metrics {

@@ -23,15 +23,26 @@ const (
 	misses
 )
 
+// upperLimit adds to a reading's interval what services too long for the run, or for its warm-up, could add.
+func (c *critic) upperLimit(r reading, level float64) float64 {
+	upper := c.cautiousUpper(r, level)
+	for i := range r.part.lumps {
+		if !r.settled {
+			upper += c.missed(r, i, fewOccurrences, float64(c.findings.GetDesign().GetWarmup()))
+		}
+	}
+	return upper
+}
+
 func (e *evidence) decide(r reading) decision {
 	level := 1 - (1-e.confidence)/searchLooks
-	switch {
+	switch c := e.newCritic(true); {
 	case r.broken:
 		return tooClose
-	case e.cautiousUpper(r, level) <= e.limit:
-		return meets
 	case r.episodes >= episodesToTrust && r.interval(stats.Sample.SkewGuarded, level).Lower > e.limit:
 		return misses
+	case c.upperLimit(r, level) <= e.limit && (r.settled || len(c.doubts(r)) == 0):
+		return meets
 	}
 	return tooClose
 }
@@ -60,10 +71,11 @@ func (p *point) advanceSearch(ctx context.Context, t *statev1.Track) (*statev1.S
 	if err != nil || step.GetRound() != nil {
 		return step, err
 	}
-	outcome := meets
+	outcome, doubts := meets, []string(nil)
 	if m := candidate.metric(g.metric); m != nil {
 		e := candidate.newEvidence(t, t.GetRound().GetFindings())
-		outcome = e.decide(e.read(m))
+		r := e.read(m)
+		outcome, doubts = e.decide(r), e.newCritic(true).doubts(r)
 	}
 	result := step.GetResult()
 	switch {
@@ -73,6 +85,9 @@ func (p *point) advanceSearch(ctx context.Context, t *statev1.Track) (*statev1.S
 		// Larger sizes would only be harder to measure.
 		return end(g.answer(result, 0, fmt.Sprintf("No size was shown to meet the goal: with %s the budget ran out before %s could be told "+
 			"from the limit. Raise max_arrivals.", g.describe(search.GetCandidate()), g.metric))), nil
+	case outcome == tooClose && search.GetMeeting() == 0 && len(doubts) > 0:
+		return end(g.answer(result, 0, fmt.Sprintf("No size was shown to meet the goal: with %s, simulation cannot be trusted. %s",
+			g.describe(search.GetCandidate()), doubts[0]))), nil
 	default:
 		search.Failing, search.FailingShown = search.GetCandidate(), outcome == misses
 	}

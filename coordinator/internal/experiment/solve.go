@@ -1,14 +1,20 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"maps"
+	"math"
 
 	"github.com/tailsim/tailsim/analytic"
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/stats"
 )
+
+// vagueError is the relative error beyond which a solver's value is only an approximation.
+const vagueError = 0.1
 
 func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 	solution, err := p.subject.solve(ctx, analytic.Options{Measures: p.measures, Solver: p.solver})
@@ -23,7 +29,10 @@ func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 	result.Unsolved, result.Omitted, result.Metrics = solution.Unsolved, maps.Clone(p.omitted), map[string]*pb.Metric{}
 	for _, m := range p.metrics {
 		solved := &pb.Metric{}
-		if exact, ok := solution.Exact[m.name]; ok {
+		if exact, ok := solution.Exact[m.name]; ok && exact.Error > vagueError*exact.Value && exact.Value > 0 && !math.IsInf(exact.Value, 1) {
+			solved.Approximations = []*pb.Approximation{{Value: exact.Value, Solver: exact.Solver}}
+			result.Unsolved = cmp.Or(result.GetUnsolved(), fmt.Sprintf("%s gives %s only to within %.2g, too roughly to be called exact", exact.Solver, m.name, exact.Error))
+		} else if ok {
 			solved.Exact = &pb.Exact{Value: exact.Value, Error: exact.Error, Solver: exact.Solver}
 		} else if bound, ok := solution.Bounds[m.name]; ok {
 			solved.Bound = &pb.Bound{Lower: bound.Lower, Upper: bound.Upper, Solver: bound.Solver}

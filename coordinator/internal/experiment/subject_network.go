@@ -72,7 +72,7 @@ func (n network) parts() []*part {
 
 func (n network) whole(traffic model.Traffic) *part {
 	p := &part{
-		canLose: traffic.CanLose, canWait: traffic.CanWait, jitters: true, spansNodes: !n.Single, measured: true, capacity: model.Unlimited, busyShare: 1,
+		canLose: traffic.CanLose, canWait: traffic.CanWait, jitters: true, spansNodes: !n.Single, mixed: len(n.Flows) > 1, measured: true, capacity: model.Unlimited, busyShare: 1,
 		work: func(t *tally.Tally) float64 { return t.Work },
 	}
 	gap, rate, open, batch := math.Inf(1), 0.0, true, 1.0
@@ -83,7 +83,7 @@ func (n network) whole(traffic model.Traffic) *part {
 			gap = min(gap, flow.Arrival.TailIndex())
 		}
 	}
-	p.tails = newTails(gap, math.Inf(1), 0, true)
+	p.tails = newTails(gap, math.Inf(1), overload{}, true)
 	for i, node := range n.Nodes {
 		p.addNode(node, traffic.Nodes[i])
 	}
@@ -106,6 +106,7 @@ func (n network) whole(traffic model.Traffic) *part {
 	} else if gap > 1 {
 		p.elapsed = simulatedTime
 	}
+	p.addSources(n.Flows)
 	if p.tails.silence = gap; len(n.Flows) > 1 || !open {
 		// Other sources fill the silence: the variance of idle times is finite or not by more than one law.
 		p.tails.silence = max(gap, math.Nextafter(2, 3))
@@ -138,9 +139,32 @@ func (p *part) addNode(node model.Node, traffic model.NodeTraffic) {
 		p.tails.service, p.tails.wait = min(p.tails.service, own.service), min(p.tails.wait, own.wait)
 		p.tails.length, p.tails.area = min(p.tails.length, own.length), min(p.tails.area, own.area)
 		p.meanService = max(p.meanService, law.Mean())
-		p.squareWaits = p.squareWaits || jumps == 1 && !bounded && !node.Bounded() && own.gap > 1
-		if !slices.ContainsFunc(p.services, func(d dist.Distribution) bool { return d.String() == law.String() }) {
-			p.services = append(p.services, law)
+		p.squareWaits = p.squareWaits || jumps.least == 1 && !bounded && !node.Bounded() && own.gap > 1
+		p.addLump(serviceLump(law, 0))
+	}
+}
+
+func (p *part) addLump(l lump) {
+	if !slices.ContainsFunc(p.lumps, func(known lump) bool { return known.what == l.what && known.law.String() == l.law.String() }) {
+		p.lumps = append(p.lumps, l)
+	}
+}
+
+// addSources allows for the rare and slow parts of the flows' arrivals.
+func (p *part) addSources(flows []model.Flow) {
+	for i := range p.lumps {
+		p.lumps[i].customers = p.rate
+	}
+	for _, flow := range flows {
+		own, _ := flow.ArrivalRate()
+		p.phaseArrivals = max(p.phaseArrivals, arrivalsPerPhaseEpisode(flow.Markovian, p.rate))
+		lumps := sourceLumps(flow.Source())
+		if len(flows) > 1 && flow.Arrival != nil && own > 0 {
+			lumps = append(lumps, lump{law: flow.Arrival, what: "gaps", perArrival: 1, customers: p.rate, lasts: true})
+		}
+		for _, l := range lumps {
+			l.perArrival *= own / p.rate
+			p.addLump(l)
 		}
 	}
 }

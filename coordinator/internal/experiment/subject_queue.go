@@ -2,7 +2,6 @@ package experiment
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/tailsim/tailsim/analytic"
@@ -34,20 +33,17 @@ func (q singleQueue) jumpsApply() bool {
 }
 
 func (q singleQueue) importancePlans() (plans []rare.Plan, err error) {
-	jump, jumpErr := rare.NewBigJump(q.Queue)
-	if jumpErr == nil {
+	if jump, err := rare.NewBigJump(q.Queue); err == nil {
 		plans = append(plans, jump)
 	}
-	tilting, tiltingErr := rare.NewTilting(q.Queue)
+	tilting, err := rare.NewTilting(q.Queue)
 	switch {
-	case tiltingErr == nil:
+	case err == nil:
 		return append(plans, tilting), nil
-	case jumpErr == nil:
+	case len(plans) > 0:
 		return plans, nil
-	case errors.Is(tiltingErr, rare.ErrHeavyTail):
-		return nil, jumpErr
 	}
-	return nil, tiltingErr
+	return nil, err
 }
 
 func (q singleQueue) parts() []*part {
@@ -58,7 +54,7 @@ func (q singleQueue) parts() []*part {
 		fills:     q.Bounded() && (q.Population == 0 || q.Population >= q.Capacity),
 		work:      func(t *tally.Tally) float64 { return t.Service },
 		capacity:  q.Capacity, episodeSize: episodeSize(q.Servers, q.Capacity, q.OverflowLevel) * max(q.MeanBatch(), 1),
-		services: []dist.Distribution{q.Service}, meanService: q.Service.Mean(), busyShare: 1, tails: q.tails(),
+		bistable: bistable(q.Queue), meanService: q.Service.Mean(), busyShare: 1, tails: q.tails(),
 	}
 	if q.Servers != model.Unlimited {
 		p.servers = q.Servers
@@ -69,8 +65,14 @@ func (q singleQueue) parts() []*part {
 			p.constantLoad = load
 		}
 	}
-	p.squareWaits = !q.Bounded() && q.Population == 0 && q.jumps() == 1 && p.tails.gap > 1
+	p.squareWaits = !q.Bounded() && q.Population == 0 && q.jumps().least == 1 && p.tails.gap > 1
 	q.setClock(p)
+	// Without a mean gap, the arrivals during a long service are about those of a long gap.
+	rate := p.rate
+	if rate == 0 {
+		rate = 1 / q.Arrival.Quantile(0.9)
+	}
+	p.lumps, p.phaseArrivals = append(sourceLumps(q.Queue), serviceLump(q.Service, rate)), arrivalsPerPhaseEpisode(q.Markovian, rate)
 	return []*part{p}
 }
 
@@ -104,13 +106,13 @@ func (q singleQueue) tails() tails {
 	t := newTails(gap, service, q.jumps(), q.Bounded() || q.Population != 0)
 	// A long gap empties the queue, unless other sources fill it.
 	t.silence = 1 + float64(max(q.Population, 1))*(gap-1)
-	if t.departure = t.silence; q.Servers == 1 && q.jumps() == 1 {
+	if t.departure = t.silence; q.Servers == 1 && q.jumps().least == 1 {
 		t.departure = min(t.departure, service)
 	}
 	return t
 }
 
-func (q singleQueue) jumps() float64 {
+func (q singleQueue) jumps() overload {
 	load, _ := q.Load()
 	return jumpsToOverload(q.Servers, q.SharingLimit, q.Discipline, load)
 }

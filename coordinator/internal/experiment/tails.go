@@ -3,7 +3,6 @@ package experiment
 import (
 	"math"
 
-	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -24,49 +23,34 @@ type tails struct {
 
 // newTails takes the number of long services that must overlap before a backlog grows. The wait's index is then
 // jumps * (service - 1): Scheller-Wolf and Vesilo, "Structural interpretation and derivation of necessary and
-// sufficient conditions for delay moments in FIFO multiserver queues".
-func newTails(gap, service, jumps float64, bounded bool) tails {
-	t := tails{gap: gap, service: service}
+// sufficient conditions for delay moments in FIFO multiserver queues". One long service is an episode all the
+// same, since every rate is different while a server is stuck.
+func newTails(gap, service float64, jumps overload, bounded bool) tails {
 	// A service of length x sees about x^pace arrivals.
 	pace := min(gap, 1)
-	switch {
-	case jumps == 0:
-		t.wait, t.length, t.area = service, service/pace, service
-	case bounded:
-		t.length = (jumps*(service-pace) + pace) / pace
-		t.wait, t.area = t.length*pace, t.length*pace
-	default:
-		t.wait = jumps * (service - pace)
-		t.length, t.area = (t.wait+pace)/pace, (t.wait+pace)/(1+pace)
+	t := tails{gap: gap, service: service, wait: service, length: service / pace, area: service}
+	if jumps.least > 0 && !bounded {
+		t.wait = jumps.most * (service - pace)
+		t.area = min(service, (jumps.least*(service-pace)+pace)/(1+pace))
 	}
 	return t
 }
 
-// jumpsToOverload is the number of servers that must be stuck for the rest to fall behind, or zero where a long
-// service holds nobody up. The load is zero where it is not known.
-func jumpsToOverload(servers, sharingLimit int, discipline model.Discipline, load float64) float64 {
-	places := servers
+// overload is the number of servers that must be stuck for the rest to fall behind, or zero where a long service holds
+// nobody up. At a whole number of erlangs the rest are left at load 1 exactly, and the truth lies between two numbers.
+type overload struct{ least, most float64 }
+
+// jumpsToOverload takes a load of zero where it is not known.
+func jumpsToOverload(servers, sharingLimit int, discipline model.Discipline, load float64) overload {
+	places := float64(servers)
 	switch {
 	case sharingLimit != 0:
-		places = sharingLimit
+		places = float64(sharingLimit)
 	case servers == model.Unlimited, discipline == model.ProcessorSharing, discipline == model.PreemptiveLIFO:
-		return 0
+		return overload{}
 	}
 	if load == 0 {
-		return 1
+		return overload{1, places}
 	}
-	return max(1, float64(places)-math.Floor(load*float64(places)))
-}
-
-// unseenShare is the share of E[S^power] that comes from services too rare to be expected once in n.
-// A run of n services falls short by about that share, and nothing in its spread shows it.
-func unseenShare(service dist.Distribution, power int, n float64) float64 {
-	longest := dist.InverseSurvival(service, min(1/n, 0.5))
-	beyond, _ := dist.Expect(service, func(x float64) float64 {
-		return max(math.Pow(x, float64(power))-math.Pow(longest, float64(power)), 0)
-	}, longest)
-	if share := beyond / service.Moment(power); share > 0 {
-		return share
-	}
-	return 0
+	return overload{max(1, places-math.Floor(load*places*(1+1e-9))), max(1, places-math.Floor(load*places*(1-1e-9)))}
 }

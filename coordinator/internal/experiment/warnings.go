@@ -2,143 +2,49 @@ package experiment
 
 import (
 	"fmt"
-	"math"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
+// Each warning gives the symptom, its cause and the setting that helps.
 const (
-	// slowTailIndex is the index below which a finite variance is approached too slowly for intervals to hold.
-	slowTailIndex = 2.5
-	// tolerableBias, in standard errors, lowers the coverage of a 95% interval to 94%.
-	tolerableBias = 0.3
-
 	warnNothingMeasured = "There is no estimate: the study ended before it had measured two blocks. Let it run longer."
+	warnInfinite        = "The true value is infinite, whatever a finite run shows: %s. %s"
+	warnUnderflow       = "The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. " +
+		"A far smaller capacity would do."
+
+	warnUnseen = "Never seen in this run, so only an upper bound is given. It assumes that one episode would hit no more than %.0f " +
+		"customers on average. %s"
+	warnFewEpisodes = "The estimate rests on fewer than %d independent episodes, so the true value may well lie above the interval. %s"
+	warnOutlier     = "The interval is unreliable: one rare episode makes up most of its width, and others like it may be missing. %s"
+	remedyRareEvent = "A rare-event method would measure it: leave method at auto with this as a target of a precision, or name a method."
+
+	warnInfiniteVariance = "The interval cannot be trusted, and the estimate is probably too low: a heavy tail gives this estimate infinite " +
+		"variance, so rare, long episodes decide it however long the run. " + remedyTail
+	warnSlowVariance = "The interval covers less often than stated, mostly by lying too low: a heavy tail leaves this estimate's variance " +
+		"barely finite. " + remedyTail
+	remedyTail = "Prefer the exact value if there is one, or cut the tail at the largest real value with bounded_pareto."
+
+	warnHiddenLumps = "The estimate may be well off: %s too rare to be sampled in a run of this length carry a noticeable part of the traffic. %s"
+	warnRarePhase   = "The estimate may be far off: the source has a phase so rare or so long that this run has not passed through it often. " +
+		"Set arrivals, or max_arrivals, to %.1g or more."
+	warnBistable = "The estimate may be far off: an overloaded band above a stable workload gives this queue two states, and a run from an " +
+		"empty start may never leave the one that it finds. Narrow that band, or lower its load."
+
+	warnAbandoned = "The estimate is too low: some runs set off more trials than could be finished, as one very long service does under " +
+		"splitting. Try method importance_sampling, or plain."
+	warnDegenerate = "The weights are degenerate, so the true loss may lie well above its interval: a few trials carry most of the spread, " +
+		"which means that %s misses some way in which this queue overflows. Try another method, or a finer precision."
+
+	warnUnsettled = "The estimate may be biased by the empty start: the queue remembers it for longer than the budget allows to discard, " +
+		"which was %d arrivals. Raise max_arrivals, or arrivals if that is set."
+	warnShortWarmup = "The estimate may be biased by the empty start: a pilot run asks for a warm-up of %d arrivals, not %d. " +
+		"Raise warmup, or leave it out."
+	warnLongPeriods = "The estimate is too low: these periods span some %.1g arrivals, and the longest do not end within a replication. " +
+		"Set warmup to %.1g or more."
+	warnDependent = "The interval is too narrow: the batches depend on one another, even when joined into %d. " +
+		"Raise batch_size to %d or more, or use %d replications."
 )
-
-// critic finds the reasons why an interval may not cover as promised. Each warning gives symptom, cause and remedy.
-type critic struct {
-	*evidence
-	design *pb.Design
-	// unseenShares holds unseenShare by power, where it has been worked out.
-	unseenShares [3]float64
-}
-
-func newCritic(e *evidence, design *pb.Design, thorough bool) *critic {
-	c := &critic{evidence: e, design: design}
-	var worked [3]bool
-	for _, m := range e.metrics {
-		if power := m.servicePower; thorough && power > 0 && !worked[power] && m.tailIndex >= slowTailIndex {
-			worked[power] = true
-			for _, service := range e.whole().services {
-				c.unseenShares[power] = max(c.unseenShares[power], unseenShare(service, power, float64(e.arrivals)))
-			}
-		}
-	}
-	return c
-}
-
-func (c *critic) warnings(r reading) []string {
-	if r.infinite() {
-		remedy := "Read the quantiles instead, or give a capacity."
-		if r.statistic != nil {
-			remedy = "A law with a lighter tail would give it a value."
-		}
-		return []string{fmt.Sprintf("The true value is infinite, whatever a finite run shows: %s. %s", r.infiniteBecause, remedy)}
-	}
-	if r.settled && r.weighed != nil && r.isLoss() {
-		return []string{fmt.Sprintf("The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
-			"A far smaller capacity would do.", r.weighed.logLoss()/math.Ln10)}
-	}
-	if r.settled {
-		return nil
-	}
-	var warnings []string
-	for _, check := range []func(reading) string{c.scarcity, c.weights, c.heavyTail, c.start, c.dependence} {
-		if warning := check(r); warning != "" {
-			warnings = append(warnings, warning)
-		}
-	}
-	return warnings
-}
-
-func (c *critic) scarcity(r reading) string {
-	remedy := c.longer()
-	if r.isLoss() && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
-		remedy = "A rare-event method would measure it: leave method at auto with this as a target of a precision, or name a method."
-	}
-	switch {
-	case r.unseen:
-		return fmt.Sprintf("Never seen in this run, so only an upper bound is given. It assumes that one episode would hit no more than %.0f "+
-			"customers on average. %s", r.part.episodeSize, remedy)
-	case r.episodes < episodesToTrust:
-		return fmt.Sprintf("The estimate rests on fewer than %d independent episodes, so the true value may well lie above the interval. %s",
-			episodesToTrust, remedy)
-	}
-	return ""
-}
-
-func (c *critic) weights(r reading) string {
-	switch w := r.weighed; {
-	case w == nil || !r.isLoss():
-	case w.total.Abandoned > 0:
-		return "The estimate is too low: some runs set off more trials than could be finished, as one very long service does under splitting. " +
-			"Try method importance_sampling, or plain."
-	case w.degenerate():
-		return fmt.Sprintf("The weights are degenerate, so the true value may lie well above the interval: a few trials carry most of the "+
-			"spread, which means that %s misses some way in which this queue overflows. Try another method, or a finer precision.", samplerName(w.sampler))
-	}
-	return ""
-}
-
-func (c *critic) heavyTail(r reading) string {
-	const remedy = "Prefer the exact value if there is one, or cut the tail at the largest real value with bounded_pareto."
-	switch {
-	case r.tailIndex <= 2:
-		return "The interval cannot be trusted, and the estimate is probably too low: a heavy tail gives this estimate infinite variance, " +
-			"so rare, long episodes decide it however long the run. " + remedy
-	case r.tailIndex < slowTailIndex:
-		return "The interval covers less often than stated, mostly by lying too low: a heavy tail leaves this estimate's variance barely finite. " + remedy
-	}
-	if r.weighed != nil {
-		return ""
-	}
-	// A probability can miss as much as the share of time spent in the unseen services.
-	missed := c.unseenShares[1] * r.part.busyShare
-	if r.servicePower > 0 {
-		missed = c.unseenShares[r.servicePower] * r.estimate
-	} else if r.ceiling != 1 || r.part.servers > 1 {
-		return ""
-	}
-	if r.episodes >= episodesToTrust && missed > tolerableBias*r.standardError && r.standardError > 0 {
-		return "The estimate is probably too low: services too rare to occur in a run of this length carry a noticeable part of the work. " + c.longer()
-	}
-	return ""
-}
-
-func (c *critic) start(r reading) string {
-	needed := c.findings.GetWarmup()
-	if c.findings.GetUnsettled() {
-		return fmt.Sprintf("The estimate may be biased by the empty start: the queue had not forgotten it when the pilot run ended, "+
-			"at a warm-up of %d arrivals. Raise max_arrivals, or arrivals if that is set.", needed)
-	}
-	// The start costs a replication about one relaxation time's worth of arrivals, an eighth of the warm-up, less what is discarded.
-	relaxation := float64(needed) / 8
-	bias := relaxation * math.Exp(-float64(c.design.GetWarmup())/relaxation) * float64(c.design.GetReplications()) / float64(c.arrivals)
-	if c.design.GetWarmup() < needed && bias*r.estimate > tolerableBias*r.standardError && r.standardError > 0 {
-		return fmt.Sprintf("The estimate may be biased by the empty start: a pilot run asks for a warm-up of %d arrivals, not %d. "+
-			"Raise warmup, or leave it out.", needed, c.design.GetWarmup())
-	}
-	return ""
-}
-
-func (c *critic) dependence(r reading) string {
-	if c.independent || r.weighed != nil {
-		return ""
-	}
-	return fmt.Sprintf("The interval is too narrow: the batches depend on one another, even when joined into %d. "+
-		"Raise batch_size to %d or more, or use %d replications.", len(c.blocks), max(memory(c.findings), 8*c.hand.batchSize), ampleReplications)
-}
 
 // longer names the setting that lengthens this study.
 func (e *evidence) longer() string {

@@ -75,6 +75,12 @@ func (w *weighing) degenerate() bool {
 	return len(squares) == blockCount && floats.Max(squares) > dominantShare*floats.Sum(squares)
 }
 
+// drawsEveryService reports whether trials span whole busy periods, so that no service escapes the sampler.
+func (w *weighing) drawsEveryService() bool {
+	tilting, tilted := w.plan.(rare.Tilting)
+	return w.sampler.GetBigJump() != nil || tilted && tilting.Stages[0].From == 1
+}
+
 // readWeighed reads the loss probability from the sampler's blocks.
 func (e *evidence) readWeighed(loss *metric) reading {
 	w, m := e.weighed, *loss
@@ -82,7 +88,8 @@ func (e *evidence) readWeighed(loss *metric) reading {
 	case rare.BigJump:
 		m.tailIndex = plan.TailIndex(loss.part.tails.service)
 	case rare.Tilting:
-		m.tailIndex = math.Inf(1)
+		// The losses of a service that outlasts the tilt have its tail.
+		m.tailIndex = loss.part.tails.service
 	}
 	var r reading
 	if w.underflows() {

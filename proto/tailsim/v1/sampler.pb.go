@@ -274,7 +274,9 @@ type Tilt struct {
 	// Whether draws are thinned to give the tilted law.
 	Thinned bool `protobuf:"varint,4,opt,name=thinned,proto3" json:"thinned,omitempty"`
 	// With thinning, the largest exponent of the chance that a draw is kept, before it is scaled to 1.
-	Peak          float64 `protobuf:"fixed64,5,opt,name=peak,proto3" json:"peak,omitempty"`
+	Peak float64 `protobuf:"fixed64,5,opt,name=peak,proto3" json:"peak,omitempty"`
+	// The time, in time units, beyond which a heavy tail is tilted no further. Default: no such time.
+	Cap           float64 `protobuf:"fixed64,6,opt,name=cap,proto3" json:"cap,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -340,6 +342,13 @@ func (x *Tilt) GetThinned() bool {
 func (x *Tilt) GetPeak() float64 {
 	if x != nil {
 		return x.Peak
+	}
+	return 0
+}
+
+func (x *Tilt) GetCap() float64 {
+	if x != nil {
+		return x.Cap
 	}
 	return 0
 }
@@ -528,13 +537,14 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\tTiltStage\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\"\n" +
 	"\x03gap\x18\x02 \x01(\v2\x10.tailsim.v1.TiltR\x03gap\x12*\n" +
-	"\aservice\x18\x03 \x01(\v2\x10.tailsim.v1.TiltR\aservice\"\x9b\x01\n" +
+	"\aservice\x18\x03 \x01(\v2\x10.tailsim.v1.TiltR\aservice\"\xad\x01\n" +
 	"\x04Tilt\x12\x14\n" +
 	"\x05theta\x18\x01 \x01(\x01R\x05theta\x12\x19\n" +
 	"\blog_mean\x18\x02 \x01(\x01R\alogMean\x124\n" +
 	"\bproposal\x18\x03 \x01(\v2\x18.tailsim.v1.DistributionR\bproposal\x12\x18\n" +
 	"\athinned\x18\x04 \x01(\bR\athinned\x12\x12\n" +
-	"\x04peak\x18\x05 \x01(\x01R\x04peak\"K\n" +
+	"\x04peak\x18\x05 \x01(\x01R\x04peak\x12\x10\n" +
+	"\x03cap\x18\x06 \x01(\x01R\x03cap\"K\n" +
 	"\aBigJump\x12\x14\n" +
 	"\x05reach\x18\x01 \x01(\x01R\x05reach\x12\x14\n" +
 	"\x05decay\x18\x02 \x01(\x01R\x05decay\x12\x14\n" +
