@@ -157,3 +157,15 @@ func TestWorkersShowTheSpeedOfTheirBusySlots(t *testing.T) {
 		t.Errorf("an idle worker shows %v", pool.Workers()[0])
 	}
 }
+
+func TestASecondRunThatWaitsForABusyWorkerKeepsNoSlotIdle(t *testing.T) {
+	pool := newRig()
+	busy := join(pool, "busy", 1)
+	open(pool.NewShare(0), 0, 1, 1)
+	pool.remote = auditEvery - 1
+	free := join(pool, "free", 4)
+	open(pool.NewShare(0), 1, 4, shortUnit)
+	if busy.held() != 1 || free.held() != 4 {
+		t.Fatalf("the workers hold %d and %d", busy.held(), free.held())
+	}
+}

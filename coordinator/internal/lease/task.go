@@ -58,7 +58,11 @@ func (t *task) place(idlest *Worker) *Worker {
 	if t.suits(idlest) || t.lacksWorker() && !slices.ContainsFunc(p.workers, t.suits) {
 		return idlest
 	}
-	return p.idlest(t)
+	// Waiting for a busy worker here would leave the idlest without work.
+	if w := p.idlest(t); w != nil && w.fits(t.round.sendsAhead()) {
+		return w
+	}
+	return nil
 }
 
 // requeue puts the task in line for a worker if it lacks one, and otherwise takes it out.
