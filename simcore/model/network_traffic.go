@@ -102,7 +102,11 @@ func (t *Traffic) judge(n *Network, node int) {
 	traffic.Known = true
 	for _, offer := range traffic.Flows {
 		f := &n.Flows[offer.Flow]
-		crowd += min(f.most(), offer.Capacity)
+		if at.BackPressure {
+			crowd += f.most()
+		} else {
+			crowd += min(f.most(), offer.Capacity)
+		}
 		if offer.Drop != nil && at.Averaging == nil && !at.BackPressure {
 			room = max(room, int(offer.Drop.To)+1)
 		} else {

@@ -157,7 +157,7 @@ func (n *Network) checkItinerary(flow int, it Itinerary) error {
 			return problem(n.nodePath(hop.Node)+".link_rate", "it makes the service times of %s too large or too small; use other units", f.Name)
 		}
 		for _, b := range hop.Next {
-			if next := it.Hops[b.Hop].Node; n.Nodes[next].BackPressure && at.Interrupts() {
+			if next := it.Hops[b.Hop].Node; n.Nodes[next].BackPressure && (at.Interrupts() || at.Scheduler == Egalitarian) {
 				return problem(n.nodePath(next)+".back_pressure", "it cannot halt %s, which shares or interrupts its services; change one of the two", at.Name)
 			}
 		}

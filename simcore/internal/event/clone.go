@@ -62,18 +62,22 @@ func (s *state) copyFrom(other *state) {
 	s.station.copyFrom(other.station)
 }
 
+func (s *system) redrawn(service, remaining float64) (float64, float64) {
+	return s.draws.services.redrawn(s.queue.Service, service, remaining, s.scale.tie)
+}
+
 // redrawn returns another service time, and what remains of it, for a customer who has had the rest. If none
 // turns up the old one stands, which leaves its law unchanged.
-func (s *system) redrawn(service, remaining float64) (float64, float64) {
+func (f *feed) redrawn(law dist.Distribution, service, remaining, tie float64) (float64, float64) {
 	had := service - remaining
-	switch s.queue.Service.(type) {
+	switch law.(type) {
 	case dist.Deterministic:
 	case dist.Exponential:
-		remaining = s.draws.services.next()
+		remaining = f.next()
 		return had + remaining, remaining
 	default:
 		for range mostRedraws {
-			if other := s.draws.services.next(); other > had+s.scale.tie {
+			if other := f.next(); other > had+tie {
 				return other, other - had
 			}
 		}

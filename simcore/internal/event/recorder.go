@@ -80,6 +80,13 @@ func (r *recorder) coverOccupancy(present int) {
 }
 
 func (r *recorder) arrived(found int) {
+	r.offered(found)
+	if r.measures.Processes && found == 0 {
+		r.change.lap(&r.sums.Idle)
+	}
+}
+
+func (r *recorder) offered(found int) {
 	r.sums.Arrivals++
 	r.sums.Found += float64(found)
 	if found >= r.overflow {
@@ -87,9 +94,6 @@ func (r *recorder) arrived(found int) {
 	}
 	if r.measures.Occupancy {
 		r.sums.OccupancyArrivals[stats.CountBin(found)]++
-	}
-	if r.measures.Processes && found == 0 {
-		r.change.lap(&r.sums.Idle)
 	}
 }
 

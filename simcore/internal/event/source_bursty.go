@@ -20,17 +20,25 @@ func (b *bursty) start(d *draws) float64 {
 }
 
 func (b *bursty) fire(s *system) float64 {
-	if b.pending == 0 {
-		b.pending = b.nextBatch(&s.draws)
-	}
-	if b.pending > 0 {
-		b.pending--
+	arrives, gap := b.next(&s.draws)
+	if arrives {
 		s.offer()
 	}
-	if b.pending > 0 {
-		return s.now
+	return s.now + gap
+}
+
+// next reports whether the event that is due brings a customer, and returns the time until the next.
+func (b *bursty) next(d *draws) (arrives bool, gap float64) {
+	if b.pending == 0 {
+		b.pending = b.nextBatch(d)
 	}
-	return s.now + b.gap(&s.draws)
+	if arrives = b.pending > 0; arrives {
+		b.pending--
+	}
+	if b.pending > 0 {
+		return true, 0
+	}
+	return arrives, b.gap(d)
 }
 
 // nextBatch is the number of customers that come at the end of a gap.
