@@ -20,6 +20,7 @@ func TestAutoPicksAMethodAndSaysWhy(t *testing.T) {
 			"big jump", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 1.8}}, capacity: 30, load: 0.5}",
 			"big jump", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{markov("load: 0.6, servers: 10, capacity: 60"), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{markov("load: 0.4, capacity: 30, batch: {size: 2}"), "multilevel splitting", "does not apply", pb.Method_METHOD_SPLITTING},
 	} {
 		p := judged(t, c.text+run, nil)
@@ -64,6 +65,7 @@ func TestDegenerateWeightsGetAWarning(t *testing.T) {
 		}
 	})
 	wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), "degenerate")
+	wantWarning(t, p.GetMetrics()["throughput"].GetWarnings(), "degenerate")
 }
 
 func TestMethodThatDoesNotApplyNamesOneThatDoes(t *testing.T) {

@@ -108,16 +108,17 @@ func (c *critic) heavyTail(r reading) string {
 func (c *critic) missed(r reading, lump int, times, outlasting float64) float64 {
 	key, scale := shareKey{lump: lump, power: 1, times: times, arrivals: float64(c.arrivals)}, r.part.busyShare
 	l := r.part.lumps[lump]
+	filling := r.part.episodeSize * float64(max(r.part.servers, 1)) / l.customers
 	switch w := r.weighed; {
 	case w != nil && w.drawsEveryService():
 		// Only the ordinary run's count of busy periods is short.
 		key.arrivals, scale = float64(w.total.Arrivals), scale*r.estimate
 	case w != nil:
 		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
-		key.arrivals, key.from = float64(w.total.Arrivals), r.part.episodeSize/l.customers
+		key.arrivals, key.from = float64(w.total.Arrivals), filling
 	case r.unseen:
 		// The bound allows for episodes of ordinary size.
-		key.from, scale = r.part.episodeSize/l.customers, scale*r.perEvent
+		key.from, scale = filling, scale*r.perEvent
 	case r.servicePower > 0:
 		key.power, scale = r.servicePower, r.estimate
 	case r.ceiling != 1 && r.quantile == nil:

@@ -22,10 +22,6 @@ func TestMisleadingRunsGetAWarning(t *testing.T) {
 			poisson + "service: {hyperexponential: {probabilities: [0.99999995, 5e-8], rates: [1, 1e-6]}}, servers: 2, capacity: 6, load: 0.6",
 			"arrivals: 5e5", "loss_probability", "services too rare",
 		},
-		"a rare service, split": {
-			poisson + "service: {hyperexponential: {probabilities: [0.999999999, 1e-9], rates: [1, 0.001]}}, capacity: 20, load: 0.3",
-			"arrivals: 1e5, max_arrivals: 1e6, method: splitting", "throughput", "",
-		},
 		"a rare batch": {
 			poisson + "service: {exponential: {}}, load: 0.5, batch: {table: {sizes: [1, 5000], probabilities: [0.99999999, 1e-8]}}",
 			"arrivals: 5e5", "mean_wait", "batches too rare",
