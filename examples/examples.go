@@ -24,7 +24,13 @@ func Names() (names []string) {
 	return names
 }
 
-// Text returns the study file of the named example.
+// Trace is the name of a synthetic trace.
+const Trace = "trace.csv"
+
+// Text returns the study file of the named example, or the Trace.
 func Text(name string) ([]byte, error) {
+	if name == Trace {
+		return files.ReadFile(Trace)
+	}
 	return files.ReadFile(strings.TrimSuffix(name, extension) + extension)
 }

@@ -23,7 +23,7 @@ func newExamplesCommand() *cobra.Command {
   tailsim examples load-sweep > study.yaml
   tailsim examples pareto-buffer | tailsim run -`,
 		Args:      takes(0, 1),
-		ValidArgs: examples.Names(),
+		ValidArgs: append(examples.Names(), examples.Trace),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return listExamples(cmd.OutOrStdout())
@@ -51,5 +51,6 @@ func listExamples(w io.Writer) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\n", name, study.Spec.GetTitle())
 	}
+	fmt.Fprintf(table, "%s\tA synthetic trace, for tailsim fit\n", examples.Trace)
 	return table.Flush()
 }
