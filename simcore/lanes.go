@@ -97,7 +97,11 @@ func hasAtoms(law dist.Distribution) bool {
 
 func newLaneGroup(job Job, replication uint64) *lanes.Group {
 	source := func(law dist.Distribution, purpose stream.Purpose) lanes.Source {
-		sampler, variates := law.Sampler(), stream.New(job.Seed, replication, purpose)
+		variates := stream.New(job.Seed, replication, purpose)
+		if all := seriesOf(law); all != nil {
+			return newSeriesSource(all, variates).fill
+		}
+		sampler := law.Sampler()
 		return func(block []float64) { sampler.Fill(variates, block) }
 	}
 	queue, capacity := job.Queue, 0

@@ -187,13 +187,15 @@ func TestLanesRecordedBits(t *testing.T) {
 		{Queue: queueOf(gaps, services, 1, 7)},
 		{Queue: queueOf(gaps, services, 2, 2)},
 		{Queue: queueOf(gaps, services, 3, model.Unlimited)},
+		{Queue: queueOf(gaps, services, 2, 9), Measures: withOccupancy},
+		{Queue: queueOf(gaps, dist.PhaseType{Start: []float64{0.1, 0.3, 0.6}, Generator: [][]float64{{-3, 3, 0}, {0, -1, 1}, {0, 0, -2}}}, 1, 7)},
 	} {
 		job.Seed, job.Replications, job.Warmup, job.Batches, job.BatchSize = 7, 33, 100, 2, 2500
 		for _, t := range runLanes(t, job) {
 			fmt.Fprintln(digest, t.Lost, t.Delayed, t.Overflowed, t.Wait, t.Service, t.FullTime, t.OccupancyArrivals, t.OccupancyTime)
 		}
 	}
-	if got, want := digest.Sum64(), uint64(0x8a1116be1cdf3f0a); got != want {
+	if got, want := digest.Sum64(), uint64(0xe5837b481d3556d9); got != want {
 		t.Errorf("digest is %#x, want %#x", got, want)
 	}
 }
