@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -31,7 +32,15 @@ func isBirthDeath(p problem) bool {
 	if p.singleExponentialGaps() {
 		return isExponential(p.Service) || p.symmetric()
 	}
-	return p.Population > 0 && p.symmetric() && !math.IsInf(p.Arrival.Mean(), 1)
+	return p.Population > 0 && p.symmetric() && !math.IsInf(p.Arrival.Mean(), 1) && !p.mayLockInStep()
+}
+
+// mayLockInStep reports whether sources that contend for the servers have only listed times. They can then keep
+// in step for ever, and the product form, which needs them to drift apart, fails.
+func (p problem) mayLockInStep() bool {
+	idle, _ := dist.Atoms(p.Arrival)
+	service, _ := dist.Atoms(p.Service)
+	return idle != nil && service != nil && p.Population > p.Servers
 }
 
 // singleExponentialGaps reports whether each source, while at work, is a Poisson process of single customers.

@@ -101,3 +101,12 @@ func TestProcesses(t *testing.T) {
 	noVariance := withDiscipline(queueOf(expLaw(0.5), dist.Lomax{Shape: 1.5, Scale: 0.5}, 1, model.Unlimited), model.ProcessorSharing)
 	checkExact(t, solveWith(t, noVariance, options), expected{model.CVBusyPeriod: math.Inf(1), model.CVInterdeparture: 1}, 0)
 }
+
+func TestSourcesThatKeepInStepAreNotGivenEngsetsFormula(t *testing.T) {
+	// Two sources, idle for 1 and served for 1/2, soon take turns and lose nobody. Engset's formula says 1/3.
+	q := withPopulation(queueOf(dist.Deterministic{Value: 1}, dist.Deterministic{Value: 0.5}, 1, 1), 2)
+	s, err := Solve(t.Context(), q, Options{})
+	if loss, solved := s.Exact[model.LossProbability]; err != nil || solved {
+		t.Errorf("got %+v, %v", loss, err)
+	}
+}

@@ -93,3 +93,12 @@ func TestTAMTakesSamples(t *testing.T) {
 	covers(t, s, model.MeanWait, root/(1-root), 1e-14, 1e-10)
 	covers(t, s, model.SojournQuantile(0.99), math.Log(100)/(1-root), 1e-14, 1e-10)
 }
+
+func TestTAMCountsTheGapsBeyondItsPointsAsIdleTime(t *testing.T) {
+	q := withLoad(queueOf(dist.Gamma{Shape: 0.6, Scale: 1}, expLaw(1), 4, 11), 0.76)
+	measures := model.Measures{Occupancy: true}
+	want := solveWith(t, q, Options{Measures: measures}).OverTime[0]
+	if got := solveWith(t, q, Options{Measures: measures, Solver: "TAM"}).OverTime[0]; math.Abs(got-want) > 2e-6 {
+		t.Errorf("empty for %v of the time, want %v", got, want)
+	}
+}

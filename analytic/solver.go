@@ -213,7 +213,8 @@ func whyUnsolved(p problem, failures []string) string {
 	case len(p.WorkloadBands) > 0:
 		remedy = "workload bands are solved for one server, unbounded room and exponential service"
 	case p.Population > 0:
-		remedy = "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared"
+		remedy = "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared, " +
+			"unless both laws are constant or listed values"
 	case !p.servesToCompletion():
 		remedy = "sharing and preemption are solved for exponential service, or for Poisson arrivals with unlimited sharing or one preemptive server"
 	case !p.Renewal():

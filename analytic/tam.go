@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailsim/tailsim/simcore/dist"
 )
 
@@ -36,6 +38,10 @@ func solveByPoints(ctx context.Context, p problem, n int) (Solution, error) {
 	solution, err := newExponentialServers(p, dist.Empirical{Samples: points}).solve(ctx)
 	if errors.Is(err, errOverloaded) && p.Arrival.Mean()*float64(p.Servers) > p.Service.Mean() {
 		err = fmt.Errorf("%d points miss the long gaps that keep this queue stable; use the solver %s", n, levelCrossingSolver.name)
+	}
+	if shares := solution.OverTime; len(shares) > 0 && len(shares) < maxListed {
+		// The points miss the longest gaps, which the system spends empty.
+		shares[0] = max(1-floats.SumCompensated(shares[1:]), 0)
 	}
 	return solution, err
 }
