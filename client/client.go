@@ -5,9 +5,11 @@ package client
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"math"
 	"net"
+	"net/url"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -17,8 +19,6 @@ import (
 	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
-	"google.golang.org/grpc/resolver"
-	"google.golang.org/grpc/resolver/manual"
 
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -30,24 +30,37 @@ import (
 // fails with UNAVAILABLE. SubmitStudy and SizeStudy are retried only if they carry a request id.
 type Client struct {
 	pb.StudyServiceClient
-	conn    *grpc.ClientConn
+	links   []*link
+	conn    grpc.ClientConnInterface
 	servers string
 	reached atomic.Bool
 }
 
-// Dial returns a client of the coordinators at the given HOST:PORT addresses, which are tried in order. It connects
-// on first use. The options override the defaults, among which is a connection without TLS.
+// Dial returns a client of the coordinators at the given HOST:PORT addresses. It connects on first use, and stays with
+// the first to be ready until that one fails or falls silent. The options override the defaults, among which is a
+// connection without TLS; see WithTLS and WithToken.
 func Dial(servers []string, options ...grpc.DialOption) (*Client, error) {
 	addresses, err := parse(servers)
 	if err != nil {
 		return nil, err
 	}
-	// Host names reach the dialer as they are, so each attempt looks them up afresh.
-	list := manual.NewBuilderWithScheme("tailsim")
-	list.InitialState(resolver.State{Addresses: addresses})
-	c := &Client{servers: strings.Join(servers, ", ")}
+	c := &Client{servers: strings.Join(addresses, ", ")}
+	for _, address := range addresses {
+		conn, err := connect(address, options)
+		if err != nil {
+			return nil, errors.Join(fmt.Errorf("connecting to %s: %w", address, err), c.Close())
+		}
+		c.links = append(c.links, &link{conn})
+	}
+	if c.conn = (retrying{c.links[0], c}); len(c.links) > 1 {
+		c.conn = retrying{&failover{links: c.links}, c}
+	}
+	c.StudyServiceClient = pb.NewStudyServiceClient(c.conn)
+	return c, nil
+}
+
+func connect(address string, options []grpc.DialOption) (*grpc.ClientConn, error) {
 	defaults := []grpc.DialOption{
-		grpc.WithResolvers(list),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 10 * time.Second, Timeout: 10 * time.Second}),
@@ -55,20 +68,16 @@ func Dial(servers []string, options ...grpc.DialOption) (*Client, error) {
 			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},
 			MinConnectTimeout: 5 * time.Second,
 		}),
-		grpc.WithChainUnaryInterceptor(c.retry),
 	}
-	if c.conn, err = grpc.NewClient("tailsim:///coordinators", append(defaults, options...)...); err != nil {
-		return nil, fmt.Errorf("connecting to %s: %w", c.servers, err)
-	}
-	c.StudyServiceClient = pb.NewStudyServiceClient(c.conn)
-	return c, nil
+	// Host names reach the dialer as they are, so each attempt looks them up afresh.
+	return grpc.NewClient("passthrough:///"+url.PathEscape(address), append(defaults, options...)...)
 }
 
-func parse(servers []string) ([]resolver.Address, error) {
+func parse(servers []string) ([]string, error) {
 	if len(servers) == 0 {
 		return nil, invalid.Fieldf("server", "no address given; use HOST:PORT, such as 127.0.0.1:7070")
 	}
-	addresses := make([]resolver.Address, len(servers))
+	addresses := make([]string, len(servers))
 	for i, server := range servers {
 		server = strings.TrimSpace(server)
 		_, port, err := net.SplitHostPort(server)
@@ -78,7 +87,7 @@ func parse(servers []string) ([]resolver.Address, error) {
 		if err != nil {
 			return nil, invalid.Fieldf("server", "%q is not an address; use HOST:PORT, such as 127.0.0.1:7070", server)
 		}
-		addresses[i] = resolver.Address{Addr: server, ServerName: server}
+		addresses[i] = server
 	}
 	return addresses, nil
 }
@@ -87,7 +96,12 @@ func parse(servers []string) ([]resolver.Address, error) {
 func (c *Client) Conn() grpc.ClientConnInterface { return c.conn }
 
 // Close ends the connection and all calls on it. Studies go on.
-func (c *Client) Close() error { return c.conn.Close() }
+func (c *Client) Close() (err error) {
+	for _, l := range c.links {
+		err = errors.Join(err, l.Close())
+	}
+	return err
+}
 
 // Submit starts a study exactly once, however often the call has to be retried, and returns without waiting for it.
 // To be safe across restarts of the caller too, use SubmitStudy with a request id of your own.

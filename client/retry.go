@@ -19,15 +19,21 @@ const (
 	servedAttempt = 10 * time.Second
 )
 
-// retry is the interceptor of all unary calls.
-func (c *Client) retry(ctx context.Context, method string, request, reply any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
+// retrying repeats the unary calls that find no coordinator.
+type retrying struct {
+	grpc.ClientConnInterface
+	client *Client
+}
+
+func (r retrying) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
+	c := r.client
 	keyed, creates := request.(interface{ GetRequestId() string })
 	repeatable := !creates || keyed.GetRequestId() != ""
 	var outage time.Time
 	for {
 		var remote peer.Peer
 		start := time.Now()
-		err := invoke(ctx, method, request, reply, conn, append([]grpc.CallOption{grpc.Peer(&remote)}, options...)...)
+		err := r.ClientConnInterface.Invoke(ctx, method, request, reply, append([]grpc.CallOption{grpc.Peer(&remote)}, options...)...)
 		if remote.Addr != nil {
 			c.reached.Store(true)
 		}

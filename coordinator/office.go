@@ -5,56 +5,84 @@ import (
 	"sync"
 	"time"
 
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/tailsim/tailsim/coordinator/internal/leader"
 )
 
-// A call waits this long for a leader, so that one made just after a start succeeds.
-const leaderPatience = 5 * time.Second
+// A call waits this long for a leader, so that one made just after a start or during an election succeeds.
+const leaderPatience = 10 * time.Second
+
+var errNoLeader = status.Error(codes.Unavailable, "there is no leader, since no majority of the members is running and in touch; "+
+	"`tailsim cluster` shows which are missing")
+
+// seat is where the leader is: here, elsewhere or, if both are nil, nowhere.
+type seat struct {
+	here      *leader.Leader
+	elsewhere *grpc.ClientConn
+}
 
 // office is the one way from a call to the current term's leader.
 type office struct {
 	closed <-chan struct{}
+	// announce is told after each change whether there is a leader.
+	announce func(led bool)
 
-	mu     sync.Mutex
-	holder *leader.Leader
-	filled chan struct{} // closed while there is a holder
+	mu      sync.Mutex
+	seat    seat
+	changed chan struct{} // closed and replaced at each change
 }
 
-func newOffice(ctx context.Context) *office {
-	return &office{closed: ctx.Done(), filled: make(chan struct{})}
+func newOffice(ctx context.Context, announce func(led bool)) *office {
+	announce(false)
+	return &office{closed: ctx.Done(), announce: announce, changed: make(chan struct{})}
 }
 
-func (o *office) enter(l *leader.Leader) {
+func (o *office) change(move func(*seat)) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.holder = l
-	close(o.filled)
+	move(&o.seat)
+	o.announce(o.seat != seat{})
+	close(o.changed)
+	o.changed = make(chan struct{})
 }
 
-func (o *office) vacate() {
+// current returns the seat as it is, and a channel that is closed when it changes.
+func (o *office) current() (seat, <-chan struct{}) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.holder, o.filled = nil, make(chan struct{})
+	if o.seat.elsewhere != nil { // An earlier term of this node may still be winding down.
+		return seat{elsewhere: o.seat.elsewhere}, o.changed
+	}
+	return o.seat, o.changed
 }
 
-func (o *office) leader(ctx context.Context) (*leader.Leader, error) {
+// find waits until there is a leader.
+func (o *office) find(ctx context.Context) (seat, error) {
 	for timeout := time.After(leaderPatience); ; {
-		o.mu.Lock()
-		holder, filled := o.holder, o.filled
-		o.mu.Unlock()
-		if holder != nil {
-			return holder, nil
+		found, changed := o.current()
+		if found != (seat{}) {
+			return found, nil
 		}
 		select {
-		case <-filled:
+		case <-changed:
 		case <-timeout:
-			return nil, leader.ErrTermOver
+			return seat{}, errNoLeader
 		case <-o.closed:
-			return nil, leader.ErrTermOver
+			return seat{}, leader.ErrTermOver
 		case <-ctx.Done():
-			return nil, status.FromContextError(ctx.Err()).Err()
+			return seat{}, status.FromContextError(ctx.Err()).Err()
 		}
 	}
+}
+
+// leader returns this node's leader. If another node leads, the error has the call forwarded there.
+func (o *office) leader(ctx context.Context) (*leader.Leader, error) {
+	found, err := o.find(ctx)
+	if err == nil && found.here == nil {
+		err = leader.ErrTermOver
+	}
+	return found.here, err
 }

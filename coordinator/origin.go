@@ -18,6 +18,8 @@ const (
 	fromOutside origin = "outside"
 	// fromInside is this process, on behalf of a caller of the HTTP port who has shown one.
 	fromInside origin = "inside"
+	// fromPeer is another member, which has shown its certificate and checked the token of the caller whom it forwards.
+	fromPeer origin = "peer"
 )
 
 func (o origin) AuthType() string { return string(o) }

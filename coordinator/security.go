@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"strings"
 	"time"
@@ -30,7 +31,8 @@ type Security struct {
 	WorkerTokens []string
 }
 
-func (s *Security) check() error {
+// check is given the address at which peers will call, or nothing if there are none.
+func (s *Security) check(address string) error {
 	switch {
 	case s == nil:
 		return nil
@@ -40,10 +42,34 @@ func (s *Security) check() error {
 		return errors.New("a secured coordinator needs a client token and a worker token")
 	case slices.ContainsFunc(s.ClientTokens, func(token string) bool { return slices.Contains(s.WorkerTokens, token) }):
 		return errors.New("the client token and the worker token must differ")
-	case s.Certificate.Leaf != nil && time.Now().After(s.Certificate.Leaf.NotAfter):
-		return fmt.Errorf("the certificate expired on %s; renew it with `tailsim cluster credentials`", s.Certificate.Leaf.NotAfter.Format(time.DateOnly))
+	case address != "" && s.Authority == nil:
+		return errors.New("a secured coordinator with peers needs the certificate of their authority; give --tls-ca")
+	}
+	return s.checkCertificate(address)
+}
+
+// checkCertificate finds at the start what would otherwise show only as failed handshakes on other machines.
+func (s *Security) checkCertificate(address string) error {
+	leaf, err := x509.ParseCertificate(s.Certificate.Certificate[0])
+	if err != nil {
+		return err
+	}
+	if time.Now().After(leaf.NotAfter) {
+		return fmt.Errorf("the certificate expired on %s; renew it with `tailsim cluster credentials`", leaf.NotAfter.Format(time.DateOnly))
+	}
+	if host, _, err := net.SplitHostPort(address); err == nil && leaf.VerifyHostname(host) != nil {
+		return fmt.Errorf("the certificate is not valid for %q, by which the peers know this coordinator; "+
+			"add that to --hosts in `tailsim cluster credentials`", host)
 	}
 	return nil
+}
+
+// peerTLS returns the settings with which members talk, or nil.
+func (s *Security) peerTLS() *tls.Config {
+	if s == nil {
+		return nil
+	}
+	return &tls.Config{Certificates: []tls.Certificate{s.Certificate}, RootCAs: s.Authority, MinVersion: tls.VersionTLS13, SessionTicketsDisabled: true}
 }
 
 // serverTLS returns the settings of the ports that clients and workers use.

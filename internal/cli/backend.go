@@ -67,7 +67,7 @@ func (b *backend) withLocal(cmd *cobra.Command, use func(*client.Client) error) 
 }
 
 // dialNoise is what gRPC wraps round the cause of a failed connection.
-var dialNoise = regexp.MustCompile(`connection error: desc = "transport: Error while dialing: (?:dial tcp\S* (?:\S+: connect: )?)?(.*)"`)
+var dialNoise = regexp.MustCompile(`connection error: desc = "(?:transport: )?(?:Error while dialing: )?(?:dial tcp\S* (?:\S+: connect: )?)?(.*)"`)
 
 // explain replaces a gRPC error by its message and a remedy.
 func (b *backend) explain(err error) error {
@@ -76,8 +76,9 @@ func (b *backend) explain(err error) error {
 	case !ok || err == nil || answer.Code() == codes.InvalidArgument:
 		return err
 	case answer.Code() == codes.Unavailable && !b.isLocal():
-		return fmt.Errorf("%s. Start one with `tailsim coordinator`, or correct --server or TAILSIM_SERVER",
-			dialNoise.ReplaceAllString(answer.Message(), "$1"))
+		return fmt.Errorf("%s%s", dialNoise.ReplaceAllString(answer.Message(), "$1"), b.remedy(answer.Message()))
+	case answer.Code() == codes.Unauthenticated || answer.Code() == codes.PermissionDenied:
+		return fmt.Errorf("%s; correct --credentials, --%s or %s", answer.Message(), b.token.flag, b.token.variable)
 	case answer.Code() == codes.Unimplemented:
 		return fmt.Errorf("%s is not a tailsim coordinator of this version (%s); check --server", b.server, answer.Message())
 	case answer.Code() == codes.NotFound:
@@ -87,10 +88,28 @@ func (b *backend) explain(err error) error {
 	return errors.New(answer.Message())
 }
 
+// remedy says what to do about a coordinator that could not be reached. gRPC tells the cause only in words.
+func (c *connection) remedy(problem string) string {
+	switch {
+	case strings.Contains(problem, "there is no leader"):
+		return ""
+	case strings.Contains(problem, "x509:"):
+		return ". Give the --credentials that were made with the coordinator's, and a --server that its certificate names"
+	case strings.Contains(problem, "does not look like a TLS handshake"):
+		return ". It runs without credentials, so leave out --credentials, the tokens and their TAILSIM_ variables"
+	case strings.Contains(problem, "server preface") && !c.secrets.given():
+		return ". If it is secured, give --credentials"
+	}
+	return ". Start one with `tailsim coordinator`, or correct --server or TAILSIM_SERVER"
+}
+
 // command returns the command line that does something more on the same coordinators.
 func (b *backend) command(words string) string {
-	if b.server == defaultServer {
-		return "tailsim " + words
+	if b.server != defaultServer {
+		words += " --server " + b.server
 	}
-	return "tailsim " + words + " --server " + b.server
+	if b.secrets.dir != "" {
+		words += " --credentials " + b.secrets.dir
+	}
+	return "tailsim " + words
 }

@@ -48,10 +48,7 @@ func (c *connection) dial() (*client.Client, error) {
 func (c *connection) servers() ([]string, error) {
 	var addresses []string
 	for given := range strings.SplitSeq(c.server, ",") {
-		address := strings.TrimSpace(given)
-		if address != "" && (!strings.Contains(address, ":") || strings.HasSuffix(address, "]")) {
-			address += ":" + defaultPort
-		}
+		address := withPort(given)
 		_, port, _ := net.SplitHostPort(address)
 		if _, err := strconv.ParseUint(port, 10, 16); err != nil || strings.Contains(address, "/") {
 			return nil, usagef("--server: %q is not an address; write HOST:PORT, such as %s", given, defaultServer)
@@ -59,4 +56,13 @@ func (c *connection) servers() ([]string, error) {
 		addresses = append(addresses, address)
 	}
 	return addresses, nil
+}
+
+// withPort adds the default port to a host that has none.
+func withPort(given string) string {
+	address := strings.TrimSpace(given)
+	if address != "" && (!strings.Contains(address, ":") || strings.HasSuffix(address, "]")) {
+		address += ":" + defaultPort
+	}
+	return address
 }

@@ -17,7 +17,7 @@ func init() { register(groupCluster, newCoordinatorCommand) }
 type coordinatorFlags struct {
 	ports   ports
 	secrets secrets
-	dataDir string
+	member  member
 	lease   time.Duration
 }
 
@@ -27,31 +27,31 @@ func newCoordinatorCommand() *cobra.Command {
 		Use:   "coordinator",
 		Short: "Keep studies and share their work among workers",
 		Long: `The coordinator serves the gRPC API, hands units of work to the workers that connect to it, and keeps
-studies in its data directory. It can be stopped or killed at any time: studies resume when it starts again.`,
+studies in its data directory. It can be stopped or killed at any time: studies resume when it starts again.
+With --peers, three or five coordinators keep copies, and work goes on while most of them run.`,
 		Example: `  tailsim coordinator --data-dir /var/lib/tailsim
-  tailsim coordinator --listen :7070 --credentials secrets/coordinator`,
+  tailsim coordinator --listen :7070 --credentials secrets/coordinator --node-id a --peers a=node1,b=node2,c=node3`,
 		Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.serve(cmd.Context(), daemonLogger(cmd)) },
 	}
 	flags.ports.addFlags(cmd)
 	flags.secrets.addFlags(cmd, authoritySecret, certificateSecret, keySecret, clientSecret, workerSecret)
-	cmd.Flags().StringVar(&flags.dataDir, "data-dir", "tailsim-data", "`DIR` in which studies are kept")
+	flags.member.addFlags(cmd)
 	cmd.Flags().DurationVar(&flags.lease, "lease", 30*time.Second, "how long a silent worker keeps its units")
-	_ = cmd.MarkFlagDirname("data-dir") // The flag exists.
-	fromEnvironment(cmd.Flags(), "data-dir", "lease")
+	fromEnvironment(cmd.Flags(), "lease")
 	addLogFlags(cmd)
 	return cmd
 }
 
 // config checks the flags and reads the credentials.
 func (f *coordinatorFlags) config(logger *slog.Logger) (config coordinator.Config, err error) {
-	if f.dataDir == "" {
-		return config, usagef("--data-dir: name a directory in which to keep studies")
+	if config, err = f.member.config(); err != nil {
+		return config, err
 	}
 	if f.lease < time.Second {
 		return config, usagef("--lease: must be at least 1s")
 	}
-	config = coordinator.Config{DataDir: f.dataDir, Lease: f.lease, Logger: logger}
+	config.Lease, config.Logger = f.lease, logger
 	config.Security, err = f.secrets.security()
 	return config, err
 }
@@ -70,7 +70,7 @@ func (f *coordinatorFlags) serve(ctx context.Context, logger *slog.Logger) error
 	if err != nil {
 		return err
 	}
-	logger.Info("serving", "address", open.api.Addr().String(), "data_dir", f.dataDir, "version", version.String(), "secured", config.Security != nil)
+	logger.Info("serving", "address", open.api.Addr().String(), "data_dir", config.DataDir, "version", version.String(), "secured", config.Security != nil)
 	served := open.serve(node, logger)
 	select {
 	case err = <-served:

@@ -11,19 +11,20 @@ import (
 )
 
 // A coordinator's ports follow that of its API.
-const webPortOffset = 2
+const peerPortOffset, webPortOffset = 1, 2
 
 // ports holds the flags that say where a coordinator listens.
 type ports struct {
-	api, web string
-	insecure bool
+	api, peers, web string
+	insecure        bool
 }
 
 func (p *ports) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&p.api, "listen", defaultServer, "where to serve the API, as `HOST:PORT`")
+	cmd.Flags().StringVar(&p.peers, "raft-listen", "", "where to listen to the peers, as `HOST:PORT` (default: the port after --listen)")
 	cmd.Flags().StringVar(&p.web, "http-listen", "", "where to serve web pages, metrics and probes, as `HOST:PORT` or off (default: two ports after --listen)")
 	cmd.Flags().BoolVar(&p.insecure, "insecure", false, "serve beyond loopback without encryption or authentication")
-	fromEnvironment(cmd.Flags(), "listen", "http-listen", "insecure")
+	fromEnvironment(cmd.Flags(), "listen", "raft-listen", "http-listen", "insecure")
 }
 
 // address resolves a flag, and refuses to go beyond loopback unprotected.
@@ -56,7 +57,7 @@ func (p *ports) listenAfter(api *net.TCPAddr, offset int, flag, text string, sec
 }
 
 // listeners are a coordinator's open ports. All but the API's may be nil.
-type listeners struct{ api, web net.Listener }
+type listeners struct{ api, peers, web net.Listener }
 
 // open returns the ports that it could open, even with an error.
 func (p *ports) open(config coordinator.Config) (open listeners, err error) {
@@ -65,7 +66,16 @@ func (p *ports) open(config coordinator.Config) (open listeners, err error) {
 	if err != nil {
 		return open, err
 	}
-	if open.api, err = net.Listen("tcp", api.String()); err != nil || p.web == "off" {
+	if err := checkReachable(api, config); err != nil {
+		return open, err
+	}
+	if open.api, err = net.Listen("tcp", api.String()); err != nil {
+		return open, err
+	}
+	if len(config.Peers) > 0 {
+		open.peers, err = p.listenAfter(api, peerPortOffset, "raft-listen", p.peers, secured)
+	}
+	if err != nil || p.web == "off" {
 		return open, err
 	}
 	open.web, err = p.listenAfter(api, webPortOffset, "http-listen", p.web, secured)
@@ -76,19 +86,36 @@ func (p *ports) open(config coordinator.Config) (open listeners, err error) {
 	return open, err
 }
 
-// serve answers on all ports in the background, and tells when one of them fails.
+// checkReachable catches the default --listen on a coordinator whose peers are on other machines.
+func checkReachable(api *net.TCPAddr, config coordinator.Config) error {
+	host, _, _ := net.SplitHostPort(config.Peers[config.NodeID])
+	if ip := net.ParseIP(host); api.String() == defaultServer && host != "" && host != "localhost" && !ip.IsLoopback() {
+		return usagef("--listen: the peers will call %q, but %s is loopback; give an address that they reach, such as :%s", host, api, defaultPort)
+	}
+	return nil
+}
+
+// serve answers on all ports in the background, and tells when the API's ends or another fails.
 func (l listeners) serve(node *coordinator.Coordinator, logger *slog.Logger) <-chan error {
-	served := make(chan error, 2)
+	served := make(chan error, 3)
 	go func() { served <- node.Serve(l.api) }()
+	besides := func(serve func(net.Listener) error, listener net.Listener) {
+		if err := serve(listener); err != nil {
+			served <- err
+		}
+	}
+	if l.peers != nil {
+		go besides(node.ServePeers, l.peers)
+	}
 	if l.web != nil {
 		logger.Info("serving HTTP", "address", l.web.Addr().String())
-		go func() { served <- node.ServeWeb(l.web) }()
+		go besides(node.ServeWeb, l.web)
 	}
 	return served
 }
 
 func (l listeners) close() {
-	for _, listener := range []net.Listener{l.api, l.web} {
+	for _, listener := range []net.Listener{l.api, l.peers, l.web} {
 		if listener != nil {
 			listener.Close()
 		}

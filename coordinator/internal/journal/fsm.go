@@ -1,7 +1,9 @@
 package journal
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/hashicorp/raft"
@@ -11,26 +13,47 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/state"
 )
 
-// fsm adapts the state machine to Raft.
-type fsm struct{ applier }
+// fsm adapts the state machine to Raft. An entry that it cannot understand halts the node, since skipping the entry
+// would part this replica's state from the others'. From then on it applies and saves nothing.
+type fsm struct {
+	applier
+	alive context.Context
+	halt  func(error)
+}
 
 // Apply answers with an error or nil.
 func (f fsm) Apply(entry *raft.Log) any {
-	command := &statev1.Command{}
-	if err := proto.Unmarshal(entry.Data, command); err != nil {
-		f.logger.Error("skipped a damaged log entry", "index", entry.Index, "error", err)
-		return err
+	if f.alive.Err() != nil {
+		return unavailable(context.Cause(f.alive))
 	}
-	err := f.apply(command)
-	if errors.Is(err, state.ErrUnknownCommand) {
-		f.logger.Error("skipped a log entry", "index", entry.Index, "error", err)
+	command := &statev1.Command{}
+	unreadable := proto.Unmarshal(entry.Data, command)
+	if unreadable == nil && len(command.ProtoReflect().GetUnknown()) > 0 {
+		unreadable = state.ErrUnknownCommand
+	}
+	if unreadable == nil {
+		if unreadable = f.apply(command); !errors.Is(unreadable, state.ErrUnknownCommand) {
+			return unreadable
+		}
+	}
+	f.halt(fmt.Errorf("cannot apply entry %d of the log: %w", entry.Index, unreadable))
+	return unavailable(unreadable)
+}
+
+func (f fsm) Snapshot() (raft.FSMSnapshot, error) {
+	if f.alive.Err() != nil {
+		return nil, context.Cause(f.alive)
+	}
+	return snapshot{f.machine.Snapshot()}, nil
+}
+
+func (f fsm) Restore(saved io.ReadCloser) error {
+	err := f.machine.Restore(saved)
+	if err != nil {
+		f.halt(damaged(snapshotDir, err))
 	}
 	return err
 }
-
-func (f fsm) Snapshot() (raft.FSMSnapshot, error) { return snapshot{f.machine.Snapshot()}, nil }
-
-func (f fsm) Restore(saved io.ReadCloser) error { return f.machine.Restore(saved) }
 
 type snapshot struct{ *state.Snapshot }
 

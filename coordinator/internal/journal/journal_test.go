@@ -22,7 +22,7 @@ var quiet = slog.New(slog.DiscardHandler)
 // lead opens a directory and calls serve during its first term.
 func lead(t *testing.T, dir string, serve func(Journal, *state.Machine)) {
 	machine := state.New()
-	journal, err := Open(dir, machine, quiet)
+	journal, err := Open(Config{Dir: dir, Logger: quiet}, machine)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -72,7 +72,7 @@ func TestCommitReturnsTheMachinesRefusal(t *testing.T) {
 func TestASecondCoordinatorIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	lead(t, dir, func(Journal, *state.Machine) {
-		if _, err := Open(dir, state.New(), quiet); err == nil || !strings.Contains(err.Error(), "another coordinator") {
+		if _, err := Open(Config{Dir: dir, Logger: quiet}, state.New()); err == nil || !strings.Contains(err.Error(), "another coordinator") {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -89,7 +89,7 @@ func TestAnUnreadableDirectoryIsRefusedAndLeftAlone(t *testing.T) {
 		if err := os.WriteFile(path, []byte(c.content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Open(dir, state.New(), quiet); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Open(Config{Dir: dir, Logger: quiet}, state.New()); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v", c.content, err)
 		}
 		if after, _ := os.ReadFile(path); !bytes.Equal(after, []byte(c.content)) {
