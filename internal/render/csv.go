@@ -49,7 +49,9 @@ func pointRecord(point *pb.Point) record {
 	row := record{"stop_reason": enumWord(point.GetStopReason()), "size": countCell(point.Capacity) + countCell(point.Servers)}
 	if model := point.GetModel(); model != nil {
 		row["model"], row["load"] = textCell(model.GetKendall()), optionalCell(model.Load)
-		row["servers"], row["capacity"], row["waiting_room"] = limitCell(model.Servers), limitCell(model.Capacity), limitCell(model.WaitingRoom)
+		if !isNetwork(model) {
+			row["servers"], row["capacity"], row["waiting_room"] = limitCell(model.Servers), limitCell(model.Capacity), limitCell(model.WaitingRoom)
+		}
 	}
 	if design := point.GetDesign(); design != nil {
 		row["confidence"], row["arrivals"] = numberCell(design.GetConfidence()), strconv.FormatUint(point.GetArrivals(), 10)
@@ -67,20 +69,27 @@ func records(point *pb.Point) (rows []record) {
 	for _, name := range inOrder(point.GetOmitted()) {
 		rows = append(rows, record{"metric": textCell(name), "notes": notesCell(point.GetOmitted()[name])})
 	}
+	for _, owner := range occupants(point) {
+		rows = append(rows, occupancyRecords(owner, occupancyOf(point, owner))...)
+	}
+	if len(rows) == 0 {
+		return []record{{"notes": notesCell(point.GetSizing().GetExplanation(), point.GetUnsolved())}}
+	}
+	return rows
+}
+
+func occupancyRecords(owner string, levels []*pb.Occupancy) (rows []record) {
 	for _, view := range views {
-		for _, level := range point.GetOccupancy() {
+		for _, level := range levels {
 			if share := view.share(level); share != nil {
 				rows = append(rows, record{
-					"metric":      view.metric,
+					"metric":      textCell(joinSome("/", owner, view.metric)),
 					"number_from": strconv.FormatUint(level.GetFirst(), 10), "number_to": strconv.FormatUint(level.GetLast(), 10),
 					"estimate": optionalCell(share.Estimate), "lower": optionalCell(share.Lower), "upper": optionalCell(share.Upper),
 					"exact": optionalCell(share.Exact),
 				})
 			}
 		}
-	}
-	if len(rows) == 0 {
-		return []record{{"notes": notesCell(point.GetSizing().GetExplanation(), point.GetUnsolved())}}
 	}
 	return rows
 }

@@ -49,8 +49,11 @@ func keyOf(name string) metricKey {
 // compareMetrics puts the whole system first, and then sets the owners of each metric side by side.
 func compareMetrics(first, second string) int {
 	a, b := keyOf(first), keyOf(second)
-	return cmp.Or(cmp.Compare(min(len(a.owner), 1), min(len(b.owner), 1)), cmp.Compare(a.rank, b.rank), cmp.Compare(a.stem, b.stem),
-		cmp.Compare(a.number, b.number), cmp.Compare(first, second))
+	return cmp.Or(cmp.Compare(min(len(a.owner), 1), min(len(b.owner), 1)), a.compareMetric(b), cmp.Compare(first, second))
+}
+
+func (a metricKey) compareMetric(b metricKey) int {
+	return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.stem, b.stem), cmp.Compare(a.number, b.number))
 }
 
 func inOrder[V any](byMetric map[string]V) []string {

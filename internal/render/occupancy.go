@@ -17,16 +17,22 @@ var views = []struct {
 }
 
 func (r *report) occupancy(point *pb.Point) {
+	for _, owner := range occupants(point) {
+		r.occupancyTables(owner, occupancyOf(point, owner))
+	}
+}
+
+func (r *report) occupancyTables(owner string, levels []*pb.Occupancy) {
 	// A long table keeps its head and its end, where a full buffer shows.
 	const head, end = 32, 8
 	for _, view := range views {
 		var rows [][]string
-		for _, level := range point.GetOccupancy() {
+		for _, level := range levels {
 			if share := view.share(level); share != nil {
 				rows = append(rows, append([]string{levelName(level)}, shareCells(share)...))
 			}
 		}
-		title := view.title
+		title := joinSome(": ", owner, view.title)
 		if len(rows) > head+end+1 && !r.Full {
 			title += fmt.Sprintf(" (--full gives all %d rows)", len(rows))
 			rows = slices.Replace(rows, head, len(rows)-end, []string{"..."})

@@ -29,6 +29,8 @@ const (
 type plot struct {
 	name  string
 	topic topic
+	// heading stands over it in a page. If it is empty, the label of the y axis does.
+	heading string
 	// about says which part of the study it shows, if not all.
 	about string
 	chart *chart.Chart
@@ -90,6 +92,11 @@ func (r *report) kendall() string {
 	notations := distinct(r.study.GetPoints(), func(point *pb.Point) string { return point.GetModel().GetKendall() })
 	if len(notations) == 0 {
 		return ""
+	}
+	if m := r.study.GetPoints()[0].GetModel(); len(notations) > 1 && len(m.GetFlows()) > 0 {
+		// Servers vary, and the count of classes before them does not.
+		classes, _, _ := strings.Cut(notations[0], ",")
+		return classes
 	}
 	letters := []string{"G", "G", "c", "K", "N"}
 	parts := strings.Split(slices.MaxFunc(notations, func(a, b string) int { return strings.Count(a, "/") - strings.Count(b, "/") }), "/")

@@ -27,16 +27,16 @@ func (r *report) delayPlots() (plots []plot) {
 		return nil // Each quantile against the swept field says it better.
 	}
 	for _, delay := range []string{"wait", "sojourn"} {
-		plots = append(plots, r.numberedPlots(delay+"_quantile", func(p float64) float64 { return 1 - p },
+		plots = append(plots, r.numberedPlots(delay+"_quantile", "quantiles of the "+delay, func(p float64) float64 { return 1 - p },
 			&chart.Chart{X: chart.Axis{Label: "share of customers with a longer " + delay, Log: true}, Y: chart.Axis{Label: delay}})...)
-		plots = append(plots, r.numberedPlots(delay+"_above", func(t float64) float64 { return t },
+		plots = append(plots, r.numberedPlots(delay+"_above", "tail of the "+delay, func(t float64) float64 { return t },
 			&chart.Chart{X: chart.Axis{Label: delay}, Y: chart.Axis{Label: "share with a longer " + delay, Log: true}})...)
 	}
 	return plots
 }
 
 // numberedPlots draws the metrics STEM_NUMBER against a function of their number, for each owner that has several.
-func (r *report) numberedPlots(stem string, x func(float64) float64, c *chart.Chart) (plots []plot) {
+func (r *report) numberedPlots(stem, heading string, x func(float64) float64, c *chart.Chart) (plots []plot) {
 	points := r.study.GetPoints()
 	byOwner := map[string][]string{}
 	for _, name := range metricNames(points, func(name string, _ *pb.Metric) bool { return keyOf(name).stem == stem }) {
@@ -44,7 +44,7 @@ func (r *report) numberedPlots(stem string, x func(float64) float64, c *chart.Ch
 	}
 	for _, owner := range slices.Sorted(maps.Keys(byOwner)) {
 		if names := byOwner[owner]; len(names) > 1 {
-			template := plot{name: joinSome("/", owner, stem), topic: topicDelays, about: owner, chart: c}
+			template := plot{name: joinSome("/", owner, stem), topic: topicDelays, heading: heading, about: owner, chart: c}
 			plots = append(plots, r.paginate(template, r.perPoint(points, func(s *chart.Series, point *pb.Point) {
 				for _, name := range names {
 					addMetric(s, x(keyOf(name).number), point, point.GetMetrics()[name])
@@ -56,20 +56,23 @@ func (r *report) numberedPlots(stem string, x func(float64) float64, c *chart.Ch
 }
 
 func (r *report) occupancyPlots() (plots []plot) {
-	for _, view := range views {
-		var largest uint64
-		series := r.perPoint(r.study.GetPoints(), func(s *chart.Series, point *pb.Point) {
-			for _, level := range point.GetOccupancy() {
-				if share := view.share(level); share != nil {
-					largest = max(largest, level.GetLast())
-					addShare(s, level, share)
+	for _, owner := range occupants(r.study.GetPoints()...) {
+		for _, view := range views {
+			var largest uint64
+			series := r.perPoint(r.study.GetPoints(), func(s *chart.Series, point *pb.Point) {
+				for _, level := range occupancyOf(point, owner) {
+					if share := view.share(level); share != nil {
+						largest = max(largest, level.GetLast())
+						addShare(s, level, share)
+					}
 				}
-			}
-		})
-		// A tail this long is a power law, or looks like nothing on a linear axis.
-		const longTail = 2000
-		c := &chart.Chart{X: chart.Axis{Label: "number in the system", Whole: true, Log: largest > longTail}, Y: chart.Axis{Label: view.axis, Log: true}}
-		plots = append(plots, r.paginate(plot{name: view.metric, topic: topicOccupancy, chart: c}, series)...)
+			})
+			// A tail this long shows its shape only on log-log axes.
+			const longTail = 2000
+			c := &chart.Chart{X: chart.Axis{Label: "number in the system", Whole: true, Log: largest > longTail}, Y: chart.Axis{Label: view.axis, Log: true}}
+			template := plot{name: joinSome("/", owner, view.metric), topic: topicOccupancy, heading: view.title, about: owner, chart: c}
+			plots = append(plots, r.paginate(template, series)...)
+		}
 	}
 	return plots
 }
@@ -112,7 +115,13 @@ func history(point *pb.Point, name string) (markers []chart.Point) {
 		}
 		markers = append(markers, p)
 	}
-	return append(markers, now)
+	// A round that served another target alone leaves this one as it was.
+	markers = slices.CompactFunc(append(markers, now), func(a, b chart.Point) bool { return a.Y == b.Y && a.Lower == b.Lower && a.Upper == b.Upper })
+	if now.Mark != chart.AtMost {
+		// Bounds from before the first event lie decades away, and would flatten the rest.
+		markers = slices.DeleteFunc(markers, func(p chart.Point) bool { return p.Mark == chart.AtMost })
+	}
+	return markers
 }
 
 var arrivalsAxis = chart.Axis{Label: "arrivals measured", Log: true}
@@ -121,14 +130,15 @@ func (r *report) convergencePlots() (plots []plot) {
 	points := r.study.GetPoints()
 	for _, name := range targets(points) {
 		owner, metric := splitOwner(name)
-		template := plot{name: "convergence/" + name, topic: topicConvergence, about: owner}
+		template := plot{name: "convergence/" + name, topic: topicConvergence, heading: words(metric), about: owner}
 		if len(points) > 1 {
 			plots = append(plots, r.narrowing(template, name)...)
 			continue
 		}
 		s := chart.Series{Points: history(points[0], name)}
 		if exact := points[0].GetMetrics()[name].GetExact(); exact != nil && len(s.Points) > 0 {
-			s.Curve = []chart.XY{{X: s.Points[0].X, Y: exact.GetValue()}, {X: s.Points[len(s.Points)-1].X, Y: exact.GetValue()}}
+			const overhang = 1.3
+			s.Curve = []chart.XY{{X: s.Points[0].X / overhang, Y: exact.GetValue()}, {X: s.Points[len(s.Points)-1].X * overhang, Y: exact.GetValue()}}
 		}
 		unseen := slices.ContainsFunc(s.Points, func(p chart.Point) bool { return p.Mark == chart.AtMost })
 		template.chart = &chart.Chart{X: arrivalsAxis, Y: chart.Axis{Label: words(metric), Log: unseen}}
@@ -142,7 +152,7 @@ func (r *report) narrowing(template plot, name string) []plot {
 	points := slices.Clone(r.study.GetPoints())
 	if len(points) > chart.Looks {
 		slices.SortStableFunc(points, func(a, b *pb.Point) int { return cmp.Compare(b.GetArrivals(), a.GetArrivals()) })
-		points, template.about = points[:chart.Looks], joinSome(", ", template.about, "the longest points")
+		points, template.about = points[:chart.Looks], joinSome(", ", template.about, "the longest runs")
 	}
 	least, most := math.Inf(1), 0.0
 	series := r.perPoint(points, func(s *chart.Series, point *pb.Point) {
@@ -154,8 +164,7 @@ func (r *report) narrowing(template plot, name string) []plot {
 			}
 		}
 	})
-	_, metric := splitOwner(name)
-	template.chart = &chart.Chart{X: arrivalsAxis, Y: chart.Axis{Label: "half-width of " + words(metric) + ", %", Log: true}}
+	template.chart = &chart.Chart{X: arrivalsAxis, Y: chart.Axis{Label: "half-width, % of " + template.heading, Log: true}}
 	if run := r.study.GetSpec().GetRun(); run.GetPrecision() > 0 || slices.ContainsFunc(points, reachedPrecision) {
 		goal := 100 * r.precision()
 		template.chart.Guides = []chart.Guide{{Name: "precision asked for", Curve: []chart.XY{{X: least, Y: goal}, {X: most, Y: goal}}}}

@@ -134,15 +134,21 @@ func (r *report) sweepPlots(against string) (plots []plot) {
 	return plots
 }
 
-// byMetric gathers names that differ in their owner alone.
+// byMetric gathers names that differ in their owner alone. Nodes, which are not shares of the whole, stand apart.
 func byMetric(points []*pb.Point) (sets [][]string) {
-	index := map[string]int{}
-	for _, name := range metricNames(points, func(string, *pb.Metric) bool { return true }) {
-		_, metric := splitOwner(name)
-		if _, known := index[metric]; !known {
-			index[metric], sets = len(sets), append(sets, nil)
+	if len(points) == 0 {
+		return nil
+	}
+	groups := groupsOf(points[0].GetModel(), metricNames(points, func(string, *pb.Metric) bool { return true }))
+	for _, names := range [][]string{slices.Concat(groups[0].names, groups[1].names), groups[2].names} {
+		index := map[string]int{}
+		for _, name := range names {
+			_, metric := splitOwner(name)
+			if _, known := index[metric]; !known {
+				index[metric], sets = len(sets), append(sets, nil)
+			}
+			sets[index[metric]] = append(sets[index[metric]], name)
 		}
-		sets[index[metric]] = append(sets[index[metric]], name)
 	}
 	return sets
 }

@@ -67,8 +67,8 @@ func doneText(progress *pb.Progress) string { return fmt.Sprintf("%d%%", int(100
 
 func progressText(progress *pb.Progress) string {
 	parts := []string{doneText(progress)}
-	if left := progress.GetTimeLeft(); left != nil {
-		parts = append(parts, span(max(time.Second, left.AsDuration().Round(time.Second)))+" left")
+	if left := timeLeft(progress); left != "" {
+		parts = append(parts, left+" left")
 	}
 	if progress.GetPointsTotal() > 1 {
 		parts = append(parts, fmt.Sprintf("%d/%d points", progress.GetPointsDone(), progress.GetPointsTotal()))

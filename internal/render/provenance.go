@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -55,7 +56,7 @@ func methodText(point *pb.Point) string {
 	case sampler != "":
 		method += " (" + sampler + ")"
 	}
-	return method + " for the loss and plain simulation for the rest"
+	return method + " for " + cmp.Or(point.GetRareEvent().GetMetric(), "the loss") + " and plain simulation for the rest"
 }
 
 // reasons says why the methods were picked, unless it takes a table to say so.
@@ -97,6 +98,9 @@ func gainCell(gain float64) string {
 		return ""
 	case gain >= longest && isFinite(gain):
 		return fmt.Sprintf("%.1e", gain)
+	case gain >= 10 && isFinite(gain):
+		unit := math.Pow10(exponent(gain) - 1)
+		return grouped(uint64(math.Floor(gain/unit) * unit))
 	}
 	return significant(gain, 2)
 }

@@ -22,7 +22,7 @@ func (r *report) recipe() (advice, file string) {
 	if r.study.GetId() == "" && !slices.ContainsFunc(points, simulated) {
 		command = "solve"
 	}
-	advice = "Save the study below as study.yaml, and give the command: tailsim " + command + " study.yaml"
+	advice = "Save the text below as study.yaml, then: tailsim " + command + " study.yaml"
 	brief, cut := withoutBulk(spec.ProtoReflect())
 	if cut {
 		advice = "The study below lacks its measured data, which is too long for a page. The field spec of the JSON result is the whole study file."

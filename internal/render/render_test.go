@@ -22,7 +22,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the expected tables")
 
-func load(t *testing.T, name string) *pb.Study {
+func load(t testing.TB, name string) *pb.Study {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join("testdata", name+".txtpb"))
 	if err != nil {
@@ -36,7 +36,7 @@ func load(t *testing.T, name string) *pb.Study {
 }
 
 func TestTables(t *testing.T) {
-	for _, name := range []string{"point", "sweep"} {
+	for _, name := range []string{"point", "sweep", "network"} {
 		var got strings.Builder
 		if err := Table(&got, load(t, name), Layout{Width: 80}); err != nil {
 			t.Fatal(err)

@@ -93,19 +93,23 @@ func (r *report) sizing(point *pb.Point) {
 
 // model describes the points' model, and says what differs between them.
 func (r *report) model(points []*pb.Point) {
+	if len(points) == 0 || points[0].GetModel() == nil {
+		return
+	}
 	for _, line := range modelLines {
 		if line.sized && r.study.GetSpec().GetSize() != nil && (len(points) > 1 || !hasSize(points[0])) {
 			continue
 		}
-		describe := func(point *pb.Point) string { return line.describe(point.GetModel()) }
-		texts := distinct(points, describe)
-		switch {
-		case len(texts) == 1 && points[0].GetModel() != nil:
-			r.entry(line.label, texts[0])
-		case len(texts) > 1:
-			r.entry(line.label, "varies; at the first point "+texts[0])
-		}
+		r.entry(line.label, varying(distinct(points, func(point *pb.Point) string { return line.describe(point.GetModel()) })))
 	}
+	r.parts(points)
+}
+
+func varying(texts []string) string {
+	if len(texts) > 1 {
+		return "varies; at the first point " + texts[0]
+	}
+	return strings.Join(texts, "")
 }
 
 var modelLines = []struct {
@@ -120,12 +124,18 @@ var modelLines = []struct {
 	{"Arrivals", false, (*pb.Model).GetArrival},
 	{"Service", false, (*pb.Model).GetService},
 	{"Servers", false, func(m *pb.Model) string {
+		if isNetwork(m) {
+			return ""
+		}
 		if m == nil || m.Servers == nil {
 			return "infinitely many"
 		}
 		return fmt.Sprint(m.GetServers())
 	}},
 	{"Capacity", true, func(m *pb.Model) string {
+		if isNetwork(m) {
+			return ""
+		}
 		if m == nil || m.Capacity == nil {
 			return "unbounded"
 		}

@@ -66,7 +66,7 @@ func (w *web) plots(plots []plot, of topic) {
 		w.current().Text = fmt.Sprintf("These are %d of %d plots; tailsim report --list names them all.", mostPlots, len(plots))
 	}
 	for _, p := range plots[:min(len(plots), mostPlots)] {
-		p.chart.Title = joinSome(": ", capitalised(p.chart.Y.Label), p.about)
+		p.chart.Title = joinSome(": ", capitalised(cmp.Or(p.heading, p.chart.Y.Label)), p.about)
 		w.current().Charts = append(w.current().Charts, p.chart)
 	}
 }
@@ -104,8 +104,7 @@ func Page(study *pb.Study, against string) *webpage.Page {
 	w.folded = true
 	r.efforts(points)
 	w.section("To reproduce it")
-	r.origin()
-	w.current().Text, w.current().Code = r.recipe()
+	w.current().Code = r.origin()
 	return &w.page
 }
 
@@ -173,12 +172,14 @@ func (r *report) efforts(points []*pb.Point) {
 	r.table("Point by point", header, rows)
 }
 
-func (r *report) origin() {
+// origin says what made the result, and returns the study file.
+func (r *report) origin() string {
 	if version := r.study.GetVersion(); version != "" {
 		r.entry("Version", "tailsim "+version)
 	}
 	r.entry("Kernels", strings.Join(r.study.GetKernels(), ", "))
-	if began, ended := r.study.GetCreateTime(), r.study.GetEndTime(); began != nil && ended != nil {
-		r.entry("Took", span(ended.AsTime().Sub(began.AsTime())))
-	}
+	r.entry("Took", took(r.study))
+	advice, file := r.recipe()
+	r.entry("Study", advice)
+	return file
 }

@@ -14,7 +14,7 @@ async function update() {
   const response = await fetch(location.origin + location.pathname + location.search, { signal: AbortSignal.timeout(30000) });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const main = page.querySelector("main");
-  if (!main || response.status >= 500) throw new Error("the coordinator answers " + response.status);
+  if (!main) throw new Error("the coordinator answers " + response.status);
   const fresh = document.importNode(main, true);
   await Promise.allSettled([...fresh.querySelectorAll("img")].map((img) => img.decode()));
   replace(document.querySelector("main"), fresh);
