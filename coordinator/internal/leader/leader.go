@@ -58,6 +58,7 @@ type Counts struct {
 type Leader struct {
 	node     Node
 	term     context.Context
+	began    time.Time
 	pool     *lease.Pool
 	planning *gate
 
@@ -69,7 +70,7 @@ type Leader struct {
 // New resumes the running studies. The caller must call Run.
 func New(term context.Context, node Node) *Leader {
 	pool := lease.NewPool(node.Lease, time.Now, &node.Counts.Counts)
-	l := &Leader{node: node, term: term, pool: pool, planning: newGate(node.Logger), runs: map[string]*run{}}
+	l := &Leader{node: node, term: term, began: time.Now(), pool: pool, planning: newGate(node.Logger), runs: map[string]*run{}}
 	for _, id := range node.Machine.Running() {
 		l.run(id, nil)
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"regexp"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -18,6 +19,9 @@ import (
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
+// reopening is how long a new leader gives itself to open its rounds, before it judges which kept units are still wanted.
+const reopening = 200 * time.Millisecond
+
 var kernelName = regexp.MustCompile(`^[\w/.+ -]{0,64}$`)
 
 // Serve runs one worker's session until the worker leaves or falls silent, or the term ends.
@@ -25,6 +29,9 @@ func (l *Leader) Serve(stream pb.WorkerService_WorkServer) error {
 	hello, err := l.admit(stream)
 	if err != nil {
 		return err
+	}
+	if len(hello.GetKept()) > 0 {
+		time.Sleep(time.Until(l.began.Add(reopening)))
 	}
 	w, resumed := l.pool.Join(hello, inProcess(stream.Context()))
 	defer w.Leave()
