@@ -25,7 +25,7 @@ func Plan(m *pb.Sampler) (rare.Plan, error) {
 	case *pb.Sampler_BigJump:
 		return rare.BigJump{Reach: plan.BigJump.GetReach(), Decay: plan.BigJump.GetDecay(), Jumps: int(plan.BigJump.GetJumps())}, nil
 	case *pb.Sampler_Splitting:
-		var splitting rare.Splitting
+		splitting := rare.Splitting{Target: target(plan.Splitting.GetTarget())}
 		for _, threshold := range plan.Splitting.GetThresholds() {
 			splitting.Thresholds = append(splitting.Thresholds, rare.Threshold{Level: int(threshold.GetLevel()), Copies: int(threshold.GetCopies())})
 		}
@@ -47,7 +47,7 @@ func PlanMessage(plan rare.Plan) *pb.Sampler {
 	case rare.BigJump:
 		m.Plan = &pb.Sampler_BigJump{BigJump: &pb.BigJump{Reach: plan.Reach, Decay: plan.Decay, Jumps: uint32(plan.Jumps)}}
 	case rare.Splitting:
-		splitting := &pb.Splitting{}
+		splitting := &pb.Splitting{Target: targetMessage(plan.Target)}
 		for _, threshold := range plan.Thresholds {
 			splitting.Thresholds = append(splitting.Thresholds, &pb.Threshold{Level: uint32(threshold.Level), Copies: uint32(threshold.Copies)})
 		}
@@ -70,4 +70,26 @@ func tiltMessage(t rare.Tilt) *pb.Tilt {
 		m.Proposal = lawMessage(t.Proposal)
 	}
 	return m
+}
+
+func target(m *pb.SplittingTarget) *rare.Target {
+	if m == nil {
+		return nil
+	}
+	return &rare.Target{Part: int(m.GetPart()), Top: int(m.GetTop()), Gauges: each(m.GetGauges(), func(g *pb.Gauge) rare.Gauge {
+		return rare.Gauge{Offset: g.GetOffset(), Terms: each(g.GetTerms(), func(t *pb.GaugeTerm) rare.Term {
+			return rare.Term{Flow: int(t.GetFlow()), Node: int(t.GetNode()), Weight: t.GetWeight()}
+		})}
+	})}
+}
+
+func targetMessage(t *rare.Target) *pb.SplittingTarget {
+	if t == nil {
+		return nil
+	}
+	return &pb.SplittingTarget{Part: int32(t.Part), Top: uint32(t.Top), Gauges: each(t.Gauges, func(g rare.Gauge) *pb.Gauge {
+		return &pb.Gauge{Offset: g.Offset, Terms: each(g.Terms, func(t rare.Term) *pb.GaugeTerm {
+			return &pb.GaugeTerm{Flow: int32(t.Flow), Node: uint32(t.Node), Weight: t.Weight}
+		})}
+	})}
 }

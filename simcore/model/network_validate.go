@@ -162,12 +162,19 @@ func (n *Network) checkItinerary(flow int, it Itinerary) error {
 			}
 		}
 	}
+	if f.Size != nil && !slices.ContainsFunc(it.Hops, func(hop Hop) bool { return n.readsSize(flow, hop.Node) }) {
+		return problem(path+".size", "nothing on its way reads it; give a link_rate, or leave it out")
+	}
 	for i, override := range f.At {
 		if !slices.ContainsFunc(it.Hops, func(hop Hop) bool { return n.Nodes[hop.Node].Name == override.Node }) {
 			return problem(fmt.Sprintf("%s.at[%d].node", path, i), "the flow does not visit %s; name a node on its way", override.Node)
 		}
 	}
 	return nil
+}
+
+func (n *Network) readsSize(flow, node int) bool {
+	return n.Sized(flow, node) || n.Nodes[node].Shaper != nil || n.Treatment(flow, node).Police != nil
 }
 
 // treatmentPath is where the treatment of a flow at a node was given.
@@ -199,11 +206,11 @@ func (n *Network) checkOffers(node int, traffic NodeTraffic) error {
 	case at.LinkRate != 0 && !slices.ContainsFunc(traffic.Flows, func(o Offer) bool { return n.Flows[o.Flow].Size != nil }):
 		return problem(path+".link_rate", "nothing that comes here has a size; give sizes, or leave it out")
 	}
-	return n.checkPauses(node, traffic)
+	return n.checkPauses(node)
 }
 
 // checkPauses refuses a server that would spend a run on going away and coming back: each time is an event.
-func (n *Network) checkPauses(node int, traffic NodeTraffic) error {
+func (n *Network) checkPauses(node int) error {
 	const mostPerArrival = 1e4
 	at, field := &n.Nodes[node], ".vacation"
 	pause := at.Vacation

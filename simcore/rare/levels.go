@@ -17,6 +17,7 @@ const (
 
 // Refined places thresholds from the visits that a pilot run of s counted, in Tally.OccupancyArrivals. It also returns the
 // highest number present that the pilot visited often enough. Until that is the capacity, a further pilot reaches higher.
+// For a network these are levels in place of numbers present, and Target.Top stands for the capacity.
 func (s Splitting) Refined(visits []uint64) (refined Splitting, reached int) {
 	// Logarithms, because the weights may span more than a float64 does.
 	logMass, logWeight, next := make([]float64, len(visits)), 0.0, 0
@@ -36,6 +37,7 @@ func (s Splitting) Refined(visits []uint64) (refined Splitting, reached int) {
 			trusted = max(trusted, bin)
 		}
 	}
+	refined.Target = s.Target
 	logCopies := 0.0
 	for bin := 1; bin <= trusted; bin++ {
 		if copies := math.Exp(math.Log(visitedShare) + logTails[0] - logTails[bin] - logCopies); copies >= leastCopies {

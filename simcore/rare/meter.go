@@ -38,4 +38,6 @@ func (m *meter) look() bool {
 	return true
 }
 
+func (m *meter) stopped() bool { return m.err != nil || m.effort >= m.limit }
+
 func (m *meter) fail(err error) { m.err, m.nextLook = err, 0 }

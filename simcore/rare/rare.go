@@ -38,18 +38,20 @@ type replication interface {
 // Run fills, in each batch's tally, Arrivals (of the ordinary run), WeightedLosses (one observation for each trial
 // that lost anybody, in units of exp(LogScale)) and Effort. A Splitting also counts its trials' steps in OccupancyArrivals.
 //
+// A job with a Network takes a Splitting from SplitNetwork. WeightedLosses are then those of the part Target.Part, and the customers
+// offered to that part in the ordinary run, which they are to be divided by, are in Parts[Target.Part].Arrivals, or for the Total
+// in Arrivals. Parts ends there and holds nothing else. Effort counts arrivals at every node.
+//
 // A batch whose effort passes effortLimit is marked Abandoned, and sends out no more trials.
 func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (simcore.Result, error) {
 	if err := job.Validate(); err != nil {
 		return simcore.Result{}, err
 	}
-	if !job.Queue.CanLose() {
-		return simcore.Result{}, errors.New("this queue loses nobody")
+	start, err := prepare(job, plan)
+	if err != nil {
+		return simcore.Result{}, err
 	}
-	if err := plan.check(job.Queue); err != nil {
-		return simcore.Result{}, fmt.Errorf("the plan does not fit the queue: %w", err)
-	}
-	start, tallies := plan.prepare(job.Queue), make([]tally.Tally, job.Replications*job.Batches)
+	tallies := make([]tally.Tally, job.Replications*job.Batches)
 	for i := range job.Replications {
 		run, discard := start(job.Seed, job.FirstReplication+uint64(i)), job.Warmup
 		for b := range job.Batches {
@@ -69,4 +71,21 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 		}
 	}
 	return simcore.Result{Tallies: tallies}, nil
+}
+
+func prepare(job simcore.Job, plan Plan) (start func(seed, replication uint64) replication, err error) {
+	if job.Network != nil {
+		splitting, ok := plan.(Splitting)
+		if !ok {
+			return nil, errors.New("only splitting applies to classes and networks")
+		}
+		return splitting.prepareNetwork(job.Network)
+	}
+	if !job.Queue.CanLose() {
+		return nil, errors.New("this queue loses nobody")
+	}
+	if err := plan.check(job.Queue); err != nil {
+		return nil, fmt.Errorf("the plan does not fit the queue: %w", err)
+	}
+	return plan.prepare(job.Queue), nil
 }

@@ -2,9 +2,9 @@ package rare
 
 import (
 	"errors"
-	"sort"
 
 	"github.com/tailsim/tailsim/simcore/internal/event"
+	"github.com/tailsim/tailsim/simcore/internal/network"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
@@ -18,13 +18,15 @@ const mostCopies = 1 << 16
 // state above it is visited Copies times as often and counts that much less. This is the method of Villén-Altamirano and
 // Villén-Altamirano, "RESTART: a method for accelerating rare event simulations".
 //
-// The zero value has no thresholds. Refined adds them from the results of pilot runs.
+// The zero value has no thresholds. Refined adds them from the results of pilot runs. For a network, start from SplitNetwork.
 type Splitting struct {
 	// Thresholds are in rising order of Level.
 	Thresholds []Threshold
+	// Target is nil for a single queue, whose level is the number present.
+	Target *Target
 }
 
-// Threshold turns a run that reaches Level customers into Copies runs.
+// Threshold turns a run that reaches a Level into Copies runs.
 type Threshold struct{ Level, Copies int }
 
 // LogScale is the logarithm of the weight of a run above the last threshold.
@@ -37,6 +39,13 @@ func (s Splitting) LogScale() float64 {
 }
 
 func (s Splitting) check(model.Queue) error {
+	if s.Target != nil {
+		return errors.New("its target belongs to a network")
+	}
+	return s.checkThresholds()
+}
+
+func (s Splitting) checkThresholds() error {
 	below := 0
 	for _, threshold := range s.Thresholds {
 		if threshold.Level <= below || threshold.Copies < 2 || threshold.Copies > mostCopies {
@@ -49,25 +58,57 @@ func (s Splitting) check(model.Queue) error {
 
 func (s Splitting) prepare(q model.Queue) func(seed, replication uint64) replication {
 	kernel := event.NewCloneable(q)
+	return func(seed, number uint64) replication {
+		return s.start(&queueWalk{run: kernel.Start(seed, number), saved: make([]event.Snapshot, len(s.Thresholds))})
+	}
+}
+
+func (s Splitting) start(w walk) *restart {
 	weights := make([]float64, len(s.Thresholds)+1)
 	weights[len(s.Thresholds)] = 1
 	for i := len(s.Thresholds) - 1; i >= 0; i-- {
 		weights[i] = weights[i+1] * float64(s.Thresholds[i].Copies)
 	}
-	return func(seed, number uint64) replication {
-		return &restart{Splitting: s, run: kernel.Start(seed, number), weights: weights}
-	}
+	return &restart{Splitting: s, walk: w, weights: weights}
 }
 
-// restart is one replication of a Splitting. A region is the number of thresholds at or below the number present.
+// walk is a run that can be cloned. It keeps one saved state for each threshold.
+type walk interface {
+	// step goes on until just after the next arrival at any queue, and returns the level there.
+	step() (level int, progress network.Progress, err error)
+	save(threshold int)
+	branch(threshold int)
+	audit() error
+}
+
+// queueWalk has the number present for its level.
+type queueWalk struct {
+	run   *event.Replication
+	saved []event.Snapshot
+}
+
+func (w *queueWalk) step() (int, network.Progress, error) {
+	present, lost, err := w.run.Arrive()
+	progress := network.Progress{Arrived: 1, Offered: 1}
+	if lost {
+		progress.Lost = 1
+	}
+	return present, progress, err
+}
+
+func (w *queueWalk) save(threshold int) { w.run.Save(&w.saved[threshold]) }
+
+func (w *queueWalk) branch(threshold int) { w.run.Branch(&w.saved[threshold]) }
+
+func (w *queueWalk) audit() error { return w.run.Audit() }
+
+// restart is one replication of a Splitting. A region is the number of thresholds at or below the level.
 type restart struct {
 	Splitting
-	run *event.Replication
+	walk walk
 	// weights are those of a run in each region.
 	weights []float64
-	present int
-	// spare snapshots are kept for reuse.
-	spare []*event.Snapshot
+	level   int
 
 	meter *meter
 	tally *tally.Tally
@@ -77,77 +118,80 @@ type restart struct {
 
 func (r *restart) skip(m *meter, arrivals uint64) {
 	r.meter = m
-	for ; arrivals > 0 && m.spend(); arrivals-- {
-		r.arrive()
+	for arrivals > 0 && m.spend() {
+		arrivals -= r.advance().Arrived
 	}
 }
 
 func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	r.meter, r.tally = m, t
-	for region := r.region(); arrivals > 0 && m.spend(); arrivals-- {
-		if region, _ = r.step(region, 0); r.lost > 0 && (region == 0 || arrivals == 1) {
+	var offered uint64
+	for region := r.region(0); arrivals > 0 && m.spend(); {
+		var progress network.Progress
+		region, progress = r.step(region)
+		arrivals, offered = arrivals-progress.Arrived, offered+progress.Offered
+		if r.lost > 0 && (region == 0 || arrivals == 0) {
 			t.WeightedLosses.Add(r.lost)
 			r.lost = 0
 		}
 	}
-	if err := r.run.Audit(); err != nil {
+	if r.Target != nil && r.Target.Part != Total {
+		t.Parts = make([]tally.Tally, r.Target.Part+1)
+		t.Parts[r.Target.Part].Arrivals = offered
+	}
+	if err := r.walk.audit(); err != nil {
 		m.fail(err)
 	}
 }
 
-func (r *restart) arrive() (lost bool) {
+func (r *restart) advance() (progress network.Progress) {
 	var err error
-	if r.present, lost, err = r.run.Arrive(); err != nil {
+	if r.level, progress, err = r.walk.step(); err != nil {
 		r.meter.fail(err)
 	}
-	return lost
+	return progress
 }
 
-func (r *restart) region() int {
-	return sort.Search(len(r.Thresholds), func(i int) bool { return r.Thresholds[i].Level > r.present })
+// region searches from a region near the one that the level lies in.
+func (r *restart) region(near int) int {
+	for near > 0 && r.level < r.Thresholds[near-1].Level {
+		near--
+	}
+	for near < len(r.Thresholds) && r.level >= r.Thresholds[near].Level {
+		near++
+	}
+	return near
 }
 
-// step takes a run through one arrival, and all its clones to their ends. It reports false if the
-// run has fallen below the region that it was born in.
-func (r *restart) step(from, born int) (to int, alive bool) {
-	bin := stats.CountBin(r.present)
+// step takes a run through one arrival, and all the clones that this makes to their ends.
+func (r *restart) step(from int) (to int, progress network.Progress) {
+	bin := stats.CountBin(r.level)
 	for len(r.tally.OccupancyArrivals) <= bin {
 		r.tally.OccupancyArrivals = append(r.tally.OccupancyArrivals, 0)
 	}
 	r.tally.OccupancyArrivals[bin]++
 
-	lost := r.arrive()
-	to = from
-	for to > 0 && r.present < r.Thresholds[to-1].Level {
-		to--
+	if progress = r.advance(); progress.Lost > 0 {
+		r.lost += r.weights[from]
 	}
-	if to < born {
-		return to, false
-	}
-	if lost {
-		r.lost += r.weights[to]
-	}
-	// An arrival adds one customer at most, so it passes one threshold at most.
-	if to < len(r.Thresholds) && r.present >= r.Thresholds[to].Level {
-		to++
-		r.split(to)
-	}
-	return to, true
+	to = r.region(from)
+	r.climb(from, to)
+	return to, progress
 }
 
-func (r *restart) split(region int) {
-	if len(r.spare) == 0 {
-		r.spare = append(r.spare, &event.Snapshot{})
-	}
-	saved, present := r.spare[len(r.spare)-1], r.present
-	r.spare = r.spare[:len(r.spare)-1]
-	r.run.Save(saved)
-	for range r.Thresholds[region-1].Copies - 1 {
-		for at, alive := region, true; alive && r.meter.spend(); {
-			at, alive = r.step(at, region)
+// climb clones a run at each threshold that it has just passed. A clone has itself passed the higher ones,
+// and ends when it falls below its own.
+func (r *restart) climb(from, to int) {
+	level := r.level
+	for threshold := from; threshold < to; threshold++ {
+		r.walk.save(threshold)
+		for copies := r.Thresholds[threshold].Copies; copies > 1 && !r.meter.stopped(); copies-- {
+			r.climb(threshold+1, to)
+			for at := to; at > threshold && r.meter.spend(); {
+				at, _ = r.step(at)
+			}
+			r.walk.branch(threshold)
+			r.level = level
 		}
-		r.run.Branch(saved)
-		r.present = present
 	}
-	r.spare = append(r.spare, saved)
 }

@@ -421,7 +421,9 @@ func (x *BigJump) GetJumps() uint32 {
 type Splitting struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// In rising order.
-	Thresholds    []*Threshold `protobuf:"bytes,1,rep,name=thresholds,proto3" json:"thresholds,omitempty"`
+	Thresholds []*Threshold `protobuf:"bytes,1,rep,name=thresholds,proto3" json:"thresholds,omitempty"`
+	// In a network, whose losses are weighed and what the levels mean. Absent for a single queue.
+	Target        *SplittingTarget `protobuf:"bytes,2,opt,name=target,proto3" json:"target,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -463,10 +465,200 @@ func (x *Splitting) GetThresholds() []*Threshold {
 	return nil
 }
 
+func (x *Splitting) GetTarget() *SplittingTarget {
+	if x != nil {
+		return x.Target
+	}
+	return nil
+}
+
+// The losses that a splitting of a network aims at.
+type SplittingTarget struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of a flow or, counting on from the last flow, of a node; -1 for the total.
+	Part int32 `protobuf:"varint,1,opt,name=part,proto3" json:"part,omitempty"`
+	// The highest level, at which those losses happen.
+	Top uint32 `protobuf:"varint,2,opt,name=top,proto3" json:"top,omitempty"`
+	// The level is the highest of their readings, rounded down.
+	Gauges        []*Gauge `protobuf:"bytes,3,rep,name=gauges,proto3" json:"gauges,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SplittingTarget) Reset() {
+	*x = SplittingTarget{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SplittingTarget) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SplittingTarget) ProtoMessage() {}
+
+func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SplittingTarget.ProtoReflect.Descriptor instead.
+func (*SplittingTarget) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *SplittingTarget) GetPart() int32 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
+func (x *SplittingTarget) GetTop() uint32 {
+	if x != nil {
+		return x.Top
+	}
+	return 0
+}
+
+func (x *SplittingTarget) GetGauges() []*Gauge {
+	if x != nil {
+		return x.Gauges
+	}
+	return nil
+}
+
+// A measure of how near one buffer is to losing a customer: an offset plus a weighted sum of numbers present.
+type Gauge struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In levels.
+	Offset float64 `protobuf:"fixed64,1,opt,name=offset,proto3" json:"offset,omitempty"`
+	// The numbers present.
+	Terms         []*GaugeTerm `protobuf:"bytes,2,rep,name=terms,proto3" json:"terms,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Gauge) Reset() {
+	*x = Gauge{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Gauge) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Gauge) ProtoMessage() {}
+
+func (x *Gauge) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Gauge.ProtoReflect.Descriptor instead.
+func (*Gauge) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Gauge) GetOffset() float64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+func (x *Gauge) GetTerms() []*GaugeTerm {
+	if x != nil {
+		return x.Terms
+	}
+	return nil
+}
+
+// One number present, with its weight.
+type GaugeTerm struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of a flow, or -1 for all.
+	Flow int32 `protobuf:"varint,1,opt,name=flow,proto3" json:"flow,omitempty"`
+	// The number of a node.
+	Node uint32 `protobuf:"varint,2,opt,name=node,proto3" json:"node,omitempty"`
+	// In levels per customer.
+	Weight        float64 `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GaugeTerm) Reset() {
+	*x = GaugeTerm{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GaugeTerm) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GaugeTerm) ProtoMessage() {}
+
+func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GaugeTerm.ProtoReflect.Descriptor instead.
+func (*GaugeTerm) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *GaugeTerm) GetFlow() int32 {
+	if x != nil {
+		return x.Flow
+	}
+	return 0
+}
+
+func (x *GaugeTerm) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *GaugeTerm) GetWeight() float64 {
+	if x != nil {
+		return x.Weight
+	}
+	return 0
+}
+
 // One threshold of a splitting.
 type Threshold struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The number present, in customers.
+	// The number present in customers, or in a network the level.
 	Level uint32 `protobuf:"varint,1,opt,name=level,proto3" json:"level,omitempty"`
 	// A run that reaches it becomes this many.
 	Copies        uint32 `protobuf:"varint,2,opt,name=copies,proto3" json:"copies,omitempty"`
@@ -476,7 +668,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -488,7 +680,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -501,7 +693,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Threshold) GetLevel() uint32 {
@@ -548,11 +740,23 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\aBigJump\x12\x14\n" +
 	"\x05reach\x18\x01 \x01(\x01R\x05reach\x12\x14\n" +
 	"\x05decay\x18\x02 \x01(\x01R\x05decay\x12\x14\n" +
-	"\x05jumps\x18\x03 \x01(\rR\x05jumps\"B\n" +
+	"\x05jumps\x18\x03 \x01(\rR\x05jumps\"w\n" +
 	"\tSplitting\x125\n" +
 	"\n" +
 	"thresholds\x18\x01 \x03(\v2\x15.tailsim.v1.ThresholdR\n" +
-	"thresholds\"9\n" +
+	"thresholds\x123\n" +
+	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"b\n" +
+	"\x0fSplittingTarget\x12\x12\n" +
+	"\x04part\x18\x01 \x01(\x05R\x04part\x12\x10\n" +
+	"\x03top\x18\x02 \x01(\rR\x03top\x12)\n" +
+	"\x06gauges\x18\x03 \x03(\v2\x11.tailsim.v1.GaugeR\x06gauges\"L\n" +
+	"\x05Gauge\x12\x16\n" +
+	"\x06offset\x18\x01 \x01(\x01R\x06offset\x12+\n" +
+	"\x05terms\x18\x02 \x03(\v2\x15.tailsim.v1.GaugeTermR\x05terms\"K\n" +
+	"\tGaugeTerm\x12\x12\n" +
+	"\x04flow\x18\x01 \x01(\x05R\x04flow\x12\x12\n" +
+	"\x04node\x18\x02 \x01(\rR\x04node\x12\x16\n" +
+	"\x06weight\x18\x03 \x01(\x01R\x06weight\"9\n" +
 	"\tThreshold\x12\x14\n" +
 	"\x05level\x18\x01 \x01(\rR\x05level\x12\x16\n" +
 	"\x06copies\x18\x02 \x01(\rR\x06copiesB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
@@ -569,31 +773,37 @@ func file_tailsim_v1_sampler_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_sampler_proto_rawDescData
 }
 
-var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_tailsim_v1_sampler_proto_goTypes = []any{
-	(*Sampler)(nil),      // 0: tailsim.v1.Sampler
-	(*Tilting)(nil),      // 1: tailsim.v1.Tilting
-	(*TiltStage)(nil),    // 2: tailsim.v1.TiltStage
-	(*Tilt)(nil),         // 3: tailsim.v1.Tilt
-	(*BigJump)(nil),      // 4: tailsim.v1.BigJump
-	(*Splitting)(nil),    // 5: tailsim.v1.Splitting
-	(*Threshold)(nil),    // 6: tailsim.v1.Threshold
-	(*Distribution)(nil), // 7: tailsim.v1.Distribution
+	(*Sampler)(nil),         // 0: tailsim.v1.Sampler
+	(*Tilting)(nil),         // 1: tailsim.v1.Tilting
+	(*TiltStage)(nil),       // 2: tailsim.v1.TiltStage
+	(*Tilt)(nil),            // 3: tailsim.v1.Tilt
+	(*BigJump)(nil),         // 4: tailsim.v1.BigJump
+	(*Splitting)(nil),       // 5: tailsim.v1.Splitting
+	(*SplittingTarget)(nil), // 6: tailsim.v1.SplittingTarget
+	(*Gauge)(nil),           // 7: tailsim.v1.Gauge
+	(*GaugeTerm)(nil),       // 8: tailsim.v1.GaugeTerm
+	(*Threshold)(nil),       // 9: tailsim.v1.Threshold
+	(*Distribution)(nil),    // 10: tailsim.v1.Distribution
 }
 var file_tailsim_v1_sampler_proto_depIdxs = []int32{
-	1, // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
-	4, // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
-	5, // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
-	2, // 3: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
-	3, // 4: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
-	3, // 5: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
-	7, // 6: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
-	6, // 7: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	1,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
+	4,  // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
+	5,  // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
+	2,  // 3: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
+	3,  // 4: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
+	3,  // 5: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
+	10, // 6: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
+	9,  // 7: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
+	6,  // 8: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
+	7,  // 9: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
+	8,  // 10: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_sampler_proto_init() }
@@ -613,7 +823,7 @@ func file_tailsim_v1_sampler_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_sampler_proto_rawDesc), len(file_tailsim_v1_sampler_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -26,7 +26,7 @@ func (r *Replication) Step(part int) (Progress, error) {
 }
 
 // Count returns the place where the number of a flow's packets at a node is kept, or with a negative flow
-// that of all packets there. It is nil if the flow does not come there.
+// that of all packets there.
 func (r *Replication) Count(flow, node int) *int {
 	if flow < 0 {
 		return &r.system.nodes[node].meter.present
@@ -34,7 +34,7 @@ func (r *Replication) Count(flow, node int) *int {
 	if b := r.system.berthOf(flow, node); b != nil {
 		return &b.present
 	}
-	return nil
+	return new(int)
 }
 
 // Save records the state just after a step.
