@@ -65,6 +65,9 @@ func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error
 	if err := checkMeasures(options.Measures); err != nil {
 		return Solution{}, err
 	}
+	if obstacle := traceObstacle(queueLaws(q)); obstacle != "" {
+		return declined(obstacle, options)
+	}
 	p := problem{Queue: q, measures: options.Measures}
 	candidates, err := choose(p, options.Solver)
 	if err != nil {

@@ -13,6 +13,9 @@ func SolveNetwork(ctx context.Context, n *model.Network, options Options) (Solut
 	if err := n.Validate(); err != nil {
 		return Solution{}, err
 	}
+	if obstacle := traceObstacle(networkLaws(n)); obstacle != "" {
+		return declined(obstacle, options)
+	}
 	if q, ok := asQueue(n); ok {
 		return Solve(ctx, q, options)
 	}

@@ -9,8 +9,8 @@ import (
 
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/leader"
+	"github.com/tailsim/tailsim/coordinator/internal/state"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/version"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -26,8 +26,9 @@ const (
 
 type studyService struct {
 	pb.UnimplementedStudyServiceServer
-	office *office
-	solver *leader.Solver
+	office  *office
+	solver  *leader.Solver
+	machine *state.Machine
 }
 
 func (s *studyService) SubmitStudy(ctx context.Context, request *pb.SubmitStudyRequest) (*pb.SubmitStudyResponse, error) {
@@ -142,8 +143,8 @@ func (s *studyService) DeleteStudy(ctx context.Context, request *pb.DeleteStudyR
 	return &pb.DeleteStudyResponse{}, l.Delete(request.GetId())
 }
 
-func (*studyService) ValidateStudy(_ context.Context, request *pb.ValidateStudyRequest) (*pb.ValidateStudyResponse, error) {
-	plan, err := experiment.New(request.GetSpec())
+func (s *studyService) ValidateStudy(ctx context.Context, request *pb.ValidateStudyRequest) (*pb.ValidateStudyResponse, error) {
+	plan, err := s.plan(ctx, request.GetSpec())
 	if err != nil {
 		return nil, err
 	}
@@ -156,7 +157,7 @@ func (*studyService) ValidateStudy(_ context.Context, request *pb.ValidateStudyR
 
 func (s *studyService) SolveStudy(ctx context.Context, request *pb.SolveStudyRequest) (*pb.SolveStudyResponse, error) {
 	study := &pb.Study{State: pb.StudyState_STUDY_STATE_DONE, Spec: request.GetSpec(), CreateTime: timestamppb.Now(), Version: version.String()}
-	plan, err := experiment.New(request.GetSpec())
+	plan, err := s.plan(ctx, request.GetSpec())
 	if err != nil {
 		return nil, err
 	}

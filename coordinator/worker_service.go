@@ -1,10 +1,14 @@
 package coordinator
 
-import pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+import (
+	"github.com/tailsim/tailsim/coordinator/internal/state"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
 
 type workerService struct {
 	pb.UnimplementedWorkerServiceServer
-	office *office
+	office  *office
+	machine *state.Machine
 }
 
 func (s *workerService) Work(stream pb.WorkerService_WorkServer) error {

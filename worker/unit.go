@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -34,7 +35,7 @@ func (execute executor) report(ctx context.Context, unit *pb.Unit, logger *slog.
 			err = fmt.Errorf("the summary has %d bytes and the limit is %d; use fewer batches or measures", size, maxSummaryBytes)
 		}
 		// A kernel is a pure function of a unit that it understands, errors included. Only a panic may be the machine's fault.
-		report.Outcome, report.Kernel, report.Permanent = &pb.Report_Summary{Summary: summary}, kernel, err != nil
+		report.Outcome, report.Kernel, report.Permanent = &pb.Report_Summary{Summary: summary}, kernel, err != nil && !errors.Is(err, errFetch)
 		return err
 	})
 	if err != nil && ctx.Err() == nil {

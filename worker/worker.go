@@ -57,7 +57,7 @@ func run(ctx context.Context, config Config, execute executor) error {
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	s := &slots{config: config, execute: execute}
+	s := &slots{config: config, execute: newTraceCache(config).before(execute)}
 	if config.ExitWhenIdle > 0 {
 		s.idle = time.AfterFunc(config.ExitWhenIdle, func() {
 			config.Logger.Info("idle; exiting", "after", config.ExitWhenIdle)

@@ -75,7 +75,7 @@ func simulating(cmd *cobra.Command, own []fieldFlag, check func(*pb.StudySpec) e
 		if err := check(source.Spec); err != nil {
 			return err
 		}
-		return backend.with(cmd, func(c *client.Client) error {
+		return backend.withStudy(cmd, source, func(c *client.Client) error {
 			study, err := c.Submit(cmd.Context(), source.Spec)
 			if err != nil {
 				return source.Locate(err)

@@ -64,7 +64,7 @@ func asking(cmd *cobra.Command, ask func(context.Context, *client.Client, *pb.St
 		if err != nil {
 			return err
 		}
-		return backend.with(cmd, func(c *client.Client) error {
+		return backend.withStudy(cmd, source, func(c *client.Client) error {
 			study, err := ask(cmd.Context(), c, source.Spec)
 			if err != nil {
 				return source.Locate(err)

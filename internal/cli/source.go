@@ -31,7 +31,10 @@ func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfi
 	if study.Warning != "" {
 		notef(cmd, "%s", study.Warning)
 	}
-	return study, flags.apply(cmd, study)
+	if err := flags.apply(cmd, study); err != nil {
+		return nil, err
+	}
+	return study, loadTraces(cmd, study, argument)
 }
 
 // interruptible keeps a read of a terminal or a pipe, which may never end, from holding up Ctrl-C.

@@ -31,7 +31,7 @@ func newSubmitCommand() *cobra.Command {
 			return err
 		}
 		source.Attribute("request_id", "--request-id")
-		return backend.with(cmd, func(c *client.Client) error {
+		return backend.withStudy(cmd, source, func(c *client.Client) error {
 			response, err := c.SubmitStudy(cmd.Context(), &pb.SubmitStudyRequest{Spec: source.Spec, RequestId: cmp.Or(*requestID, rand.Text())})
 			if err != nil {
 				return source.Locate(err)

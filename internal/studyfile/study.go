@@ -26,6 +26,8 @@ type Study struct {
 	Spec *tailsimv1.StudySpec
 	// Warning, unless empty, is a doubt about the file that does not stop the study.
 	Warning string
+	// Traces holds, after LoadTraces, the values that the spec refers to, by their digest.
+	Traces map[string][]float64
 	// origins maps field paths to places such as "study.yaml:3" or "--load". The empty path names the source.
 	origins map[string]string
 }

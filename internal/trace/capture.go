@@ -8,6 +8,8 @@ import (
 
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/pcapgo"
+
+	"github.com/tailsim/tailsim/internal/series"
 )
 
 // A pcap file starts with its byte order and the unit of its times.
@@ -90,7 +92,7 @@ func (t *Trace) addPackets(packets gopacket.ZeroCopyPacketDataSource) error {
 			return nil
 		case err != nil:
 			return fmt.Errorf("packet %d: %w", count, damaged(err))
-		case len(t.Values) == MaxValues:
+		case len(t.Values) == series.MaxValues:
 			return errTooMany
 		case t.Kind == Sizes:
 			t.Values = append(t.Values, float64(packet.Length))

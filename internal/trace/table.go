@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailsim/tailsim/internal/series"
 	"github.com/tailsim/tailsim/internal/textfile"
 )
 
@@ -89,7 +90,7 @@ func (t *table) add(r row) error {
 	}
 	t.rows++
 	switch {
-	case len(t.trace.Values) == MaxValues:
+	case len(t.trace.Values) == series.MaxValues:
 		return errTooMany
 	case t.rows == 1 && t.trace.Kind == Gaps && isMissing(cell):
 		t.trace.FromSecondRow = true // No gap comes before the first packet.

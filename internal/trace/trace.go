@@ -16,10 +16,8 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/internal/invalid"
+	"github.com/tailsim/tailsim/internal/series"
 )
-
-// MaxValues is the most values that a trace may have.
-const MaxValues = 50_000_000
 
 // Kind says what a column holds.
 type Kind string
@@ -135,7 +133,7 @@ func read(r io.Reader, options Options) (trace *Trace, err error) {
 
 var (
 	errNoValues = errors.New("there are no numbers or times in it; a trace has a row for each packet or customer")
-	errTooMany  = fmt.Errorf("there are more than the limit of %d million values; use a part of the trace", MaxValues/1_000_000)
+	errTooMany  = fmt.Errorf("there are more than the limit of %d million values; use a part of the trace", series.MaxValues/1_000_000)
 )
 
 func startsWith(input *bufio.Reader, marks ...string) bool {

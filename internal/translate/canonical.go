@@ -95,6 +95,8 @@ func lawMessage(law dist.Distribution) *pb.Distribution {
 		}}
 	case dist.Discrete:
 		m.Family = &pb.Distribution_Discrete{Discrete: &pb.Discrete{Values: d.Values, Probabilities: d.Probabilities}}
+	case dist.Trace:
+		m.Family = &pb.Distribution_Empirical{Empirical: traceMessage(d)}
 	case dist.Empirical:
 		m.Family = &pb.Distribution_Empirical{Empirical: &pb.Empirical{Samples: d.Samples}}
 	}

@@ -63,7 +63,7 @@ func familyLaw(m *pb.Distribution) (dist.Distribution, error) {
 		f := family.Discrete
 		return finish(dist.Discrete{Values: f.GetValues(), Probabilities: chances(f.GetProbabilities(), len(f.GetValues()))}, f.Mean)
 	case *pb.Distribution_Empirical:
-		return finish(dist.Empirical{Samples: family.Empirical.GetSamples()}, family.Empirical.Mean)
+		return empirical(family.Empirical)
 	default:
 		return phaseLaw(m)
 	}

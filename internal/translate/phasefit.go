@@ -46,6 +46,8 @@ func phaseFit(f *pb.PhaseFit) (dist.Distribution, error) {
 		return nil, invalid.Fieldf("", "give either moments or law")
 	case f.GetLaw().GetPhaseFit() != nil:
 		return nil, invalid.Fieldf("law.phase_fit", "is already of phase type; give the law that it imitates")
+	case f.GetLaw().GetEmpirical().GetReplay():
+		return nil, invalid.Fieldf("law.empirical.replay", "a fitted law has no order; leave it out")
 	case f.GetLaw() != nil:
 		var err error
 		if target, err = law(f.GetLaw()); err != nil {

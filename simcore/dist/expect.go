@@ -12,6 +12,9 @@ import (
 // heavy tail may reach math.MaxFloat64, and is taken to be constant from there on. A NaN beyond 1e100
 // counts as zero, since it comes from an overflow times an underflow.
 func Expect(d Distribution, f func(x float64) float64, breaks ...float64) (value, errorEstimate float64) {
+	if trace, ok := d.(Trace); ok {
+		return trace.expect(f)
+	}
 	if values, masses := Atoms(d); values != nil {
 		terms := mapped(values, f)
 		floats.Mul(terms, masses)

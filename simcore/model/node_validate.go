@@ -150,7 +150,8 @@ func (a *Averaging) validate() error {
 }
 
 func (f *Flow) validate(nodes map[string]int, single bool) error {
-	if err := cmp.Or(f.checkSource(), checkCount("window", f.Window, 0), checkOptionalTimes("size", f.Size), f.check(f.Size)); err != nil {
+	if err := cmp.Or(f.checkSource(), checkCount("window", f.Window, 0), checkOptionalTimes("size", resampled(f.Size)), f.checkReplayedSize(),
+		f.check(f.Size)); err != nil {
 		return err
 	}
 	switch {

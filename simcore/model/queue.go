@@ -85,7 +85,10 @@ func (q Queue) CanWait() bool {
 }
 
 // Renewal reports whether customers come one at a time after independent gaps of the law Arrival,
-// whatever the queue does.
-func (q Queue) Renewal() bool {
+// whatever the queue does, and no trace is replayed.
+func (q Queue) Renewal() bool { return q.Singly() && !q.Replays() }
+
+// Singly is Renewal, but allows replayed traces.
+func (q Queue) Singly() bool {
 	return q.Markovian == nil && q.BatchSizes == nil && q.Population == 0 && !q.BlockSource && len(q.WorkloadBands) == 0
 }

@@ -30,7 +30,7 @@ const saturated = 1 - 1e-12
 // Validate returns a *dist.ParameterError for the first fault: a parameter out of range, features that do
 // not go together, or a queue with no steady state. The other methods require that it returns nil.
 func (q Queue) Validate() error {
-	if err := cmp.Or(q.checkArrivals(), checkService("service", q.Service), q.checkSizes(), q.checkDiscipline(),
+	if err := cmp.Or(q.checkArrivals(), checkService("service", resampled(q.Service)), q.checkReplayedService(), q.checkSizes(), q.checkDiscipline(),
 		q.checkBatches(), q.checkSource(), q.checkBands()); err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func checkLaw(field string, law dist.Distribution) error {
 	if law == nil {
 		return problem(field, "missing; give a distribution, such as {exponential: {mean: 1}}")
 	}
-	return under(field, law.Validate())
+	return cmp.Or(under(field, law.Validate()), refuseReplay(field, law))
 }
 
 func checkService(field string, law dist.Distribution) error {
@@ -68,7 +68,7 @@ func checkService(field string, law dist.Distribution) error {
 func (q Queue) checkArrivals() error {
 	switch {
 	case q.Markovian == nil:
-		return checkLaw("arrival", q.Arrival)
+		return cmp.Or(checkLaw("arrival", resampled(q.Arrival)), q.checkReplayedGaps())
 	case q.Arrival != nil:
 		return problem("arrival", "both a law of gaps and a Markovian process are given; keep one")
 	default:

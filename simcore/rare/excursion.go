@@ -64,6 +64,8 @@ func checkExcursions(q model.Queue, base int) error {
 	switch {
 	case !q.Renewal():
 		return errors.New("customers do not come one at a time after independent gaps")
+	case dist.IsLong(q.Arrival) || dist.IsLong(q.Service):
+		return errors.New("the trace has too many distinct values to weigh")
 	case !memoryless && (q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO):
 		return errors.New("services are shared or interrupted")
 	case base < 1 || base > q.Capacity:

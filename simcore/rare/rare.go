@@ -47,6 +47,9 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 	if err := job.Validate(); err != nil {
 		return simcore.Result{}, err
 	}
+	if job.Queue.Replays() || job.Network != nil && job.Network.Replays() {
+		return simcore.Result{}, errors.New("a replayed trace leaves no other future for trials to explore")
+	}
 	start, err := prepare(job, plan)
 	if err != nil {
 		return simcore.Result{}, err

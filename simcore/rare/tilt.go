@@ -85,6 +85,8 @@ func (t Tilt) reweighed(original dist.Distribution) dist.Distribution {
 	switch law := original.(type) {
 	case dist.Discrete:
 		values, masses = law.Values, law.Probabilities
+	case dist.Trace:
+		values, masses = dist.Atoms(law)
 	case dist.Empirical:
 		values, masses = law.Samples, slices.Repeat([]float64{1 / float64(len(law.Samples))}, len(law.Samples))
 	default:

@@ -31,7 +31,7 @@ func newTilter(law dist.Distribution, upward bool) tilter {
 		return gammaTilter(d, float64(d.Phases), 1/d.Rate)
 	case dist.Gamma:
 		return gammaTilter(d, d.Shape, d.Scale)
-	case dist.Discrete, dist.Empirical:
+	case dist.Discrete, dist.Empirical, dist.Trace:
 		return atomTilter(law)
 	case dist.Weibull:
 		if d.Shape == 1 {

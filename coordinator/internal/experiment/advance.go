@@ -31,6 +31,7 @@ func (p *point) advance(t *statev1.Track) (*statev1.Step, error) {
 		if longer := p.afterPilot(f, t); longer != nil {
 			return run(t, f, longer, 0), nil
 		}
+		p.allowForReplay(f)
 		return p.firstMeasurement(t, f), nil
 	}
 
@@ -104,6 +105,10 @@ func (e *evidence) growth(r reading) float64 {
 	case r.settled:
 		return 0
 	case e.limit != 0 && e.decide(r) != tooClose:
+		return 0
+	case e.needsLaps():
+		return e.lapGrowth()
+	case e.limit == 0 && r.unseen && e.scripted():
 		return 0
 	case r.unseen || r.broken:
 		return math.Inf(1)

@@ -193,6 +193,8 @@ func (e *evidence) methodReason() string {
 		return "a rare-event method has not measured anything so far"
 	case a != nil:
 		return a.GetReason()
+	case e.lap > 0:
+		return "a trace is replayed"
 	case e.method == pb.Method_METHOD_PLAIN:
 		return "the study asks for it"
 	case e.fixedArrivals() != 0:

@@ -53,7 +53,7 @@ func (c *critic) warnings(r reading) []string {
 
 // doubts are the warnings of errors whose size is unknown.
 func (c *critic) doubts(r reading) []string {
-	return collect(r, c.weights, c.outlier, c.rarePhase, c.trap, c.start, c.dependence)
+	return collect(r, c.weights, c.outlier, c.rarePhase, c.fewLaps, c.trap, c.start, c.dependence)
 }
 
 func collect(r reading, checks ...func(reading) string) (warnings []string) {

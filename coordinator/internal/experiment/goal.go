@@ -152,7 +152,7 @@ func (p *point) candidate(size uint32) (*point, error) {
 	if err := q.Validate(); err != nil {
 		return nil, invalid.Fieldf("size", "the goal cannot be met, since with %s the queue is not valid: %v", g.describe(size), err)
 	}
-	c := &point{settings: p.settings, parameters: p.parameters, index: p.index, siblings: p.siblings, limit: g.limit}
+	c := &point{settings: p.settings, parameters: p.parameters, index: p.index, siblings: p.siblings, limit: g.limit, resampled: p.resampled}
 	var targets []string
 	if g.metric != model.LossProbability || q.CanLose() {
 		targets = []string{string(g.metric)}

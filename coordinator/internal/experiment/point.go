@@ -27,6 +27,9 @@ type point struct {
 	goal *goal
 	// limit, in a candidate of a size study, is the value that its one target must be shown to lie above or below.
 	limit float64
+	// lap is the arrivals in which the replayed traces come round, or zero. resampled are the other traces.
+	lap       float64
+	resampled []resampling
 }
 
 func newPoint(setting translate.Setting, index, siblings int) (*point, error) {
@@ -47,6 +50,9 @@ func newPoint(setting translate.Setting, index, siblings int) (*point, error) {
 
 // setSubject works out what can be measured, and checks the settings against that.
 func (p *point) setSubject(subject subject, targets []string) error {
+	if err := p.takeReplay(subject); err != nil {
+		return err
+	}
 	parts := subject.parts()
 	if parts[0].tails.wait <= 1 && !p.measures.Delays {
 		// Quantiles are offered in place of an infinite mean.

@@ -55,7 +55,9 @@ func (p *point) report(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 			short = append(short, r)
 		}
 	}
-	result.Warnings = e.budgetWarnings(reason, short)
+	if result.Warnings = e.budgetWarnings(reason, short); final {
+		result.Warnings = append(result.Warnings, p.traceWarnings()...)
+	}
 	if final && p.measures.Occupancy {
 		result.Occupancy, result.PartOccupancy = e.occupancy(p.whole()), map[string]*pb.Occupancies{}
 		for _, part := range p.parts[1:] {

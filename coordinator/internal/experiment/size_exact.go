@@ -68,7 +68,8 @@ func (p *point) searchBySolver(ctx context.Context) (*pb.Point, error) {
 	}
 	for _, exact := range []*pb.Exact{g.exact(atAbove), g.exact(atFailing)} {
 		if exact != nil && exact.GetValue()-exact.GetError() <= g.limit && g.limit < exact.GetValue()+exact.GetError() {
-			atAbove.Warnings = []string{"The size may be off by one: the limit lies within the solver's error. Take the next size up to be safe."}
+			atAbove.Warnings = append(atAbove.Warnings, "The size may be off by one: the limit lies within the solver's error. Take the next size up to be safe.")
+			break
 		}
 	}
 	return g.answer(atAbove, above, explanation+"."), nil

@@ -26,6 +26,9 @@ func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 		return nil, invalid.Fieldf("run.solver", "%v", err)
 	}
 	result := p.describe()
+	if p.lap == 0 {
+		result.Warnings = p.traceWarnings()
+	}
 	result.Unsolved, result.Omitted, result.Metrics = solution.Unsolved, maps.Clone(p.omitted), map[string]*pb.Metric{}
 	for _, m := range p.metrics {
 		solved := &pb.Metric{}

@@ -49,7 +49,7 @@ func New(spec *pb.StudySpec) (*Study, error) {
 	if len(spec.GetRun().GetMeasure()) > 0 && len(settings) > maxMeasuredPoints {
 		return nil, invalid.Fieldf("run.measure", "allows at most %d points and the sweep has %d; split the study", maxMeasuredPoints, len(settings))
 	}
-	study := &Study{maxDuration: maxDuration}
+	study, resampled := &Study{maxDuration: maxDuration}, resamplings(spec)
 	for i, setting := range settings {
 		p, err := newPoint(setting, i, len(settings))
 		if err != nil {
@@ -58,6 +58,7 @@ func New(spec *pb.StudySpec) (*Study, error) {
 		if most := maxPartPoints / len(p.parts); len(settings) > max(most, 1) {
 			return nil, invalid.Fieldf("sweep", "a model with %d classes, flows and nodes allows %d points; split the study", len(p.parts)-1, max(most, 1))
 		}
+		p.resampled = resampled
 		study.points = append(study.points, p)
 	}
 	return study, nil

@@ -79,6 +79,7 @@ func New(term context.Context, node Node) *Leader {
 
 // Run looks after leases until the term ends, and then waits for the studies to come to rest.
 func (l *Leader) Run() {
+	l.running.Go(l.expireTraces)
 	ticker := time.NewTicker(min(longestTick, l.node.Lease/heartbeatsPerLease))
 	defer ticker.Stop()
 	for l.term.Err() == nil {

@@ -30,11 +30,12 @@ type Machine struct {
 	records   []*statev1.Record // by sequence
 	byID      map[string]*statev1.Record
 	byRequest map[string]*statev1.Record
+	traces    traces
 }
 
 // New returns a machine without studies.
 func New() *Machine {
-	return &Machine{byID: map[string]*statev1.Record{}, byRequest: map[string]*statev1.Record{}}
+	return &Machine{byID: map[string]*statev1.Record{}, byRequest: map[string]*statev1.Record{}, traces: traces{}}
 }
 
 // Apply carries out a command, which the machine keeps. A command that is refused, with a gRPC status, changes nothing.
@@ -43,8 +44,14 @@ func (m *Machine) Apply(command *statev1.Command) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	id := command.GetStudyId()
-	if submit := command.GetSubmit(); submit != nil {
-		return m.submit(id, submit)
+	switch change := command.GetChange().(type) {
+	case *statev1.Command_Submit:
+		return m.submit(id, change.Submit)
+	case *statev1.Command_Chunk:
+		return m.upload(change.Chunk)
+	case *statev1.Command_Expire:
+		m.forget(m.stale(change.Expire.GetBefore().AsTime()))
+		return nil
 	}
 	record, ok := m.byID[id]
 	if !ok {
@@ -84,6 +91,9 @@ func (m *Machine) submit(id string, submit *statev1.Submit) error {
 	if _, ok := m.byID[id]; ok {
 		return nil
 	}
+	if err := m.traces.check(submit.GetSpec()); err != nil {
+		return err
+	}
 	m.sequence++
 	record := &statev1.Record{Id: id, Sequence: m.sequence, Submit: submit, Points: make([]*statev1.PointRecord, submit.GetPoints())}
 	for i := range record.Points {
@@ -109,6 +119,7 @@ func (m *Machine) delete(record *statev1.Record) error {
 	m.records = slices.Delete(m.records, at, at+1)
 	delete(m.byID, record.GetId())
 	delete(m.byRequest, record.GetSubmit().GetRequestId())
+	m.release(record)
 	return nil
 }
 

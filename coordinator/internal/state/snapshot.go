@@ -15,13 +15,14 @@ import (
 type Snapshot struct {
 	sequence uint64
 	records  []*statev1.Record
+	chunks   []*statev1.Chunk
 }
 
 // Snapshot captures the state. Only running studies are copied.
 func (m *Machine) Snapshot() *Snapshot {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	snapshot := &Snapshot{sequence: m.sequence}
+	snapshot := &Snapshot{sequence: m.sequence, chunks: m.traces.chunks()}
 	for _, record := range m.records {
 		snapshot.records = append(snapshot.records, detach(record, proto.CloneOf))
 	}
@@ -31,11 +32,16 @@ func (m *Machine) Snapshot() *Snapshot {
 // Save writes the snapshot in the form that Restore reads.
 func (s *Snapshot) Save(w io.Writer) error {
 	out := protodelim.MarshalOptions{MarshalOptions: proto.MarshalOptions{Deterministic: true}}
-	if _, err := out.MarshalTo(w, &statev1.SnapshotHeader{Sequence: s.sequence, Records: uint64(len(s.records))}); err != nil {
+	if _, err := out.MarshalTo(w, &statev1.SnapshotHeader{Sequence: s.sequence, Records: uint64(len(s.records)), Chunks: uint64(len(s.chunks))}); err != nil {
 		return err
 	}
 	for _, record := range s.records {
 		if _, err := out.MarshalTo(w, record); err != nil {
+			return err
+		}
+	}
+	for _, chunk := range s.chunks {
+		if _, err := out.MarshalTo(w, chunk); err != nil {
 			return err
 		}
 	}
@@ -58,8 +64,19 @@ func (m *Machine) Restore(r io.Reader) error {
 		}
 		restored.add(record)
 	}
+	for i := range header.GetChunks() {
+		chunk := &statev1.Chunk{}
+		err := in.UnmarshalFrom(source, chunk)
+		if err == nil {
+			err = restored.traces.add(chunk)
+		}
+		if err != nil {
+			return fmt.Errorf("reading part %d of %d of the traces in the snapshot: %w", i+1, header.GetChunks(), err)
+		}
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.traces = restored.traces
 	m.sequence, m.records, m.byID, m.byRequest = header.GetSequence(), restored.records, restored.byID, restored.byRequest
 	return nil
 }

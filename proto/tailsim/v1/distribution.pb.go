@@ -21,6 +21,116 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What a column of a trace holds.
+type TraceKind int32
+
+const (
+	// Told by its name and values.
+	TraceKind_TRACE_KIND_UNSPECIFIED TraceKind = 0
+	// Times between arrivals, taken as they are.
+	TraceKind_TRACE_KIND_GAPS TraceKind = 1
+	// Times of arrival, which give the gaps between them.
+	TraceKind_TRACE_KIND_TIMESTAMPS TraceKind = 2
+	// Packet sizes or service times, taken as they are.
+	TraceKind_TRACE_KIND_SIZES TraceKind = 3
+)
+
+// Enum value maps for TraceKind.
+var (
+	TraceKind_name = map[int32]string{
+		0: "TRACE_KIND_UNSPECIFIED",
+		1: "TRACE_KIND_GAPS",
+		2: "TRACE_KIND_TIMESTAMPS",
+		3: "TRACE_KIND_SIZES",
+	}
+	TraceKind_value = map[string]int32{
+		"TRACE_KIND_UNSPECIFIED": 0,
+		"TRACE_KIND_GAPS":        1,
+		"TRACE_KIND_TIMESTAMPS":  2,
+		"TRACE_KIND_SIZES":       3,
+	}
+)
+
+func (x TraceKind) Enum() *TraceKind {
+	p := new(TraceKind)
+	*p = x
+	return p
+}
+
+func (x TraceKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (TraceKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_v1_distribution_proto_enumTypes[0].Descriptor()
+}
+
+func (TraceKind) Type() protoreflect.EnumType {
+	return &file_tailsim_v1_distribution_proto_enumTypes[0]
+}
+
+func (x TraceKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use TraceKind.Descriptor instead.
+func (TraceKind) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{0}
+}
+
+// What stands between the whole part of a number and its fraction.
+type DecimalMark int32
+
+const (
+	// Told by the numbers.
+	DecimalMark_DECIMAL_MARK_UNSPECIFIED DecimalMark = 0
+	// As in 1,234.5.
+	DecimalMark_DECIMAL_MARK_POINT DecimalMark = 1
+	// As in 1.234,5.
+	DecimalMark_DECIMAL_MARK_COMMA DecimalMark = 2
+)
+
+// Enum value maps for DecimalMark.
+var (
+	DecimalMark_name = map[int32]string{
+		0: "DECIMAL_MARK_UNSPECIFIED",
+		1: "DECIMAL_MARK_POINT",
+		2: "DECIMAL_MARK_COMMA",
+	}
+	DecimalMark_value = map[string]int32{
+		"DECIMAL_MARK_UNSPECIFIED": 0,
+		"DECIMAL_MARK_POINT":       1,
+		"DECIMAL_MARK_COMMA":       2,
+	}
+)
+
+func (x DecimalMark) Enum() *DecimalMark {
+	p := new(DecimalMark)
+	*p = x
+	return p
+}
+
+func (x DecimalMark) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (DecimalMark) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_v1_distribution_proto_enumTypes[1].Descriptor()
+}
+
+func (DecimalMark) Type() protoreflect.EnumType {
+	return &file_tailsim_v1_distribution_proto_enumTypes[1]
+}
+
+func (x DecimalMark) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use DecimalMark.Descriptor instead.
+func (DecimalMark) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{1}
+}
+
 // A way to fit a phase-type law.
 type FitMethod int32
 
@@ -62,11 +172,11 @@ func (x FitMethod) String() string {
 }
 
 func (FitMethod) Descriptor() protoreflect.EnumDescriptor {
-	return file_tailsim_v1_distribution_proto_enumTypes[0].Descriptor()
+	return file_tailsim_v1_distribution_proto_enumTypes[2].Descriptor()
 }
 
 func (FitMethod) Type() protoreflect.EnumType {
-	return &file_tailsim_v1_distribution_proto_enumTypes[0]
+	return &file_tailsim_v1_distribution_proto_enumTypes[2]
 }
 
 func (x FitMethod) Number() protoreflect.EnumNumber {
@@ -75,7 +185,7 @@ func (x FitMethod) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use FitMethod.Descriptor instead.
 func (FitMethod) EnumDescriptor() ([]byte, []int) {
-	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{0}
+	return file_tailsim_v1_distribution_proto_rawDescGZIP(), []int{2}
 }
 
 // The law of a time: a gap between arrivals, or a service. Times are in any one unit of the user's choice.
@@ -1782,13 +1892,30 @@ func (x *Discrete) GetMean() float64 {
 	return 0
 }
 
-// Measured times, drawn independently and with equal chances.
+// Measured times, resampled or replayed. Give samples, file or digest.
 type Empirical struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// In time units. Required.
+	// In time units; up to a million.
 	Samples []float64 `protobuf:"fixed64,1,rep,packed,name=samples,proto3" json:"samples,omitempty"`
 	// In time units; every time is rescaled to give it. Default: no rescaling.
-	Mean          *float64 `protobuf:"fixed64,2,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	Mean *float64 `protobuf:"fixed64,2,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// Multiplies every value, in place of mean: 8e-9 turns bytes into seconds at 1 Gbit/s. Default 1.
+	Scale *float64 `protobuf:"fixed64,3,opt,name=scale,proto3,oneof" json:"scale,omitempty"`
+	// Take the values in their order, from a random row on and round and round. Default: draw them independently.
+	Replay bool `protobuf:"varint,4,opt,name=replay,proto3" json:"replay,omitempty"`
+	// Names values that were sent with UploadTrace.
+	Digest string `protobuf:"bytes,5,opt,name=digest,proto3" json:"digest,omitempty"`
+	// Says in results where the values come from; up to 1000 bytes. Default: the file's name and column.
+	Source string `protobuf:"bytes,6,opt,name=source,proto3" json:"source,omitempty"`
+	// A table or a capture, relative to the study file. The tailsim command reads it and sends the values, and then puts
+	// digest in place of this and the following fields. A coordinator refuses them.
+	File string `protobuf:"bytes,7,opt,name=file,proto3" json:"file,omitempty"`
+	// A name in the file's header, or a position from 1. Default: the gaps or times for an arrival, the sizes for a service.
+	Column string `protobuf:"bytes,8,opt,name=column,proto3" json:"column,omitempty"`
+	// What the column holds. Default: what its name says.
+	Kind TraceKind `protobuf:"varint,9,opt,name=kind,proto3,enum=tailsim.v1.TraceKind" json:"kind,omitempty"`
+	// The file's decimal mark. Default: what its numbers show.
+	Decimal       DecimalMark `protobuf:"varint,10,opt,name=decimal,proto3,enum=tailsim.v1.DecimalMark" json:"decimal,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1835,6 +1962,62 @@ func (x *Empirical) GetMean() float64 {
 		return *x.Mean
 	}
 	return 0
+}
+
+func (x *Empirical) GetScale() float64 {
+	if x != nil && x.Scale != nil {
+		return *x.Scale
+	}
+	return 0
+}
+
+func (x *Empirical) GetReplay() bool {
+	if x != nil {
+		return x.Replay
+	}
+	return false
+}
+
+func (x *Empirical) GetDigest() string {
+	if x != nil {
+		return x.Digest
+	}
+	return ""
+}
+
+func (x *Empirical) GetSource() string {
+	if x != nil {
+		return x.Source
+	}
+	return ""
+}
+
+func (x *Empirical) GetFile() string {
+	if x != nil {
+		return x.File
+	}
+	return ""
+}
+
+func (x *Empirical) GetColumn() string {
+	if x != nil {
+		return x.Column
+	}
+	return ""
+}
+
+func (x *Empirical) GetKind() TraceKind {
+	if x != nil {
+		return x.Kind
+	}
+	return TraceKind_TRACE_KIND_UNSPECIFIED
+}
+
+func (x *Empirical) GetDecimal() DecimalMark {
+	if x != nil {
+		return x.Decimal
+	}
+	return DecimalMark_DECIMAL_MARK_UNSPECIFIED
 }
 
 // A Markov chain of phases, some of whose transitions bring an arrival. Each row of silent plus arriving sums to 0.
@@ -2306,11 +2489,21 @@ const file_tailsim_v1_distribution_proto_rawDesc = "" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\x12$\n" +
 	"\rprobabilities\x18\x02 \x03(\x01R\rprobabilities\x12\x17\n" +
 	"\x04mean\x18\x03 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
-	"\x05_mean\"G\n" +
+	"\x05_mean\"\xbe\x02\n" +
 	"\tEmpirical\x12\x18\n" +
 	"\asamples\x18\x01 \x03(\x01R\asamples\x12\x17\n" +
-	"\x04mean\x18\x02 \x01(\x01H\x00R\x04mean\x88\x01\x01B\a\n" +
-	"\x05_mean\"i\n" +
+	"\x04mean\x18\x02 \x01(\x01H\x00R\x04mean\x88\x01\x01\x12\x19\n" +
+	"\x05scale\x18\x03 \x01(\x01H\x01R\x05scale\x88\x01\x01\x12\x16\n" +
+	"\x06replay\x18\x04 \x01(\bR\x06replay\x12\x16\n" +
+	"\x06digest\x18\x05 \x01(\tR\x06digest\x12\x16\n" +
+	"\x06source\x18\x06 \x01(\tR\x06source\x12\x12\n" +
+	"\x04file\x18\a \x01(\tR\x04file\x12\x16\n" +
+	"\x06column\x18\b \x01(\tR\x06column\x12)\n" +
+	"\x04kind\x18\t \x01(\x0e2\x15.tailsim.v1.TraceKindR\x04kind\x121\n" +
+	"\adecimal\x18\n" +
+	" \x01(\x0e2\x17.tailsim.v1.DecimalMarkR\adecimalB\a\n" +
+	"\x05_meanB\b\n" +
+	"\x06_scale\"i\n" +
 	"\tMarkovian\x12+\n" +
 	"\x06silent\x18\x01 \x03(\v2\x13.tailsim.v1.RateRowR\x06silent\x12/\n" +
 	"\barriving\x18\x02 \x03(\v2\x13.tailsim.v1.RateRowR\barriving\"O\n" +
@@ -2335,7 +2528,16 @@ const file_tailsim_v1_distribution_proto_rawDesc = "" +
 	"\n" +
 	"\b_horizon\"\x1f\n" +
 	"\aRateRow\x12\x14\n" +
-	"\x05rates\x18\x01 \x03(\x01R\x05rates*{\n" +
+	"\x05rates\x18\x01 \x03(\x01R\x05rates*m\n" +
+	"\tTraceKind\x12\x1a\n" +
+	"\x16TRACE_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
+	"\x0fTRACE_KIND_GAPS\x10\x01\x12\x19\n" +
+	"\x15TRACE_KIND_TIMESTAMPS\x10\x02\x12\x14\n" +
+	"\x10TRACE_KIND_SIZES\x10\x03*[\n" +
+	"\vDecimalMark\x12\x1c\n" +
+	"\x18DECIMAL_MARK_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12DECIMAL_MARK_POINT\x10\x01\x12\x16\n" +
+	"\x12DECIMAL_MARK_COMMA\x10\x02*{\n" +
 	"\tFitMethod\x12\x1a\n" +
 	"\x16FIT_METHOD_UNSPECIFIED\x10\x00\x12\x1a\n" +
 	"\x16FIT_METHOD_TWO_MOMENTS\x10\x01\x12\x1c\n" +
@@ -2354,73 +2556,77 @@ func file_tailsim_v1_distribution_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_distribution_proto_rawDescData
 }
 
-var file_tailsim_v1_distribution_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_tailsim_v1_distribution_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
 var file_tailsim_v1_distribution_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_tailsim_v1_distribution_proto_goTypes = []any{
-	(FitMethod)(0),             // 0: tailsim.v1.FitMethod
-	(*Distribution)(nil),       // 1: tailsim.v1.Distribution
-	(*Exponential)(nil),        // 2: tailsim.v1.Exponential
-	(*Deterministic)(nil),      // 3: tailsim.v1.Deterministic
-	(*Lomax)(nil),              // 4: tailsim.v1.Lomax
-	(*Pareto)(nil),             // 5: tailsim.v1.Pareto
-	(*GeneralizedPareto)(nil),  // 6: tailsim.v1.GeneralizedPareto
-	(*BoundedPareto)(nil),      // 7: tailsim.v1.BoundedPareto
-	(*HalfCauchy)(nil),         // 8: tailsim.v1.HalfCauchy
-	(*InverseLog)(nil),         // 9: tailsim.v1.InverseLog
-	(*Weibull)(nil),            // 10: tailsim.v1.Weibull
-	(*Gamma)(nil),              // 11: tailsim.v1.Gamma
-	(*Lognormal)(nil),          // 12: tailsim.v1.Lognormal
-	(*Uniform)(nil),            // 13: tailsim.v1.Uniform
-	(*Beta)(nil),               // 14: tailsim.v1.Beta
-	(*Erlang)(nil),             // 15: tailsim.v1.Erlang
-	(*Hyperexponential)(nil),   // 16: tailsim.v1.Hyperexponential
-	(*Coxian)(nil),             // 17: tailsim.v1.Coxian
-	(*PhaseType)(nil),          // 18: tailsim.v1.PhaseType
-	(*TruncatedPowerTail)(nil), // 19: tailsim.v1.TruncatedPowerTail
-	(*Discrete)(nil),           // 20: tailsim.v1.Discrete
-	(*Empirical)(nil),          // 21: tailsim.v1.Empirical
-	(*Markovian)(nil),          // 22: tailsim.v1.Markovian
-	(*Mmpp)(nil),               // 23: tailsim.v1.Mmpp
-	(*Ipp)(nil),                // 24: tailsim.v1.Ipp
-	(*PhaseFit)(nil),           // 25: tailsim.v1.PhaseFit
-	(*RateRow)(nil),            // 26: tailsim.v1.RateRow
+	(TraceKind)(0),             // 0: tailsim.v1.TraceKind
+	(DecimalMark)(0),           // 1: tailsim.v1.DecimalMark
+	(FitMethod)(0),             // 2: tailsim.v1.FitMethod
+	(*Distribution)(nil),       // 3: tailsim.v1.Distribution
+	(*Exponential)(nil),        // 4: tailsim.v1.Exponential
+	(*Deterministic)(nil),      // 5: tailsim.v1.Deterministic
+	(*Lomax)(nil),              // 6: tailsim.v1.Lomax
+	(*Pareto)(nil),             // 7: tailsim.v1.Pareto
+	(*GeneralizedPareto)(nil),  // 8: tailsim.v1.GeneralizedPareto
+	(*BoundedPareto)(nil),      // 9: tailsim.v1.BoundedPareto
+	(*HalfCauchy)(nil),         // 10: tailsim.v1.HalfCauchy
+	(*InverseLog)(nil),         // 11: tailsim.v1.InverseLog
+	(*Weibull)(nil),            // 12: tailsim.v1.Weibull
+	(*Gamma)(nil),              // 13: tailsim.v1.Gamma
+	(*Lognormal)(nil),          // 14: tailsim.v1.Lognormal
+	(*Uniform)(nil),            // 15: tailsim.v1.Uniform
+	(*Beta)(nil),               // 16: tailsim.v1.Beta
+	(*Erlang)(nil),             // 17: tailsim.v1.Erlang
+	(*Hyperexponential)(nil),   // 18: tailsim.v1.Hyperexponential
+	(*Coxian)(nil),             // 19: tailsim.v1.Coxian
+	(*PhaseType)(nil),          // 20: tailsim.v1.PhaseType
+	(*TruncatedPowerTail)(nil), // 21: tailsim.v1.TruncatedPowerTail
+	(*Discrete)(nil),           // 22: tailsim.v1.Discrete
+	(*Empirical)(nil),          // 23: tailsim.v1.Empirical
+	(*Markovian)(nil),          // 24: tailsim.v1.Markovian
+	(*Mmpp)(nil),               // 25: tailsim.v1.Mmpp
+	(*Ipp)(nil),                // 26: tailsim.v1.Ipp
+	(*PhaseFit)(nil),           // 27: tailsim.v1.PhaseFit
+	(*RateRow)(nil),            // 28: tailsim.v1.RateRow
 }
 var file_tailsim_v1_distribution_proto_depIdxs = []int32{
-	2,  // 0: tailsim.v1.Distribution.exponential:type_name -> tailsim.v1.Exponential
-	3,  // 1: tailsim.v1.Distribution.deterministic:type_name -> tailsim.v1.Deterministic
-	4,  // 2: tailsim.v1.Distribution.lomax:type_name -> tailsim.v1.Lomax
-	5,  // 3: tailsim.v1.Distribution.pareto:type_name -> tailsim.v1.Pareto
-	6,  // 4: tailsim.v1.Distribution.generalized_pareto:type_name -> tailsim.v1.GeneralizedPareto
-	7,  // 5: tailsim.v1.Distribution.bounded_pareto:type_name -> tailsim.v1.BoundedPareto
-	8,  // 6: tailsim.v1.Distribution.half_cauchy:type_name -> tailsim.v1.HalfCauchy
-	9,  // 7: tailsim.v1.Distribution.inverse_log:type_name -> tailsim.v1.InverseLog
-	10, // 8: tailsim.v1.Distribution.weibull:type_name -> tailsim.v1.Weibull
-	11, // 9: tailsim.v1.Distribution.gamma:type_name -> tailsim.v1.Gamma
-	12, // 10: tailsim.v1.Distribution.lognormal:type_name -> tailsim.v1.Lognormal
-	13, // 11: tailsim.v1.Distribution.uniform:type_name -> tailsim.v1.Uniform
-	14, // 12: tailsim.v1.Distribution.beta:type_name -> tailsim.v1.Beta
-	15, // 13: tailsim.v1.Distribution.erlang:type_name -> tailsim.v1.Erlang
-	16, // 14: tailsim.v1.Distribution.hyperexponential:type_name -> tailsim.v1.Hyperexponential
-	17, // 15: tailsim.v1.Distribution.coxian:type_name -> tailsim.v1.Coxian
-	18, // 16: tailsim.v1.Distribution.phase_type:type_name -> tailsim.v1.PhaseType
-	19, // 17: tailsim.v1.Distribution.truncated_power_tail:type_name -> tailsim.v1.TruncatedPowerTail
-	20, // 18: tailsim.v1.Distribution.discrete:type_name -> tailsim.v1.Discrete
-	21, // 19: tailsim.v1.Distribution.empirical:type_name -> tailsim.v1.Empirical
-	22, // 20: tailsim.v1.Distribution.markovian:type_name -> tailsim.v1.Markovian
-	23, // 21: tailsim.v1.Distribution.mmpp:type_name -> tailsim.v1.Mmpp
-	24, // 22: tailsim.v1.Distribution.ipp:type_name -> tailsim.v1.Ipp
-	25, // 23: tailsim.v1.Distribution.phase_fit:type_name -> tailsim.v1.PhaseFit
-	26, // 24: tailsim.v1.PhaseType.generator:type_name -> tailsim.v1.RateRow
-	26, // 25: tailsim.v1.Markovian.silent:type_name -> tailsim.v1.RateRow
-	26, // 26: tailsim.v1.Markovian.arriving:type_name -> tailsim.v1.RateRow
-	26, // 27: tailsim.v1.Mmpp.generator:type_name -> tailsim.v1.RateRow
-	1,  // 28: tailsim.v1.PhaseFit.law:type_name -> tailsim.v1.Distribution
-	0,  // 29: tailsim.v1.PhaseFit.method:type_name -> tailsim.v1.FitMethod
-	30, // [30:30] is the sub-list for method output_type
-	30, // [30:30] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	4,  // 0: tailsim.v1.Distribution.exponential:type_name -> tailsim.v1.Exponential
+	5,  // 1: tailsim.v1.Distribution.deterministic:type_name -> tailsim.v1.Deterministic
+	6,  // 2: tailsim.v1.Distribution.lomax:type_name -> tailsim.v1.Lomax
+	7,  // 3: tailsim.v1.Distribution.pareto:type_name -> tailsim.v1.Pareto
+	8,  // 4: tailsim.v1.Distribution.generalized_pareto:type_name -> tailsim.v1.GeneralizedPareto
+	9,  // 5: tailsim.v1.Distribution.bounded_pareto:type_name -> tailsim.v1.BoundedPareto
+	10, // 6: tailsim.v1.Distribution.half_cauchy:type_name -> tailsim.v1.HalfCauchy
+	11, // 7: tailsim.v1.Distribution.inverse_log:type_name -> tailsim.v1.InverseLog
+	12, // 8: tailsim.v1.Distribution.weibull:type_name -> tailsim.v1.Weibull
+	13, // 9: tailsim.v1.Distribution.gamma:type_name -> tailsim.v1.Gamma
+	14, // 10: tailsim.v1.Distribution.lognormal:type_name -> tailsim.v1.Lognormal
+	15, // 11: tailsim.v1.Distribution.uniform:type_name -> tailsim.v1.Uniform
+	16, // 12: tailsim.v1.Distribution.beta:type_name -> tailsim.v1.Beta
+	17, // 13: tailsim.v1.Distribution.erlang:type_name -> tailsim.v1.Erlang
+	18, // 14: tailsim.v1.Distribution.hyperexponential:type_name -> tailsim.v1.Hyperexponential
+	19, // 15: tailsim.v1.Distribution.coxian:type_name -> tailsim.v1.Coxian
+	20, // 16: tailsim.v1.Distribution.phase_type:type_name -> tailsim.v1.PhaseType
+	21, // 17: tailsim.v1.Distribution.truncated_power_tail:type_name -> tailsim.v1.TruncatedPowerTail
+	22, // 18: tailsim.v1.Distribution.discrete:type_name -> tailsim.v1.Discrete
+	23, // 19: tailsim.v1.Distribution.empirical:type_name -> tailsim.v1.Empirical
+	24, // 20: tailsim.v1.Distribution.markovian:type_name -> tailsim.v1.Markovian
+	25, // 21: tailsim.v1.Distribution.mmpp:type_name -> tailsim.v1.Mmpp
+	26, // 22: tailsim.v1.Distribution.ipp:type_name -> tailsim.v1.Ipp
+	27, // 23: tailsim.v1.Distribution.phase_fit:type_name -> tailsim.v1.PhaseFit
+	28, // 24: tailsim.v1.PhaseType.generator:type_name -> tailsim.v1.RateRow
+	0,  // 25: tailsim.v1.Empirical.kind:type_name -> tailsim.v1.TraceKind
+	1,  // 26: tailsim.v1.Empirical.decimal:type_name -> tailsim.v1.DecimalMark
+	28, // 27: tailsim.v1.Markovian.silent:type_name -> tailsim.v1.RateRow
+	28, // 28: tailsim.v1.Markovian.arriving:type_name -> tailsim.v1.RateRow
+	28, // 29: tailsim.v1.Mmpp.generator:type_name -> tailsim.v1.RateRow
+	3,  // 30: tailsim.v1.PhaseFit.law:type_name -> tailsim.v1.Distribution
+	2,  // 31: tailsim.v1.PhaseFit.method:type_name -> tailsim.v1.FitMethod
+	32, // [32:32] is the sub-list for method output_type
+	32, // [32:32] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_distribution_proto_init() }
@@ -2481,7 +2687,7 @@ func file_tailsim_v1_distribution_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_distribution_proto_rawDesc), len(file_tailsim_v1_distribution_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      3,
 			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   0,

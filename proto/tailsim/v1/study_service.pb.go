@@ -887,6 +887,125 @@ func (x *SizeStudyResponse) GetStudy() *Study {
 	return nil
 }
 
+// A part of a trace. Send none at first, and then the values from held on, until held is count.
+type UploadTraceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The SHA-256 of all the values as little-endian doubles, in lower-case hexadecimal. Required.
+	Digest string `protobuf:"bytes,1,opt,name=digest,proto3" json:"digest,omitempty"`
+	// Values in the whole trace, up to 50 million. Required.
+	Count uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	// Values that come before these. If it is not the number held, they are ignored. Default 0.
+	Offset uint64 `protobuf:"varint,3,opt,name=offset,proto3" json:"offset,omitempty"`
+	// Up to 65536, none negative. Default: none.
+	Values        []float64 `protobuf:"fixed64,4,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UploadTraceRequest) Reset() {
+	*x = UploadTraceRequest{}
+	mi := &file_tailsim_v1_study_service_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UploadTraceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UploadTraceRequest) ProtoMessage() {}
+
+func (x *UploadTraceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_study_service_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UploadTraceRequest.ProtoReflect.Descriptor instead.
+func (*UploadTraceRequest) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_study_service_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *UploadTraceRequest) GetDigest() string {
+	if x != nil {
+		return x.Digest
+	}
+	return ""
+}
+
+func (x *UploadTraceRequest) GetCount() uint64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *UploadTraceRequest) GetOffset() uint64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+func (x *UploadTraceRequest) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// How far an upload has come.
+type UploadTraceResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Values that the coordinators hold, from the first on.
+	Held          uint64 `protobuf:"varint,1,opt,name=held,proto3" json:"held,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UploadTraceResponse) Reset() {
+	*x = UploadTraceResponse{}
+	mi := &file_tailsim_v1_study_service_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UploadTraceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UploadTraceResponse) ProtoMessage() {}
+
+func (x *UploadTraceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_study_service_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UploadTraceResponse.ProtoReflect.Descriptor instead.
+func (*UploadTraceResponse) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_study_service_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *UploadTraceResponse) GetHeld() uint64 {
+	if x != nil {
+		return x.Held
+	}
+	return 0
+}
+
 var File_tailsim_v1_study_service_proto protoreflect.FileDescriptor
 
 const file_tailsim_v1_study_service_proto_rawDesc = "" +
@@ -935,7 +1054,14 @@ const file_tailsim_v1_study_service_proto_rawDesc = "" +
 	"\n" +
 	"request_id\x18\x02 \x01(\tR\trequestId\"<\n" +
 	"\x11SizeStudyResponse\x12'\n" +
-	"\x05study\x18\x01 \x01(\v2\x11.tailsim.v1.StudyR\x05study2\xd1\x05\n" +
+	"\x05study\x18\x01 \x01(\v2\x11.tailsim.v1.StudyR\x05study\"r\n" +
+	"\x12UploadTraceRequest\x12\x16\n" +
+	"\x06digest\x18\x01 \x01(\tR\x06digest\x12\x14\n" +
+	"\x05count\x18\x02 \x01(\x04R\x05count\x12\x16\n" +
+	"\x06offset\x18\x03 \x01(\x04R\x06offset\x12\x16\n" +
+	"\x06values\x18\x04 \x03(\x01R\x06values\")\n" +
+	"\x13UploadTraceResponse\x12\x12\n" +
+	"\x04held\x18\x01 \x01(\x04R\x04held2\xa1\x06\n" +
 	"\fStudyService\x12N\n" +
 	"\vSubmitStudy\x12\x1e.tailsim.v1.SubmitStudyRequest\x1a\x1f.tailsim.v1.SubmitStudyResponse\x12E\n" +
 	"\bGetStudy\x12\x1b.tailsim.v1.GetStudyRequest\x1a\x1c.tailsim.v1.GetStudyResponse\x12N\n" +
@@ -947,7 +1073,8 @@ const file_tailsim_v1_study_service_proto_rawDesc = "" +
 	"\rValidateStudy\x12 .tailsim.v1.ValidateStudyRequest\x1a!.tailsim.v1.ValidateStudyResponse\x12K\n" +
 	"\n" +
 	"SolveStudy\x12\x1d.tailsim.v1.SolveStudyRequest\x1a\x1e.tailsim.v1.SolveStudyResponse\x12H\n" +
-	"\tSizeStudy\x12\x1c.tailsim.v1.SizeStudyRequest\x1a\x1d.tailsim.v1.SizeStudyResponseB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\tSizeStudy\x12\x1c.tailsim.v1.SizeStudyRequest\x1a\x1d.tailsim.v1.SizeStudyResponse\x12N\n" +
+	"\vUploadTrace\x12\x1e.tailsim.v1.UploadTraceRequest\x1a\x1f.tailsim.v1.UploadTraceResponseB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_study_service_proto_rawDescOnce sync.Once
@@ -961,7 +1088,7 @@ func file_tailsim_v1_study_service_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_study_service_proto_rawDescData
 }
 
-var file_tailsim_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_tailsim_v1_study_service_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
 var file_tailsim_v1_study_service_proto_goTypes = []any{
 	(*SubmitStudyRequest)(nil),    // 0: tailsim.v1.SubmitStudyRequest
 	(*SubmitStudyResponse)(nil),   // 1: tailsim.v1.SubmitStudyResponse
@@ -981,25 +1108,27 @@ var file_tailsim_v1_study_service_proto_goTypes = []any{
 	(*SolveStudyResponse)(nil),    // 15: tailsim.v1.SolveStudyResponse
 	(*SizeStudyRequest)(nil),      // 16: tailsim.v1.SizeStudyRequest
 	(*SizeStudyResponse)(nil),     // 17: tailsim.v1.SizeStudyResponse
-	(*StudySpec)(nil),             // 18: tailsim.v1.StudySpec
-	(*Study)(nil),                 // 19: tailsim.v1.Study
-	(*durationpb.Duration)(nil),   // 20: google.protobuf.Duration
-	(*Point)(nil),                 // 21: tailsim.v1.Point
+	(*UploadTraceRequest)(nil),    // 18: tailsim.v1.UploadTraceRequest
+	(*UploadTraceResponse)(nil),   // 19: tailsim.v1.UploadTraceResponse
+	(*StudySpec)(nil),             // 20: tailsim.v1.StudySpec
+	(*Study)(nil),                 // 21: tailsim.v1.Study
+	(*durationpb.Duration)(nil),   // 22: google.protobuf.Duration
+	(*Point)(nil),                 // 23: tailsim.v1.Point
 }
 var file_tailsim_v1_study_service_proto_depIdxs = []int32{
-	18, // 0: tailsim.v1.SubmitStudyRequest.spec:type_name -> tailsim.v1.StudySpec
-	19, // 1: tailsim.v1.SubmitStudyResponse.study:type_name -> tailsim.v1.Study
-	19, // 2: tailsim.v1.GetStudyResponse.study:type_name -> tailsim.v1.Study
-	19, // 3: tailsim.v1.ListStudiesResponse.studies:type_name -> tailsim.v1.Study
-	20, // 4: tailsim.v1.WatchStudyRequest.interval:type_name -> google.protobuf.Duration
-	19, // 5: tailsim.v1.WatchStudyResponse.study:type_name -> tailsim.v1.Study
-	19, // 6: tailsim.v1.CancelStudyResponse.study:type_name -> tailsim.v1.Study
-	18, // 7: tailsim.v1.ValidateStudyRequest.spec:type_name -> tailsim.v1.StudySpec
-	21, // 8: tailsim.v1.ValidateStudyResponse.points:type_name -> tailsim.v1.Point
-	18, // 9: tailsim.v1.SolveStudyRequest.spec:type_name -> tailsim.v1.StudySpec
-	19, // 10: tailsim.v1.SolveStudyResponse.study:type_name -> tailsim.v1.Study
-	18, // 11: tailsim.v1.SizeStudyRequest.spec:type_name -> tailsim.v1.StudySpec
-	19, // 12: tailsim.v1.SizeStudyResponse.study:type_name -> tailsim.v1.Study
+	20, // 0: tailsim.v1.SubmitStudyRequest.spec:type_name -> tailsim.v1.StudySpec
+	21, // 1: tailsim.v1.SubmitStudyResponse.study:type_name -> tailsim.v1.Study
+	21, // 2: tailsim.v1.GetStudyResponse.study:type_name -> tailsim.v1.Study
+	21, // 3: tailsim.v1.ListStudiesResponse.studies:type_name -> tailsim.v1.Study
+	22, // 4: tailsim.v1.WatchStudyRequest.interval:type_name -> google.protobuf.Duration
+	21, // 5: tailsim.v1.WatchStudyResponse.study:type_name -> tailsim.v1.Study
+	21, // 6: tailsim.v1.CancelStudyResponse.study:type_name -> tailsim.v1.Study
+	20, // 7: tailsim.v1.ValidateStudyRequest.spec:type_name -> tailsim.v1.StudySpec
+	23, // 8: tailsim.v1.ValidateStudyResponse.points:type_name -> tailsim.v1.Point
+	20, // 9: tailsim.v1.SolveStudyRequest.spec:type_name -> tailsim.v1.StudySpec
+	21, // 10: tailsim.v1.SolveStudyResponse.study:type_name -> tailsim.v1.Study
+	20, // 11: tailsim.v1.SizeStudyRequest.spec:type_name -> tailsim.v1.StudySpec
+	21, // 12: tailsim.v1.SizeStudyResponse.study:type_name -> tailsim.v1.Study
 	0,  // 13: tailsim.v1.StudyService.SubmitStudy:input_type -> tailsim.v1.SubmitStudyRequest
 	2,  // 14: tailsim.v1.StudyService.GetStudy:input_type -> tailsim.v1.GetStudyRequest
 	4,  // 15: tailsim.v1.StudyService.ListStudies:input_type -> tailsim.v1.ListStudiesRequest
@@ -1009,17 +1138,19 @@ var file_tailsim_v1_study_service_proto_depIdxs = []int32{
 	12, // 19: tailsim.v1.StudyService.ValidateStudy:input_type -> tailsim.v1.ValidateStudyRequest
 	14, // 20: tailsim.v1.StudyService.SolveStudy:input_type -> tailsim.v1.SolveStudyRequest
 	16, // 21: tailsim.v1.StudyService.SizeStudy:input_type -> tailsim.v1.SizeStudyRequest
-	1,  // 22: tailsim.v1.StudyService.SubmitStudy:output_type -> tailsim.v1.SubmitStudyResponse
-	3,  // 23: tailsim.v1.StudyService.GetStudy:output_type -> tailsim.v1.GetStudyResponse
-	5,  // 24: tailsim.v1.StudyService.ListStudies:output_type -> tailsim.v1.ListStudiesResponse
-	7,  // 25: tailsim.v1.StudyService.WatchStudy:output_type -> tailsim.v1.WatchStudyResponse
-	9,  // 26: tailsim.v1.StudyService.CancelStudy:output_type -> tailsim.v1.CancelStudyResponse
-	11, // 27: tailsim.v1.StudyService.DeleteStudy:output_type -> tailsim.v1.DeleteStudyResponse
-	13, // 28: tailsim.v1.StudyService.ValidateStudy:output_type -> tailsim.v1.ValidateStudyResponse
-	15, // 29: tailsim.v1.StudyService.SolveStudy:output_type -> tailsim.v1.SolveStudyResponse
-	17, // 30: tailsim.v1.StudyService.SizeStudy:output_type -> tailsim.v1.SizeStudyResponse
-	22, // [22:31] is the sub-list for method output_type
-	13, // [13:22] is the sub-list for method input_type
+	18, // 22: tailsim.v1.StudyService.UploadTrace:input_type -> tailsim.v1.UploadTraceRequest
+	1,  // 23: tailsim.v1.StudyService.SubmitStudy:output_type -> tailsim.v1.SubmitStudyResponse
+	3,  // 24: tailsim.v1.StudyService.GetStudy:output_type -> tailsim.v1.GetStudyResponse
+	5,  // 25: tailsim.v1.StudyService.ListStudies:output_type -> tailsim.v1.ListStudiesResponse
+	7,  // 26: tailsim.v1.StudyService.WatchStudy:output_type -> tailsim.v1.WatchStudyResponse
+	9,  // 27: tailsim.v1.StudyService.CancelStudy:output_type -> tailsim.v1.CancelStudyResponse
+	11, // 28: tailsim.v1.StudyService.DeleteStudy:output_type -> tailsim.v1.DeleteStudyResponse
+	13, // 29: tailsim.v1.StudyService.ValidateStudy:output_type -> tailsim.v1.ValidateStudyResponse
+	15, // 30: tailsim.v1.StudyService.SolveStudy:output_type -> tailsim.v1.SolveStudyResponse
+	17, // 31: tailsim.v1.StudyService.SizeStudy:output_type -> tailsim.v1.SizeStudyResponse
+	19, // 32: tailsim.v1.StudyService.UploadTrace:output_type -> tailsim.v1.UploadTraceResponse
+	23, // [23:33] is the sub-list for method output_type
+	13, // [13:23] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name
 	13, // [13:13] is the sub-list for extension extendee
 	0,  // [0:13] is the sub-list for field type_name
@@ -1039,7 +1170,7 @@ func file_tailsim_v1_study_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_study_service_proto_rawDesc), len(file_tailsim_v1_study_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   18,
+			NumMessages:   20,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

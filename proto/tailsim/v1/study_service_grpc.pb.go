@@ -28,6 +28,7 @@ const (
 	StudyService_ValidateStudy_FullMethodName = "/tailsim.v1.StudyService/ValidateStudy"
 	StudyService_SolveStudy_FullMethodName    = "/tailsim.v1.StudyService/SolveStudy"
 	StudyService_SizeStudy_FullMethodName     = "/tailsim.v1.StudyService/SizeStudy"
+	StudyService_UploadTrace_FullMethodName   = "/tailsim.v1.StudyService/UploadTrace"
 )
 
 // StudyServiceClient is the client API for StudyService service.
@@ -55,6 +56,9 @@ type StudyServiceClient interface {
 	SolveStudy(ctx context.Context, in *SolveStudyRequest, opts ...grpc.CallOption) (*SolveStudyResponse, error)
 	// Submits a spec that has a size goal, and waits for the answer. The study goes on if the call ends first.
 	SizeStudy(ctx context.Context, in *SizeStudyRequest, opts ...grpc.CallOption) (*SizeStudyResponse, error)
+	// Takes the next part of a trace, for studies to refer to by its digest. It is safe to repeat. A trace is kept while a
+	// running study refers to it, and for ten minutes after the last call that named it.
+	UploadTrace(ctx context.Context, in *UploadTraceRequest, opts ...grpc.CallOption) (*UploadTraceResponse, error)
 }
 
 type studyServiceClient struct {
@@ -164,6 +168,16 @@ func (c *studyServiceClient) SizeStudy(ctx context.Context, in *SizeStudyRequest
 	return out, nil
 }
 
+func (c *studyServiceClient) UploadTrace(ctx context.Context, in *UploadTraceRequest, opts ...grpc.CallOption) (*UploadTraceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(UploadTraceResponse)
+	err := c.cc.Invoke(ctx, StudyService_UploadTrace_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // StudyServiceServer is the server API for StudyService service.
 // All implementations must embed UnimplementedStudyServiceServer
 // for forward compatibility.
@@ -189,6 +203,9 @@ type StudyServiceServer interface {
 	SolveStudy(context.Context, *SolveStudyRequest) (*SolveStudyResponse, error)
 	// Submits a spec that has a size goal, and waits for the answer. The study goes on if the call ends first.
 	SizeStudy(context.Context, *SizeStudyRequest) (*SizeStudyResponse, error)
+	// Takes the next part of a trace, for studies to refer to by its digest. It is safe to repeat. A trace is kept while a
+	// running study refers to it, and for ten minutes after the last call that named it.
+	UploadTrace(context.Context, *UploadTraceRequest) (*UploadTraceResponse, error)
 	mustEmbedUnimplementedStudyServiceServer()
 }
 
@@ -225,6 +242,9 @@ func (UnimplementedStudyServiceServer) SolveStudy(context.Context, *SolveStudyRe
 }
 func (UnimplementedStudyServiceServer) SizeStudy(context.Context, *SizeStudyRequest) (*SizeStudyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SizeStudy not implemented")
+}
+func (UnimplementedStudyServiceServer) UploadTrace(context.Context, *UploadTraceRequest) (*UploadTraceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method UploadTrace not implemented")
 }
 func (UnimplementedStudyServiceServer) mustEmbedUnimplementedStudyServiceServer() {}
 func (UnimplementedStudyServiceServer) testEmbeddedByValue()                      {}
@@ -402,6 +422,24 @@ func _StudyService_SizeStudy_Handler(srv interface{}, ctx context.Context, dec f
 	return interceptor(ctx, in, info, handler)
 }
 
+func _StudyService_UploadTrace_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(UploadTraceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StudyServiceServer).UploadTrace(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: StudyService_UploadTrace_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StudyServiceServer).UploadTrace(ctx, req.(*UploadTraceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // StudyService_ServiceDesc is the grpc.ServiceDesc for StudyService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -440,6 +478,10 @@ var StudyService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SizeStudy",
 			Handler:    _StudyService_SizeStudy_Handler,
+		},
+		{
+			MethodName: "UploadTrace",
+			Handler:    _StudyService_UploadTrace_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

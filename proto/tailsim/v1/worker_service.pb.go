@@ -945,6 +945,116 @@ func (x *WorkerStatus) GetJoinTime() *timestamppb.Timestamp {
 	return nil
 }
 
+// Asks for a trace.
+type FetchTraceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	Digest string `protobuf:"bytes,1,opt,name=digest,proto3" json:"digest,omitempty"`
+	// Values to leave out, because the worker has them. Default 0.
+	Offset        uint64 `protobuf:"varint,2,opt,name=offset,proto3" json:"offset,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FetchTraceRequest) Reset() {
+	*x = FetchTraceRequest{}
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FetchTraceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FetchTraceRequest) ProtoMessage() {}
+
+func (x *FetchTraceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FetchTraceRequest.ProtoReflect.Descriptor instead.
+func (*FetchTraceRequest) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *FetchTraceRequest) GetDigest() string {
+	if x != nil {
+		return x.Digest
+	}
+	return ""
+}
+
+func (x *FetchTraceRequest) GetOffset() uint64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+// The next values of a trace.
+type FetchTraceResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Values in the whole trace.
+	Count uint64 `protobuf:"varint,1,opt,name=count,proto3" json:"count,omitempty"`
+	// In their order.
+	Values        []float64 `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FetchTraceResponse) Reset() {
+	*x = FetchTraceResponse{}
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FetchTraceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FetchTraceResponse) ProtoMessage() {}
+
+func (x *FetchTraceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_worker_service_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FetchTraceResponse.ProtoReflect.Descriptor instead.
+func (*FetchTraceResponse) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_worker_service_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *FetchTraceResponse) GetCount() uint64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *FetchTraceResponse) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
 var File_tailsim_v1_worker_service_proto protoreflect.FileDescriptor
 
 const file_tailsim_v1_worker_service_proto_rawDesc = "" +
@@ -1010,9 +1120,17 @@ const file_tailsim_v1_worker_service_proto_rawDesc = "" +
 	"busy_slots\x18\x06 \x01(\rR\tbusySlots\x12\x14\n" +
 	"\x05units\x18\a \x01(\x04R\x05units\x12\x1a\n" +
 	"\bdraining\x18\b \x01(\bR\bdraining\x127\n" +
-	"\tjoin_time\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\bjoinTime2N\n" +
+	"\tjoin_time\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\bjoinTime\"C\n" +
+	"\x11FetchTraceRequest\x12\x16\n" +
+	"\x06digest\x18\x01 \x01(\tR\x06digest\x12\x16\n" +
+	"\x06offset\x18\x02 \x01(\x04R\x06offset\"B\n" +
+	"\x12FetchTraceResponse\x12\x14\n" +
+	"\x05count\x18\x01 \x01(\x04R\x05count\x12\x16\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values2\x9d\x01\n" +
 	"\rWorkerService\x12=\n" +
-	"\x04Work\x12\x17.tailsim.v1.WorkRequest\x1a\x18.tailsim.v1.WorkResponse(\x010\x01B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\x04Work\x12\x17.tailsim.v1.WorkRequest\x1a\x18.tailsim.v1.WorkResponse(\x010\x01\x12M\n" +
+	"\n" +
+	"FetchTrace\x12\x1d.tailsim.v1.FetchTraceRequest\x1a\x1e.tailsim.v1.FetchTraceResponse0\x01B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_worker_service_proto_rawDescOnce sync.Once
@@ -1026,7 +1144,7 @@ func file_tailsim_v1_worker_service_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_worker_service_proto_rawDescData
 }
 
-var file_tailsim_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_tailsim_v1_worker_service_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_tailsim_v1_worker_service_proto_goTypes = []any{
 	(*WorkRequest)(nil),           // 0: tailsim.v1.WorkRequest
 	(*WorkResponse)(nil),          // 1: tailsim.v1.WorkResponse
@@ -1040,11 +1158,13 @@ var file_tailsim_v1_worker_service_proto_goTypes = []any{
 	(*Lease)(nil),                 // 9: tailsim.v1.Lease
 	(*Revocation)(nil),            // 10: tailsim.v1.Revocation
 	(*WorkerStatus)(nil),          // 11: tailsim.v1.WorkerStatus
-	nil,                           // 12: tailsim.v1.Welcome.ResumedEntry
-	(*Unit)(nil),                  // 13: tailsim.v1.Unit
-	(*Summary)(nil),               // 14: tailsim.v1.Summary
-	(*durationpb.Duration)(nil),   // 15: google.protobuf.Duration
-	(*timestamppb.Timestamp)(nil), // 16: google.protobuf.Timestamp
+	(*FetchTraceRequest)(nil),     // 12: tailsim.v1.FetchTraceRequest
+	(*FetchTraceResponse)(nil),    // 13: tailsim.v1.FetchTraceResponse
+	nil,                           // 14: tailsim.v1.Welcome.ResumedEntry
+	(*Unit)(nil),                  // 15: tailsim.v1.Unit
+	(*Summary)(nil),               // 16: tailsim.v1.Summary
+	(*durationpb.Duration)(nil),   // 17: google.protobuf.Duration
+	(*timestamppb.Timestamp)(nil), // 18: google.protobuf.Timestamp
 }
 var file_tailsim_v1_worker_service_proto_depIdxs = []int32{
 	2,  // 0: tailsim.v1.WorkRequest.hello:type_name -> tailsim.v1.Hello
@@ -1057,18 +1177,20 @@ var file_tailsim_v1_worker_service_proto_depIdxs = []int32{
 	10, // 7: tailsim.v1.WorkResponse.revocation:type_name -> tailsim.v1.Revocation
 	3,  // 8: tailsim.v1.WorkResponse.probe:type_name -> tailsim.v1.Probe
 	9,  // 9: tailsim.v1.Hello.kept:type_name -> tailsim.v1.Lease
-	13, // 10: tailsim.v1.Probe.units:type_name -> tailsim.v1.Unit
+	15, // 10: tailsim.v1.Probe.units:type_name -> tailsim.v1.Unit
 	7,  // 11: tailsim.v1.ProbeResult.reports:type_name -> tailsim.v1.Report
-	14, // 12: tailsim.v1.Report.summary:type_name -> tailsim.v1.Summary
-	15, // 13: tailsim.v1.Report.run_time:type_name -> google.protobuf.Duration
-	15, // 14: tailsim.v1.Welcome.heartbeat_interval:type_name -> google.protobuf.Duration
-	12, // 15: tailsim.v1.Welcome.resumed:type_name -> tailsim.v1.Welcome.ResumedEntry
-	13, // 16: tailsim.v1.Lease.unit:type_name -> tailsim.v1.Unit
-	16, // 17: tailsim.v1.WorkerStatus.join_time:type_name -> google.protobuf.Timestamp
+	16, // 12: tailsim.v1.Report.summary:type_name -> tailsim.v1.Summary
+	17, // 13: tailsim.v1.Report.run_time:type_name -> google.protobuf.Duration
+	17, // 14: tailsim.v1.Welcome.heartbeat_interval:type_name -> google.protobuf.Duration
+	14, // 15: tailsim.v1.Welcome.resumed:type_name -> tailsim.v1.Welcome.ResumedEntry
+	15, // 16: tailsim.v1.Lease.unit:type_name -> tailsim.v1.Unit
+	18, // 17: tailsim.v1.WorkerStatus.join_time:type_name -> google.protobuf.Timestamp
 	0,  // 18: tailsim.v1.WorkerService.Work:input_type -> tailsim.v1.WorkRequest
-	1,  // 19: tailsim.v1.WorkerService.Work:output_type -> tailsim.v1.WorkResponse
-	19, // [19:20] is the sub-list for method output_type
-	18, // [18:19] is the sub-list for method input_type
+	12, // 19: tailsim.v1.WorkerService.FetchTrace:input_type -> tailsim.v1.FetchTraceRequest
+	1,  // 20: tailsim.v1.WorkerService.Work:output_type -> tailsim.v1.WorkResponse
+	13, // 21: tailsim.v1.WorkerService.FetchTrace:output_type -> tailsim.v1.FetchTraceResponse
+	20, // [20:22] is the sub-list for method output_type
+	18, // [18:20] is the sub-list for method input_type
 	18, // [18:18] is the sub-list for extension type_name
 	18, // [18:18] is the sub-list for extension extendee
 	0,  // [0:18] is the sub-list for field type_name
@@ -1103,7 +1225,7 @@ func file_tailsim_v1_worker_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_worker_service_proto_rawDesc), len(file_tailsim_v1_worker_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   13,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

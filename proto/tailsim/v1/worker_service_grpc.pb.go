@@ -19,7 +19,8 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	WorkerService_Work_FullMethodName = "/tailsim.v1.WorkerService/Work"
+	WorkerService_Work_FullMethodName       = "/tailsim.v1.WorkerService/Work"
+	WorkerService_FetchTrace_FullMethodName = "/tailsim.v1.WorkerService/FetchTrace"
 )
 
 // WorkerServiceClient is the client API for WorkerService service.
@@ -32,6 +33,8 @@ type WorkerServiceClient interface {
 	// and each Report frees one. When the stream ends or falls silent, its leases end too and their units go to other
 	// workers. A worker that fails the probe gets FAILED_PRECONDITION.
 	Work(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[WorkRequest, WorkResponse], error)
+	// Streams the values of a trace that a unit refers to. An unknown digest gives NOT_FOUND.
+	FetchTrace(ctx context.Context, in *FetchTraceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[FetchTraceResponse], error)
 }
 
 type workerServiceClient struct {
@@ -55,6 +58,25 @@ func (c *workerServiceClient) Work(ctx context.Context, opts ...grpc.CallOption)
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type WorkerService_WorkClient = grpc.BidiStreamingClient[WorkRequest, WorkResponse]
 
+func (c *workerServiceClient) FetchTrace(ctx context.Context, in *FetchTraceRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[FetchTraceResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &WorkerService_ServiceDesc.Streams[1], WorkerService_FetchTrace_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[FetchTraceRequest, FetchTraceResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type WorkerService_FetchTraceClient = grpc.ServerStreamingClient[FetchTraceResponse]
+
 // WorkerServiceServer is the server API for WorkerService service.
 // All implementations must embed UnimplementedWorkerServiceServer
 // for forward compatibility.
@@ -65,6 +87,8 @@ type WorkerServiceServer interface {
 	// and each Report frees one. When the stream ends or falls silent, its leases end too and their units go to other
 	// workers. A worker that fails the probe gets FAILED_PRECONDITION.
 	Work(grpc.BidiStreamingServer[WorkRequest, WorkResponse]) error
+	// Streams the values of a trace that a unit refers to. An unknown digest gives NOT_FOUND.
+	FetchTrace(*FetchTraceRequest, grpc.ServerStreamingServer[FetchTraceResponse]) error
 	mustEmbedUnimplementedWorkerServiceServer()
 }
 
@@ -77,6 +101,9 @@ type UnimplementedWorkerServiceServer struct{}
 
 func (UnimplementedWorkerServiceServer) Work(grpc.BidiStreamingServer[WorkRequest, WorkResponse]) error {
 	return status.Error(codes.Unimplemented, "method Work not implemented")
+}
+func (UnimplementedWorkerServiceServer) FetchTrace(*FetchTraceRequest, grpc.ServerStreamingServer[FetchTraceResponse]) error {
+	return status.Error(codes.Unimplemented, "method FetchTrace not implemented")
 }
 func (UnimplementedWorkerServiceServer) mustEmbedUnimplementedWorkerServiceServer() {}
 func (UnimplementedWorkerServiceServer) testEmbeddedByValue()                       {}
@@ -106,6 +133,17 @@ func _WorkerService_Work_Handler(srv interface{}, stream grpc.ServerStream) erro
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type WorkerService_WorkServer = grpc.BidiStreamingServer[WorkRequest, WorkResponse]
 
+func _WorkerService_FetchTrace_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(FetchTraceRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(WorkerServiceServer).FetchTrace(m, &grpc.GenericServerStream[FetchTraceRequest, FetchTraceResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type WorkerService_FetchTraceServer = grpc.ServerStreamingServer[FetchTraceResponse]
+
 // WorkerService_ServiceDesc is the grpc.ServiceDesc for WorkerService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -119,6 +157,11 @@ var WorkerService_ServiceDesc = grpc.ServiceDesc{
 			Handler:       _WorkerService_Work_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "FetchTrace",
+			Handler:       _WorkerService_FetchTrace_Handler,
+			ServerStreams: true,
 		},
 	},
 	Metadata: "tailsim/v1/worker_service.proto",

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/stream"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
@@ -39,6 +41,8 @@ type Kernel struct {
 	plainFIFO bool
 	// cloneable makes the state keep what Branch needs.
 	cloneable bool
+	// traced says that the service times are replayed.
+	traced bool
 }
 
 // New prepares to simulate a valid queue.
@@ -53,7 +57,8 @@ func New(q model.Queue, measures model.Measures) *Kernel {
 	if q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO || q.Servers > maxStarted {
 		k.backlogLimit = maxStarted
 	}
-	k.plainFIFO = q.Renewal() && q.Discipline == model.FIFO && k.scale.tie == 0 && !measures.Processes
+	_, k.traced = dist.Replayed(q.Service)
+	k.plainFIFO = q.Singly() && !k.traced && q.Discipline == model.FIFO && k.scale.tie == 0 && !measures.Processes
 	return k
 }
 
@@ -62,7 +67,13 @@ type Replication struct{ system system }
 
 // Start begins the replication with the given streams.
 func (k *Kernel) Start(seed, replication uint64) *Replication {
-	return k.start(newDraws(&k.queue, seed, replication))
+	d := newDraws(&k.queue, seed, replication)
+	if k.queue.Replays() {
+		start := rowOf(stream.New(seed, replication, rowDraws))
+		d.gaps.play(k.queue.Arrival, start)
+		d.services.play(k.queue.Service, start)
+	}
+	return k.start(d)
 }
 
 func (k *Kernel) start(d draws) *Replication {
@@ -88,7 +99,9 @@ func (k *Kernel) newStation() station {
 
 func (k *Kernel) newSource(fed station) source {
 	switch q := &k.queue; {
-	case q.Renewal():
+	case k.traced:
+		return newTraced(fed)
+	case q.Singly():
 		return renewal{}
 	case q.BlockSource:
 		return blocked{}

@@ -59,6 +59,7 @@ const (
 	pauseDraws
 	tokenDraws
 	dropDraws
+	rowDraws
 )
 
 // stream returns the stream of one purpose for a flow at a node. Either may be none.

@@ -36,6 +36,9 @@ func (s *system) buildFlows() {
 			f.source = event.NewSource(f.Source(), s.phases[i], func(purpose stream.Purpose) *stream.Stream { return s.stream(purpose, i, none) })
 			keep(s, &f.source.Phase)
 		}
+		if s.model.Replays() {
+			event.Play(f.source, f.Arrival, &f.sizes, f.Size, s.stream(rowDraws, i, none))
+		}
 		s.buildHops(f, s.itineraries[i])
 		s.startSource(f)
 	}

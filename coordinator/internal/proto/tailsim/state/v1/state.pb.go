@@ -38,6 +38,8 @@ type Command struct {
 	//	*Command_Solve
 	//	*Command_End
 	//	*Command_Delete
+	//	*Command_Chunk
+	//	*Command_Expire
 	Change        isCommand_Change `protobuf_oneof:"change"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -141,6 +143,24 @@ func (x *Command) GetDelete() *Delete {
 	return nil
 }
 
+func (x *Command) GetChunk() *Chunk {
+	if x != nil {
+		if x, ok := x.Change.(*Command_Chunk); ok {
+			return x.Chunk
+		}
+	}
+	return nil
+}
+
+func (x *Command) GetExpire() *Expire {
+	if x != nil {
+		if x, ok := x.Change.(*Command_Expire); ok {
+			return x.Expire
+		}
+	}
+	return nil
+}
+
 type isCommand_Change interface {
 	isCommand_Change()
 }
@@ -175,6 +195,16 @@ type Command_Delete struct {
 	Delete *Delete `protobuf:"bytes,7,opt,name=delete,proto3,oneof"`
 }
 
+type Command_Chunk struct {
+	// Values of a trace arrive. This concerns no study.
+	Chunk *Chunk `protobuf:"bytes,20,opt,name=chunk,proto3,oneof"`
+}
+
+type Command_Expire struct {
+	// Unused traces are forgotten. This concerns no study.
+	Expire *Expire `protobuf:"bytes,21,opt,name=expire,proto3,oneof"`
+}
+
 func (*Command_Submit) isCommand_Change() {}
 
 func (*Command_Advance) isCommand_Change() {}
@@ -186,6 +216,10 @@ func (*Command_Solve) isCommand_Change() {}
 func (*Command_End) isCommand_Change() {}
 
 func (*Command_Delete) isCommand_Change() {}
+
+func (*Command_Chunk) isCommand_Change() {}
+
+func (*Command_Expire) isCommand_Change() {}
 
 // Accepts a study, unless its request id is known.
 type Submit struct {
@@ -589,20 +623,150 @@ func (*Delete) Descriptor() ([]byte, []int) {
 	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{6}
 }
 
-// The start of a snapshot. Its records follow, oldest first; each message is preceded by its length.
+// Adds values to a trace, if they are the next.
+type Chunk struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Names the trace.
+	Digest string `protobuf:"bytes,1,opt,name=digest,proto3" json:"digest,omitempty"`
+	// Values in the whole trace.
+	Count uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	// Values that come before these.
+	Offset uint64 `protobuf:"varint,3,opt,name=offset,proto3" json:"offset,omitempty"`
+	// May be empty.
+	Values []float64 `protobuf:"fixed64,4,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// The leader's clock; the trace's life counts from here.
+	Time          *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=time,proto3" json:"time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Chunk) Reset() {
+	*x = Chunk{}
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Chunk) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Chunk) ProtoMessage() {}
+
+func (x *Chunk) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
+func (*Chunk) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Chunk) GetDigest() string {
+	if x != nil {
+		return x.Digest
+	}
+	return ""
+}
+
+func (x *Chunk) GetCount() uint64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *Chunk) GetOffset() uint64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+func (x *Chunk) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *Chunk) GetTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
+// Forgets the traces that no running study refers to.
+type Expire struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Those offered since then stay.
+	Before        *timestamppb.Timestamp `protobuf:"bytes,1,opt,name=before,proto3" json:"before,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Expire) Reset() {
+	*x = Expire{}
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Expire) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Expire) ProtoMessage() {}
+
+func (x *Expire) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Expire.ProtoReflect.Descriptor instead.
+func (*Expire) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Expire) GetBefore() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Before
+	}
+	return nil
+}
+
+// The start of a snapshot. Its records follow, oldest first, and then its chunks; each message is preceded by its length.
 type SnapshotHeader struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Studies ever accepted.
 	Sequence uint64 `protobuf:"varint,1,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	// Records that follow.
-	Records       uint64 `protobuf:"varint,2,opt,name=records,proto3" json:"records,omitempty"`
+	Records uint64 `protobuf:"varint,2,opt,name=records,proto3" json:"records,omitempty"`
+	// Chunks that follow the records.
+	Chunks        uint64 `protobuf:"varint,20,opt,name=chunks,proto3" json:"chunks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SnapshotHeader) Reset() {
 	*x = SnapshotHeader{}
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[7]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -614,7 +778,7 @@ func (x *SnapshotHeader) String() string {
 func (*SnapshotHeader) ProtoMessage() {}
 
 func (x *SnapshotHeader) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[7]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -627,7 +791,7 @@ func (x *SnapshotHeader) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SnapshotHeader.ProtoReflect.Descriptor instead.
 func (*SnapshotHeader) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *SnapshotHeader) GetSequence() uint64 {
@@ -640,6 +804,13 @@ func (x *SnapshotHeader) GetSequence() uint64 {
 func (x *SnapshotHeader) GetRecords() uint64 {
 	if x != nil {
 		return x.Records
+	}
+	return 0
+}
+
+func (x *SnapshotHeader) GetChunks() uint64 {
+	if x != nil {
+		return x.Chunks
 	}
 	return 0
 }
@@ -665,7 +836,7 @@ type Record struct {
 
 func (x *Record) Reset() {
 	*x = Record{}
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[8]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -677,7 +848,7 @@ func (x *Record) String() string {
 func (*Record) ProtoMessage() {}
 
 func (x *Record) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[8]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -690,7 +861,7 @@ func (x *Record) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Record.ProtoReflect.Descriptor instead.
 func (*Record) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Record) GetId() string {
@@ -754,7 +925,7 @@ type PointRecord struct {
 
 func (x *PointRecord) Reset() {
 	*x = PointRecord{}
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[9]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -766,7 +937,7 @@ func (x *PointRecord) String() string {
 func (*PointRecord) ProtoMessage() {}
 
 func (x *PointRecord) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_state_proto_msgTypes[9]
+	mi := &file_tailsim_state_v1_state_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -779,7 +950,7 @@ func (x *PointRecord) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PointRecord.ProtoReflect.Descriptor instead.
 func (*PointRecord) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_state_v1_state_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *PointRecord) GetTrack() *Track {
@@ -821,7 +992,7 @@ var File_tailsim_state_v1_state_proto protoreflect.FileDescriptor
 
 const file_tailsim_state_v1_state_proto_rawDesc = "" +
 	"\n" +
-	"\x1ctailsim/state/v1/state.proto\x12\x10tailsim.state.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1ctailsim/state/v1/track.proto\x1a\x16tailsim/v1/point.proto\x1a\x15tailsim/v1/spec.proto\x1a\x16tailsim/v1/study.proto\x1a\x15tailsim/v1/unit.proto\"\xda\x02\n" +
+	"\x1ctailsim/state/v1/state.proto\x12\x10tailsim.state.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1ctailsim/state/v1/track.proto\x1a\x16tailsim/v1/point.proto\x1a\x15tailsim/v1/spec.proto\x1a\x16tailsim/v1/study.proto\x1a\x15tailsim/v1/unit.proto\"\xbf\x03\n" +
 	"\aCommand\x12\x19\n" +
 	"\bstudy_id\x18\x01 \x01(\tR\astudyId\x122\n" +
 	"\x06submit\x18\x02 \x01(\v2\x18.tailsim.state.v1.SubmitH\x00R\x06submit\x125\n" +
@@ -829,7 +1000,9 @@ const file_tailsim_state_v1_state_proto_rawDesc = "" +
 	"\x05merge\x18\x04 \x01(\v2\x17.tailsim.state.v1.MergeH\x00R\x05merge\x12/\n" +
 	"\x05solve\x18\x05 \x01(\v2\x17.tailsim.state.v1.SolveH\x00R\x05solve\x12)\n" +
 	"\x03end\x18\x06 \x01(\v2\x15.tailsim.state.v1.EndH\x00R\x03end\x122\n" +
-	"\x06delete\x18\a \x01(\v2\x18.tailsim.state.v1.DeleteH\x00R\x06deleteB\b\n" +
+	"\x06delete\x18\a \x01(\v2\x18.tailsim.state.v1.DeleteH\x00R\x06delete\x12/\n" +
+	"\x05chunk\x18\x14 \x01(\v2\x17.tailsim.state.v1.ChunkH\x00R\x05chunk\x122\n" +
+	"\x06expire\x18\x15 \x01(\v2\x18.tailsim.state.v1.ExpireH\x00R\x06expireB\b\n" +
 	"\x06change\"\xb4\x01\n" +
 	"\x06Submit\x12)\n" +
 	"\x04spec\x18\x01 \x01(\v2\x15.tailsim.v1.StudySpecR\x04spec\x12\x1d\n" +
@@ -862,10 +1035,19 @@ const file_tailsim_state_v1_state_proto_rawDesc = "" +
 	"\fResultsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12'\n" +
 	"\x05value\x18\x02 \x01(\v2\x11.tailsim.v1.PointR\x05value:\x028\x01\"\b\n" +
-	"\x06Delete\"F\n" +
+	"\x06Delete\"\x95\x01\n" +
+	"\x05Chunk\x12\x16\n" +
+	"\x06digest\x18\x01 \x01(\tR\x06digest\x12\x14\n" +
+	"\x05count\x18\x02 \x01(\x04R\x05count\x12\x16\n" +
+	"\x06offset\x18\x03 \x01(\x04R\x06offset\x12\x16\n" +
+	"\x06values\x18\x04 \x03(\x01R\x06values\x12.\n" +
+	"\x04time\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\"<\n" +
+	"\x06Expire\x122\n" +
+	"\x06before\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\x06before\"^\n" +
 	"\x0eSnapshotHeader\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x18\n" +
-	"\arecords\x18\x02 \x01(\x04R\arecords\"\xe0\x01\n" +
+	"\arecords\x18\x02 \x01(\x04R\arecords\x12\x16\n" +
+	"\x06chunks\x18\x14 \x01(\x04R\x06chunks\"\xe0\x01\n" +
 	"\x06Record\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\bsequence\x18\x02 \x01(\x04R\bsequence\x120\n" +
@@ -892,7 +1074,7 @@ func file_tailsim_state_v1_state_proto_rawDescGZIP() []byte {
 	return file_tailsim_state_v1_state_proto_rawDescData
 }
 
-var file_tailsim_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_tailsim_state_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_tailsim_state_v1_state_proto_goTypes = []any{
 	(*Command)(nil),               // 0: tailsim.state.v1.Command
 	(*Submit)(nil),                // 1: tailsim.state.v1.Submit
@@ -901,17 +1083,19 @@ var file_tailsim_state_v1_state_proto_goTypes = []any{
 	(*Solve)(nil),                 // 4: tailsim.state.v1.Solve
 	(*End)(nil),                   // 5: tailsim.state.v1.End
 	(*Delete)(nil),                // 6: tailsim.state.v1.Delete
-	(*SnapshotHeader)(nil),        // 7: tailsim.state.v1.SnapshotHeader
-	(*Record)(nil),                // 8: tailsim.state.v1.Record
-	(*PointRecord)(nil),           // 9: tailsim.state.v1.PointRecord
-	nil,                           // 10: tailsim.state.v1.End.ResultsEntry
-	(*v1.StudySpec)(nil),          // 11: tailsim.v1.StudySpec
-	(*timestamppb.Timestamp)(nil), // 12: google.protobuf.Timestamp
-	(*Step)(nil),                  // 13: tailsim.state.v1.Step
-	(*v1.Summary)(nil),            // 14: tailsim.v1.Summary
-	(*v1.Point)(nil),              // 15: tailsim.v1.Point
-	(v1.StudyState)(0),            // 16: tailsim.v1.StudyState
-	(*Track)(nil),                 // 17: tailsim.state.v1.Track
+	(*Chunk)(nil),                 // 7: tailsim.state.v1.Chunk
+	(*Expire)(nil),                // 8: tailsim.state.v1.Expire
+	(*SnapshotHeader)(nil),        // 9: tailsim.state.v1.SnapshotHeader
+	(*Record)(nil),                // 10: tailsim.state.v1.Record
+	(*PointRecord)(nil),           // 11: tailsim.state.v1.PointRecord
+	nil,                           // 12: tailsim.state.v1.End.ResultsEntry
+	(*v1.StudySpec)(nil),          // 13: tailsim.v1.StudySpec
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
+	(*Step)(nil),                  // 15: tailsim.state.v1.Step
+	(*v1.Summary)(nil),            // 16: tailsim.v1.Summary
+	(*v1.Point)(nil),              // 17: tailsim.v1.Point
+	(v1.StudyState)(0),            // 18: tailsim.v1.StudyState
+	(*Track)(nil),                 // 19: tailsim.state.v1.Track
 }
 var file_tailsim_state_v1_state_proto_depIdxs = []int32{
 	1,  // 0: tailsim.state.v1.Command.submit:type_name -> tailsim.state.v1.Submit
@@ -920,26 +1104,30 @@ var file_tailsim_state_v1_state_proto_depIdxs = []int32{
 	4,  // 3: tailsim.state.v1.Command.solve:type_name -> tailsim.state.v1.Solve
 	5,  // 4: tailsim.state.v1.Command.end:type_name -> tailsim.state.v1.End
 	6,  // 5: tailsim.state.v1.Command.delete:type_name -> tailsim.state.v1.Delete
-	11, // 6: tailsim.state.v1.Submit.spec:type_name -> tailsim.v1.StudySpec
-	12, // 7: tailsim.state.v1.Submit.time:type_name -> google.protobuf.Timestamp
-	13, // 8: tailsim.state.v1.Advance.step:type_name -> tailsim.state.v1.Step
-	14, // 9: tailsim.state.v1.Merge.summaries:type_name -> tailsim.v1.Summary
-	15, // 10: tailsim.state.v1.Solve.solution:type_name -> tailsim.v1.Point
-	16, // 11: tailsim.state.v1.End.state:type_name -> tailsim.v1.StudyState
-	12, // 12: tailsim.state.v1.End.time:type_name -> google.protobuf.Timestamp
-	10, // 13: tailsim.state.v1.End.results:type_name -> tailsim.state.v1.End.ResultsEntry
-	1,  // 14: tailsim.state.v1.Record.submit:type_name -> tailsim.state.v1.Submit
-	9,  // 15: tailsim.state.v1.Record.points:type_name -> tailsim.state.v1.PointRecord
-	5,  // 16: tailsim.state.v1.Record.end:type_name -> tailsim.state.v1.End
-	17, // 17: tailsim.state.v1.PointRecord.track:type_name -> tailsim.state.v1.Track
-	15, // 18: tailsim.state.v1.PointRecord.result:type_name -> tailsim.v1.Point
-	15, // 19: tailsim.state.v1.PointRecord.solution:type_name -> tailsim.v1.Point
-	15, // 20: tailsim.state.v1.End.ResultsEntry.value:type_name -> tailsim.v1.Point
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	7,  // 6: tailsim.state.v1.Command.chunk:type_name -> tailsim.state.v1.Chunk
+	8,  // 7: tailsim.state.v1.Command.expire:type_name -> tailsim.state.v1.Expire
+	13, // 8: tailsim.state.v1.Submit.spec:type_name -> tailsim.v1.StudySpec
+	14, // 9: tailsim.state.v1.Submit.time:type_name -> google.protobuf.Timestamp
+	15, // 10: tailsim.state.v1.Advance.step:type_name -> tailsim.state.v1.Step
+	16, // 11: tailsim.state.v1.Merge.summaries:type_name -> tailsim.v1.Summary
+	17, // 12: tailsim.state.v1.Solve.solution:type_name -> tailsim.v1.Point
+	18, // 13: tailsim.state.v1.End.state:type_name -> tailsim.v1.StudyState
+	14, // 14: tailsim.state.v1.End.time:type_name -> google.protobuf.Timestamp
+	12, // 15: tailsim.state.v1.End.results:type_name -> tailsim.state.v1.End.ResultsEntry
+	14, // 16: tailsim.state.v1.Chunk.time:type_name -> google.protobuf.Timestamp
+	14, // 17: tailsim.state.v1.Expire.before:type_name -> google.protobuf.Timestamp
+	1,  // 18: tailsim.state.v1.Record.submit:type_name -> tailsim.state.v1.Submit
+	11, // 19: tailsim.state.v1.Record.points:type_name -> tailsim.state.v1.PointRecord
+	5,  // 20: tailsim.state.v1.Record.end:type_name -> tailsim.state.v1.End
+	19, // 21: tailsim.state.v1.PointRecord.track:type_name -> tailsim.state.v1.Track
+	17, // 22: tailsim.state.v1.PointRecord.result:type_name -> tailsim.v1.Point
+	17, // 23: tailsim.state.v1.PointRecord.solution:type_name -> tailsim.v1.Point
+	17, // 24: tailsim.state.v1.End.ResultsEntry.value:type_name -> tailsim.v1.Point
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_state_v1_state_proto_init() }
@@ -955,6 +1143,8 @@ func file_tailsim_state_v1_state_proto_init() {
 		(*Command_Solve)(nil),
 		(*Command_End)(nil),
 		(*Command_Delete)(nil),
+		(*Command_Chunk)(nil),
+		(*Command_Expire)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -962,7 +1152,7 @@ func file_tailsim_state_v1_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_state_v1_state_proto_rawDesc), len(file_tailsim_state_v1_state_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
