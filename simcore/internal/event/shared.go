@@ -10,7 +10,7 @@ import (
 const (
 	// Longest stands for every longer time.
 	Longest = longest
-	// Closeness, as a share of a typical time, is the distance within which two events are at the same instant.
+	// Closeness is the share of a typical time within which two events are at the same instant.
 	Closeness = closeness
 	// MaxStarted is the most customers present where each takes several numbers to hold.
 	MaxStarted = maxStarted

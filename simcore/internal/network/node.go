@@ -34,6 +34,8 @@ type berth struct {
 	sized    bool
 	law      dist.Distribution
 	services event.Feed
+	// upcoming is the next of services, fetched ahead because in a large network it is seldom in the cache.
+	upcoming float64
 	policer  *bucket
 	ramp     *model.Ramp
 	drops    event.Feed
@@ -71,6 +73,7 @@ func (s *system) buildBerth(b *berth, offer model.Offer) {
 	keep(s, &b.present)
 	if !b.sized {
 		b.services = event.LawFeed(b.law, s.stream(stream.Services, offer.Flow, at))
+		b.upcoming = b.services.Next()
 	}
 	b.capacity, b.ramp, b.policer = offer.Capacity, offer.Drop, newBucket(s, offer.Police)
 	if b.ramp != nil && b.ramp.From < b.ramp.To {
@@ -105,7 +108,7 @@ func (s *system) service(p *packet) float64 {
 		if b := s.hops[p.hop].berth; b.sized {
 			p.service = min(p.size/b.node.LinkRate, event.Longest)
 		} else {
-			p.service = b.services.Next()
+			p.service, b.upcoming = b.upcoming, b.services.Next()
 		}
 	}
 	return p.service

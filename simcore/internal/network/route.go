@@ -13,6 +13,8 @@ type hop struct {
 
 // fork chooses among hops, and the way out.
 type fork struct {
+	// first repeats hops[0], which saves a path a look at the list.
+	first   int32
 	hops    []int32
 	chances event.Lottery
 }
@@ -39,12 +41,12 @@ func newFork(branches []model.Branch, exit float64, first int) fork {
 	if exit > 0 {
 		hops, chances = append(hops, none), append(chances, exit)
 	}
-	return fork{hops, event.NewLottery(chances)}
+	return fork{hops[0], hops, event.NewLottery(chances)}
 }
 
 func (f *fork) choose(choices *event.Feed) int32 {
 	if len(f.hops) == 1 {
-		return f.hops[0]
+		return f.first
 	}
 	return f.hops[f.chances.Pick(choices.Next())]
 }

@@ -1,6 +1,9 @@
 package network
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // priority serves the first lane that is not empty. Flows of equal priority share a lane, and in order of arrival all do.
 type priority struct{ lanes }
@@ -22,9 +25,11 @@ func newPriority(s *system, n *node) *priority {
 }
 
 func (p *priority) pop(*system) int32 {
-	lane := 0
-	for p.lines[lane].len() == 0 {
-		lane++
+	// Counting the empty lanes in front by arithmetic leaves no branch to mispredict.
+	lane, empty := 0, 1
+	for i := range p.lines {
+		empty &= int(uint(p.lines[i].len()-1) >> (bits.UintSize - 1))
+		lane += empty
 	}
 	return p.take(lane)
 }
