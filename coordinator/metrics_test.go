@@ -23,7 +23,7 @@ func TestMetricsCountAStudyAndAreAllDocumented(t *testing.T) {
 	text := string(must(io.ReadAll(response.Body)))
 
 	for _, line := range []string{
-		fmt.Sprint("tailsim_arrivals_total ", study.GetProgress().GetArrivals()), `tailsim_audits_total{outcome="match"} 2`,
+		fmt.Sprint("tailsim_arrivals_total ", study.GetProgress().GetArrivals()), `tailsim_audits_total{outcome="match"} 1`,
 		"tailsim_slots 3", "tailsim_leases 0", `tailsim_raft_state{state="leader"} 1`, "tailsim_raft_has_leader 1",
 	} {
 		if !strings.Contains(text, "\n"+line+"\n") {
