@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/tailsim/tailsim/coordinator/internal/leader"
 	"github.com/tailsim/tailsim/internal/render"
 	"github.com/tailsim/tailsim/internal/version"
 	"github.com/tailsim/tailsim/internal/webpage"
@@ -74,6 +75,13 @@ func explain(page *webpage.Page, err error) (code int) {
 
 func (c *Coordinator) overviewPage(r *http.Request) (*webpage.Page, error) {
 	page := &webpage.Page{Title: "Overview", Live: true}
+	cluster, err := pb.NewClusterServiceClient(c.inside.Conn()).GetCluster(r.Context(), &pb.GetClusterRequest{})
+	if err != nil {
+		return page, err
+	}
+	if page.Sections = render.ClusterSections(cluster); render.Leaderless(cluster) {
+		return page, leader.ErrTermOver
+	}
 	token := strings.ToValidUTF8(r.URL.Query().Get("page"), "?")
 	list, err := c.inside.ListStudies(r.Context(), &pb.ListStudiesRequest{PageSize: studiesPerPage, PageToken: token})
 	if err != nil {
@@ -85,14 +93,8 @@ func (c *Coordinator) overviewPage(r *http.Request) (*webpage.Page, error) {
 	if next := list.GetNextPageToken(); next != "" {
 		page.Links = append(page.Links, webpage.Link{Text: "Older studies", URL: "?page=" + url.QueryEscape(next)})
 	}
-	l, err := c.office.leader(r.Context())
-	if err != nil {
-		return page, err
-	}
-	page.Sections = []webpage.Section{
-		render.StudiesSection(list.GetStudies(), func(id string) string { return "studies/" + url.PathEscape(id) }),
-		render.WorkersSection(l.Workers()),
-	}
+	studies := render.StudiesSection(list.GetStudies(), func(id string) string { return "studies/" + url.PathEscape(id) })
+	page.Sections = append([]webpage.Section{studies}, page.Sections...)
 	return page, nil
 }
 

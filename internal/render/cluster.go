@@ -21,8 +21,12 @@ func ClusterTable(w io.Writer, cluster *pb.GetClusterResponse) error {
 	return err
 }
 
-func (p *page) members(members []*pb.Member) {
-	var rows [][]string
+var (
+	memberHeader = []string{"Member", "Address", "State", "Entries", "Version"}
+	workerHeader = []string{"Worker", "Busy slots", "Units", "Arrivals/s", "CPU", "Version"}
+)
+
+func memberRows(members []*pb.Member) (rows [][]string) {
 	for _, m := range members {
 		entries := strconv.FormatUint(m.GetLastIndex(), 10)
 		if m.GetProblem() != "" {
@@ -30,7 +34,11 @@ func (p *page) members(members []*pb.Member) {
 		}
 		rows = append(rows, []string{Plain(m.GetId()), Plain(cmp.Or(m.GetAddress(), "-")), enumWord(m.GetState()), entries, Plain(m.GetVersion())})
 	}
-	p.grid([]string{"Member", "Address", "State", "Entries", "Version"}, rows)
+	return rows
+}
+
+func (p *page) members(members []*pb.Member) {
+	p.grid(memberHeader, memberRows(members))
 	for _, m := range members {
 		if m.GetProblem() != "" {
 			fmt.Fprintf(&p.text, "%s: %s\n", Plain(m.GetId()), Plain(m.GetProblem()))
@@ -43,7 +51,10 @@ func (p *page) workers(workers []*pb.WorkerStatus) {
 		p.text.WriteString("There are no workers; `tailsim worker` starts one.\n")
 		return
 	}
-	var rows [][]string
+	p.grid(workerHeader, workerRows(workers))
+}
+
+func workerRows(workers []*pb.WorkerStatus) (rows [][]string) {
 	for _, w := range workers {
 		name := Plain(w.GetName())
 		if w.GetDraining() {
@@ -54,5 +65,5 @@ func (p *page) workers(workers []*pb.WorkerStatus) {
 			fmt.Sprintf("%.1fM", w.GetArrivalsPerSecond()/1e6), Plain(w.GetInstructionSet()), Plain(w.GetVersion()),
 		})
 	}
-	p.grid([]string{"Worker", "Busy slots", "Units", "Arrivals/s", "CPU", "Version"}, rows)
+	return rows
 }

@@ -63,31 +63,36 @@ func took(study *pb.Study) string {
 	return span(study.GetEndTime().AsTime().Sub(study.GetCreateTime().AsTime()))
 }
 
-// WorkersSection lists workers with their speed.
-func WorkersSection(workers []*pb.WorkerStatus) webpage.Section {
-	const mostUnfolded = 25
-	section := webpage.Section{Heading: "Workers", Text: "There are none, so studies wait. The command tailsim worker starts one."}
-	table := webpage.Table{Header: []string{"Worker", "Speed", "Busy slots", "Units", "Instructions", "Version", "Joined", "Note"}}
+// Leaderless reports whether no member leads. A coordinator that keeps no log has no members, and needs no leader.
+func Leaderless(cluster *pb.GetClusterResponse) bool {
+	return len(cluster.GetMembers()) > 0 && cluster.GetLeader() == ""
+}
+
+// ClusterSections lists the workers with their speed, and the members.
+func ClusterSections(cluster *pb.GetClusterResponse) []webpage.Section {
+	var w web
+	if workers := cluster.GetWorkers(); !Leaderless(cluster) {
+		w.section("Workers")
+		w.current().Text = workersText(workers)
+		w.table("", workerHeader, workerRows(workers))
+	}
+	w.section("Coordinators")
+	w.table("", memberHeader, memberRows(cluster.GetMembers()))
+	for _, member := range cluster.GetMembers() {
+		w.entry(member.GetId(), member.GetProblem())
+	}
+	return w.page.Sections
+}
+
+func workersText(workers []*pb.WorkerStatus) string {
+	if len(workers) == 0 {
+		return "There are none, so studies wait. The command tailsim worker starts one."
+	}
 	var slots uint64
 	var speed float64
 	for _, w := range workers {
 		slots, speed = slots+uint64(w.GetSlots()), speed+w.GetArrivalsPerSecond()
-		note := ""
-		if w.GetDraining() {
-			note = "leaving"
-		}
-		table.Rows = append(table.Rows, webpage.Cells(
-			truncate(Plain(w.GetName()), 60), cmp.Or(speedCell(w.GetArrivalsPerSecond()), "idle"), fmt.Sprintf("%d of %d", w.GetBusySlots(), w.GetSlots()),
-			grouped(w.GetUnits()), Plain(w.GetInstructionSet()), Plain(w.GetVersion()), moment(w.GetJoinTime().AsTime()), note,
-		))
 	}
-	if len(workers) > 0 {
-		section.Text = fmt.Sprintf("%s with %s, at %s arrivals a second in all.",
-			counted(uint64(len(workers)), "worker", "workers"), counted(slots, "slot", "slots"), roughly(speed))
-	}
-	if len(workers) > mostUnfolded {
-		table.Caption, table.Folded = "Each worker", true
-	}
-	section.Tables = []webpage.Table{table}
-	return section
+	return fmt.Sprintf("%s with %s, at %s arrivals a second in all.",
+		counted(uint64(len(workers)), "worker", "workers"), counted(slots, "slot", "slots"), roughly(speed))
 }

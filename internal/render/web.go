@@ -43,6 +43,7 @@ func (w *web) entry(label, text string) {
 var tones = map[string]webpage.Tone{
 	"agrees": webpage.Good, "within bound": webpage.Good, "DISAGREES": webpage.Bad, "OUTSIDE BOUND": webpage.Bad,
 	"inconclusive": webpage.Caution, warnedCell: webpage.Caution, "Warning": webpage.Caution,
+	"leader": webpage.Good, "joining": webpage.Caution, "unreachable": webpage.Bad,
 }
 
 func (w *web) table(caption string, header []string, rows [][]string) {
