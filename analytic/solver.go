@@ -220,7 +220,7 @@ func whyUnsolved(p problem, failures []string) string {
 	case !p.Renewal():
 		remedy = "correlated gaps, batches and a blocked source are solved when the laws are " + phaseType
 	default:
-		remedy = "a queue is solved when its service is exponential, or both its laws are " + phaseType
+		remedy = "a queue is solved when its service is exponential, when it is M/G/1/K, GI/D/1/K or unbounded M/D/n, or when both its laws are " + phaseType
 	}
 	return "no exact solver covers this model: " + remedy
 }

@@ -140,6 +140,9 @@ func (n *naive) pass(duration float64) {
 	if len(n.customers) == n.Capacity {
 		n.FullTime += duration
 	}
+	if n.Discipline == model.LIFO || n.Discipline == model.PreemptiveLIFO {
+		n.Area += duration * float64(len(n.customers))
+	}
 }
 
 func (n *naive) mark(kind string, intervals *stats.Moments) {

@@ -25,7 +25,7 @@ func Tally(m *pb.Tally) tally.Tally {
 		Busy:              powerSums(m.GetBusy()),
 		WeightedLosses:    powerSums(m.GetWeightedLosses()),
 		Effort:            m.GetEffort(), Abandoned: m.GetAbandoned(),
-		Work: m.GetWork(), LostTime: m.GetLostTime(), Jitter: m.GetJitter(),
+		Area: m.GetArea(), Work: m.GetWork(), LostTime: m.GetLostTime(), Jitter: m.GetJitter(),
 		Parts: each(m.GetParts(), Tally),
 	}
 }
@@ -47,7 +47,7 @@ func TallyMessage(t *tally.Tally) *pb.Tally {
 		Busy:              powerSumsMessage(t.Busy),
 		WeightedLosses:    powerSumsMessage(t.WeightedLosses),
 		Effort:            t.Effort, Abandoned: t.Abandoned,
-		Work: t.Work, LostTime: t.LostTime, Jitter: t.Jitter,
+		Area: t.Area, Work: t.Work, LostTime: t.LostTime, Jitter: t.Jitter,
 		Parts: each(t.Parts, func(part tally.Tally) *pb.Tally { return TallyMessage(&part) }),
 	}
 }

@@ -24,6 +24,9 @@ type Tally struct {
 	// Found is the sum of the numbers in the system that arrivals found, which shows a warm-up
 	// even where nobody waits. RunLanes may leave it zero.
 	Found float64
+	// Area is the integral of the number present over time. It is kept where the order of service can bury a customer
+	// for longer than any run, as LIFO does in a queue that seldom empties: Wait lacks such customers, and Area does not.
+	Area float64
 
 	// OccupancyArrivals counts arrivals, and OccupancyTime sums time, by stats.CountBin of the number in the system.
 	// OccupancyTime[0] stays zero: idle time inherits the tail of the gaps, so it is derived from the rest.
@@ -78,6 +81,7 @@ func (t *Tally) Merge(other *Tally) {
 	t.FullTime += other.FullTime
 	t.Elapsed += other.Elapsed
 	t.Found += other.Found
+	t.Area += other.Area
 	t.OccupancyArrivals = addEach(t.OccupancyArrivals, other.OccupancyArrivals)
 	t.OccupancyTime = addEach(t.OccupancyTime, other.OccupancyTime)
 	t.Waits.Merge(&other.Waits)

@@ -101,7 +101,7 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 }
 
 func verifySums(unit *pb.Unit, t *tally.Tally) error {
-	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found, t.Work, t.LostTime, t.Jitter}, t.OccupancyTime...)
+	sums := append([]float64{t.Wait, t.Service, t.FullTime, t.Elapsed, t.Found, t.Area, t.Work, t.LostTime, t.Jitter}, t.OccupancyTime...)
 	for _, moments := range []stats.Moments{t.Interdeparture, t.Interloss, t.Idle, t.Busy, t.WeightedLosses} {
 		sums = append(sums, moments.Sum, moments.SumSquares)
 	}

@@ -3,6 +3,8 @@ package experiment
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
@@ -70,5 +72,19 @@ func (p *part) countGaps(rate float64) {
 	p.rate, p.rateKnown, p.clockTail = rate, true, math.Inf(1)
 	if rate > 0 {
 		p.elapsed = func(t *tally.Tally) float64 { return float64(t.Arrivals) / rate }
+	}
+}
+
+// countBuried takes the sum of the waits from the area under the number present, where that is kept, so that customers
+// who outlast the run count too. Where waits are rare nobody is buried, and the area's ragged ends would only add noise.
+func (p *part) countBuried(blocks []tally.Tally) {
+	const rareWaits = 0.1
+	fromArea := func(t *tally.Tally) float64 { return t.Area - t.Service - t.LostTime }
+	services := p.column(blocks, func(t *tally.Tally) float64 { return t.Service })
+	if floats.Sum(p.column(blocks, fromArea)) > rareWaits*floats.Sum(services) {
+		for i := range blocks {
+			own := p.own(&blocks[i])
+			own.Wait = fromArea(own)
+		}
 	}
 }

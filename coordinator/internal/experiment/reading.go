@@ -51,6 +51,9 @@ func (p *point) newEvidence(t *statev1.Track, f *statev1.Findings) *evidence {
 			}
 		}
 	}
+	for _, part := range p.parts {
+		part.countBuried(e.blocks)
+	}
 	if len(e.blocks) > 1 {
 		e.blocks, e.independent = p.independentBlocks(e.blocks, memory(f))
 	}

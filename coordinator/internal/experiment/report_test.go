@@ -111,3 +111,18 @@ func TestServicesTooRareToBeSeenGiveAWarning(t *testing.T) {
 		wantWarning(t, p.GetMetrics()[name].GetWarnings(), "too rare")
 	}
 }
+
+// In overload the oldest customers of a LIFO queue stay for some 2^40 services. The means are those of FIFO all the same.
+func TestBuriedCustomersCountInTheMeans(t *testing.T) {
+	for _, discipline := range []string{"lifo", "preemptive_lifo"} {
+		p := simulated(t, markov("load: 2, capacity: 40, discipline: "+discipline)+"run: {arrivals: 1e5}")
+		wantNear(t, p, "mean_number", 39)
+		wantNear(t, p, "mean_wait", 38)
+	}
+	wantNear(t, simulated(t, markov("population: 30, discipline: preemptive_lifo")+"run: {arrivals: 1e5}"), "throughput", 1)
+
+	// The first class alone overloads the server, so the second's five places stay taken.
+	p := simulated(t, `queue: {scheduler: priority, service: {exponential: {}}, classes: [
+		{name: a, arrival: {exponential: {rate: 2}}, priority: 1, capacity: 40}, {name: b, arrival: {exponential: {}}, capacity: 5}]}`+"\nrun: {arrivals: 1e5}")
+	wantNear(t, p, "mean_number", 44)
+}

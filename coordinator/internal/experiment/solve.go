@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"strings"
 
 	"github.com/tailsim/tailsim/analytic"
 	"github.com/tailsim/tailsim/internal/invalid"
@@ -15,6 +16,9 @@ import (
 
 // vagueError is the relative error beyond which a solver's value is only an approximation.
 const vagueError = 0.1
+
+// mostNamed is how many metrics without an exact value are listed.
+const mostNamed = 4
 
 func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 	solution, err := p.subject.solve(ctx, analytic.Options{Measures: p.measures, Solver: p.solver})
@@ -30,6 +34,7 @@ func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 		result.Warnings = p.traceWarnings()
 	}
 	result.Unsolved, result.Omitted, result.Metrics = solution.Unsolved, maps.Clone(p.omitted), map[string]*pb.Metric{}
+	var lacking []string
 	for _, m := range p.metrics {
 		solved := &pb.Metric{}
 		if exact, ok := solution.Exact[m.name]; ok && exact.Error > vagueError*exact.Value && exact.Value > 0 && !math.IsInf(exact.Value, 1) {
@@ -40,12 +45,21 @@ func (p *point) solve(ctx context.Context) (*pb.Point, error) {
 		} else if bound, ok := solution.Bounds[m.name]; ok {
 			solved.Bound = &pb.Bound{Lower: bound.Lower, Upper: bound.Upper, Solver: bound.Solver}
 		}
+		if solved.GetExact() == nil && !m.certain {
+			lacking = append(lacking, string(m.name))
+		}
 		for _, value := range solution.Approximations[m.name] {
 			solved.Approximations = append(solved.Approximations, &pb.Approximation{Value: value.Value, Solver: value.Solver})
 		}
 		if solved.GetExact() != nil || solved.GetBound() != nil || len(solved.GetApproximations()) > 0 {
 			result.Metrics[string(m.name)] = solved
 		}
+	}
+	if len(lacking) > mostNamed {
+		lacking = append(lacking[:mostNamed], fmt.Sprintf("%d more", len(lacking)-mostNamed))
+	}
+	if result.GetUnsolved() == "" && len(lacking) > 0 {
+		result.Unsolved = "for this model no solver gives, or can afford, " + strings.Join(lacking, ", ")
 	}
 	result.Occupancy = exactOccupancy(solution, p.whole().capacity)
 	return result, nil

@@ -229,7 +229,7 @@ type Point struct {
 	Warnings []string `protobuf:"bytes,8,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Metrics that do not exist for this model, each with the reason.
 	Omitted map[string]string `protobuf:"bytes,9,rep,name=omitted,proto3" json:"omitted,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// Why there are no exact values. Empty when there are some, or while the solver still runs.
+	// Why exact values are missing. Empty when none is, or while the solver still runs.
 	Unsolved string `protobuf:"bytes,10,opt,name=unsolved,proto3" json:"unsolved,omitempty"`
 	// With measure occupancy, the distribution of the number in the system.
 	Occupancy []*Occupancy `protobuf:"bytes,11,rep,name=occupancy,proto3" json:"occupancy,omitempty"`

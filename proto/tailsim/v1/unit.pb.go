@@ -279,6 +279,8 @@ type Tally struct {
 	Effort uint64 `protobuf:"varint,22,opt,name=effort,proto3" json:"effort,omitempty"`
 	// With a sampler: batches that reached the limit on effort.
 	Abandoned uint64 `protobuf:"varint,23,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
+	// Integral of the number present, in customers times time units, where newcomers can keep overtaking a customer.
+	Area float64 `protobuf:"fixed64,24,opt,name=area,proto3" json:"area,omitempty"`
 	// In a network: one for each flow, end to end, and then one for each node.
 	Parts []*Tally `protobuf:"bytes,30,rep,name=parts,proto3" json:"parts,omitempty"`
 	// In a network: server time spent on the served, in time units.
@@ -482,6 +484,13 @@ func (x *Tally) GetAbandoned() uint64 {
 	return 0
 }
 
+func (x *Tally) GetArea() float64 {
+	if x != nil {
+		return x.Area
+	}
+	return 0
+}
+
 func (x *Tally) GetParts() []*Tally {
 	if x != nil {
 		return x.Parts
@@ -664,7 +673,7 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"whole_only\x18\x15 \x01(\bR\twholeOnly\"6\n" +
 	"\aSummary\x12+\n" +
-	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xaa\a\n" +
+	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xbe\a\n" +
 	"\x05Tally\x12\x1a\n" +
 	"\barrivals\x18\x01 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04lost\x18\x02 \x01(\x04R\x04lost\x12\x16\n" +
@@ -692,7 +701,8 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\x04busy\x18\x14 \x01(\v2\x13.tailsim.v1.MomentsR\x04busy\x12<\n" +
 	"\x0fweighted_losses\x18\x15 \x01(\v2\x13.tailsim.v1.MomentsR\x0eweightedLosses\x12\x16\n" +
 	"\x06effort\x18\x16 \x01(\x04R\x06effort\x12\x1c\n" +
-	"\tabandoned\x18\x17 \x01(\x04R\tabandoned\x12'\n" +
+	"\tabandoned\x18\x17 \x01(\x04R\tabandoned\x12\x12\n" +
+	"\x04area\x18\x18 \x01(\x01R\x04area\x12'\n" +
 	"\x05parts\x18\x1e \x03(\v2\x11.tailsim.v1.TallyR\x05parts\x12\x12\n" +
 	"\x04work\x18\x1f \x01(\x01R\x04work\x12\x1b\n" +
 	"\tlost_time\x18  \x01(\x01R\blostTime\x12\x16\n" +

@@ -16,6 +16,8 @@ type recorder struct {
 	// tie keeps a delay that equals a tail time but for rounding from counting as above it.
 	tie   float64
 	books books
+	// buries says that Area is kept.
+	buries bool
 	// The stopwatches run from the last departure, the last loss, and the last change between empty and not.
 	departure, loss, change stopwatch
 	// waits, if not nil, collects every wait.
@@ -40,6 +42,7 @@ func (w *stopwatch) lap(laps *stats.Moments) {
 
 func newRecorder(k *Kernel) recorder {
 	r := recorder{measures: k.wanted, full: k.queue.Capacity, overflow: k.queue.OverflowLevel, tie: k.scale.delayTie}
+	r.buries = k.queue.Discipline == model.LIFO || k.queue.Discipline == model.PreemptiveLIFO
 	if r.overflow == 0 {
 		r.overflow = model.Unlimited
 	}
@@ -55,6 +58,9 @@ func (r *recorder) passed(duration float64, present int) {
 		r.coverOccupancy(present)
 	}
 	r.passedWithin(duration, present)
+	if r.buries {
+		r.sums.Area += float64(duration * float64(present))
+	}
 	if r.measures.Processes {
 		r.departure.reading += duration
 		r.loss.reading += duration

@@ -185,3 +185,6 @@ func (r *Recorder) Flush(total *tally.Tally) int {
 	r.flush(total)
 	return int(r.books.arrived - r.books.lost - r.books.served)
 }
+
+// KeepArea makes the recorder keep Tally.Area.
+func (r *Recorder) KeepArea() { r.buries = true }

@@ -29,6 +29,7 @@ func (s *system) buildMeters() {
 		s.meters = s.meters[:parts]
 		s.total = &s.meters[flows]
 	}
+	buries := s.buries()
 	for part := range s.meters {
 		m, room, measures := &s.meters[part], model.Queue{Capacity: model.Unlimited}, s.measures
 		switch {
@@ -45,10 +46,24 @@ func (s *system) buildMeters() {
 		}
 		m.Recorder, m.capacity = event.NewRecorder(room, measures, s.tie), room.Capacity
 		keep(s, &m.present)
-		if m.timed = room.Bounded() || m.shared != nil || measures.Occupancy || measures.Processes; m.timed {
+		if buries {
+			m.KeepArea()
+		}
+		if m.timed = buries || room.Bounded() || m.shared != nil || measures.Occupancy || measures.Processes; m.timed {
 			s.times = append(s.times, &m.since)
 		}
 	}
+}
+
+// buries reports whether newcomers can keep overtaking a customer at a node that its load need not let empty.
+func (s *system) buries() bool {
+	for i, node := range s.model.Nodes {
+		overtakes := node.Discipline == model.LIFO || node.Discipline == model.PreemptiveLIFO || node.Prioritized() || node.Scheduler == model.ShortestQueue
+		if overtakes && (s.offers[i].CanLose || !s.offers[i].Known) {
+			return true
+		}
+	}
+	return false
 }
 
 func (m *meter) advance(now float64) {
