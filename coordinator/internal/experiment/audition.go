@@ -62,7 +62,11 @@ func (e *evidence) audition(t *statev1.Track, loss *metric) (*statev1.Round, err
 	f := e.findings
 	if f.GetAudition() == nil {
 		f.Audition = &statev1.Audition{Metric: string(loss.name)}
-		return e.try(e.untried(f.GetAudition()), firstTrialEffort), nil
+		if first := e.untried(f.GetAudition()); first != nil {
+			return e.try(first, firstTrialEffort), nil
+		}
+		f.Audition.Reason = "no rare-event method applies to these losses"
+		return nil, nil
 	}
 	a := f.GetAudition()
 	w, err := weigh(a.GetTrying(), t.GetRareBlocks())
@@ -110,8 +114,12 @@ func (e *evidence) longerTrial(w *weighing) *statev1.Round {
 	}
 	if splitting, ok := w.plan.(rare.Splitting); ok {
 		refined, reached := splitting.Refined(w.total.OccupancyArrivals)
+		top := e.auditioned().part.capacity
+		if splitting.Target != nil {
+			top = splitting.Target.Top
+		}
 		gained := splitting.LogScale() - refined.LogScale()
-		if float64(a.GetEffort()) < max(float64(e.budget()), e.fixedArrivals())/4 && (reached < e.auditioned().part.capacity || gained > 2) {
+		if float64(a.GetEffort()) < max(float64(e.budget()), e.fixedArrivals())/4 && (reached < top || gained > 2) {
 			next := translate.PlanMessage(refined)
 			next.EffortPerArrival = a.GetTrying().GetEffortPerArrival()
 			if gained < 1 {

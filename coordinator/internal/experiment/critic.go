@@ -110,6 +110,10 @@ func (c *critic) missed(r reading, lump int, times, outlasting float64) float64 
 	l := r.part.lumps[lump]
 	filling := r.part.episodeSize * float64(max(r.part.servers, 1)) / l.customers
 	switch w := r.weighed; {
+	case l.calms && r.quantile != nil:
+		scale = 1 - r.quantile.probability
+	case l.calms:
+		scale = r.estimate
 	case w != nil && w.drawsEveryService():
 		// Only the ordinary run's count of busy periods is short.
 		key.arrivals, scale = float64(w.total.Arrivals), scale*r.estimate

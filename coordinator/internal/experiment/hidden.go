@@ -29,6 +29,8 @@ type lump struct {
 	perArrival, customers float64
 	// lasts means that a value is a time that runs on, so that an empty start lacks the long ones.
 	lasts bool
+	// calms means that a large value eases the queue, and so can change a metric only by its own share.
+	calms bool
 }
 
 func serviceLump(law dist.Distribution, rate float64) lump {

@@ -73,8 +73,8 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 		return fmt.Errorf("the summary has %d tallies for %d batches", got, want)
 	}
 	parts := len(unit.GetNetwork().GetFlows()) + len(unit.GetNetwork().GetNodes())
-	if unit.GetWholeOnly() {
-		parts = 0
+	if unit.GetWholeOnly() || unit.GetSampler() != nil {
+		parts = partsWeighed(unit.GetSampler())
 	}
 	for i, message := range summary.GetTallies() {
 		t := translate.Tally(message)

@@ -39,15 +39,17 @@ func (s settings) checkMethod(subject subject) error {
 	return nil
 }
 
-// samplers lists those that the study allows for its queue, likeliest first.
-func (p *point) samplers() []*pb.Sampler {
+// samplers lists those that the study allows for the losses of a part, likeliest first.
+func (p *point) samplers(losing *part) []*pb.Sampler {
 	var plans []rare.Plan
 	if p.method != pb.Method_METHOD_SPLITTING {
 		// Where none applies, splitting is left.
 		plans, _ = p.subject.importancePlans()
 	}
 	if p.method != pb.Method_METHOD_IMPORTANCE_SAMPLING || len(plans) == 0 {
-		plans = append(plans, rare.Splitting{})
+		if splitting, err := p.subject.splitting(losing); err == nil {
+			plans = append(plans, splitting)
+		}
 	}
 	samplers := make([]*pb.Sampler, len(plans))
 	for i, plan := range plans {
@@ -75,8 +77,8 @@ func samplerMethod(s *pb.Sampler) pb.Method {
 }
 
 // untried returns the first sampler of a kind that the audition has not seen, or nil.
-func (p *point) untried(a *statev1.Audition) *pb.Sampler {
-	for _, sampler := range p.samplers() {
+func (e *evidence) untried(a *statev1.Audition) *pb.Sampler {
+	for _, sampler := range e.samplers(e.auditioned().part) {
 		if !slices.ContainsFunc(a.GetTrials(), func(t *statev1.Trial) bool { return samplerName(t.GetSampler()) == samplerName(sampler) }) {
 			return sampler
 		}

@@ -22,6 +22,8 @@ type subject interface {
 	solve(context.Context, analytic.Options) (analytic.Solution, error)
 	// importancePlans returns the importance samplers that apply, or why none does.
 	importancePlans() ([]rare.Plan, error)
+	// splitting returns a plan with no thresholds yet for the losses of one part.
+	splitting(*part) (rare.Splitting, error)
 	// jumpsApply reports whether a big jump is among them, without making the others.
 	jumpsApply() bool
 }

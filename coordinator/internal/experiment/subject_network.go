@@ -28,6 +28,11 @@ func (n network) solve(ctx context.Context, options analytic.Options) (analytic.
 	return analytic.SolveNetwork(ctx, n.Network, options)
 }
 
+// splitting relies on the whole's index less one being rare.Total.
+func (n network) splitting(p *part) (rare.Splitting, error) {
+	return rare.SplitNetwork(n.Network, p.index-1)
+}
+
 func (network) jumpsApply() bool { return false }
 
 func (network) importancePlans() ([]rare.Plan, error) {
@@ -160,7 +165,7 @@ func (p *part) addSources(flows []model.Flow) {
 		p.phaseArrivals = max(p.phaseArrivals, arrivalsPerPhaseEpisode(flow.Markovian, p.rate))
 		lumps := sourceLumps(flow.Source())
 		if len(flows) > 1 && flow.Arrival != nil && own > 0 {
-			lumps = append(lumps, lump{law: flow.Arrival, what: "gaps", perArrival: 1, customers: p.rate, lasts: true})
+			lumps = append(lumps, lump{law: flow.Arrival, what: "gaps", perArrival: 1, customers: p.rate, lasts: true, calms: true})
 		}
 		for _, l := range lumps {
 			l.perArrival *= own / p.rate

@@ -27,6 +27,8 @@ func (q singleQueue) solve(ctx context.Context, options analytic.Options) (analy
 	return analytic.Solve(ctx, q.Queue, options)
 }
 
+func (singleQueue) splitting(*part) (rare.Splitting, error) { return rare.Splitting{}, nil }
+
 func (q singleQueue) jumpsApply() bool {
 	_, err := rare.NewBigJump(q.Queue)
 	return err == nil

@@ -42,8 +42,17 @@ func weigh(sampler *pb.Sampler, blocks []*pb.Tally) (*weighing, error) {
 	for i := range w.blocks {
 		w.total.Merge(&w.blocks[i])
 	}
-	w.sample = stats.Ratio(column(w.blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.Sum }), column(w.blocks, arrivals))
+	losing := part{index: partsWeighed(sampler)}
+	w.sample = stats.Ratio(column(w.blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.Sum }), losing.column(w.blocks, arrivals))
 	return w, nil
+}
+
+// partsWeighed is the index of the part whose losses a sampler weighs, and so the number of parts in its tallies.
+func partsWeighed(sampler *pb.Sampler) int {
+	if target := sampler.GetSplitting().GetTarget(); target != nil {
+		return int(target.GetPart()) + 1
+	}
+	return 0
 }
 
 func (w *weighing) logLoss() float64 { return math.Log(w.sample.Estimate()) + w.plan.LogScale() }
