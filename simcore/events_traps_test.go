@@ -54,7 +54,7 @@ func TestTheUnitOfTimeDoesNotChangeWhoTies(t *testing.T) {
 				return runEvents(t, oneBatch(q, 20_000, model.Measures{}))[0]
 			}
 			whole, tenths := in(1), in(0.1)
-			whole.Wait, whole.Service, whole.FullTime = whole.Wait/10, whole.Service/10, whole.FullTime/10
+			whole.Wait, whole.Service, whole.FullTime, whole.Area = whole.Wait/10, whole.Service/10, whole.FullTime/10, whole.Area/10
 			if diff := cmp.Diff(whole, tenths, nearly); diff != "" {
 				t.Errorf("discipline %d (-whole +tenths):\n%s", discipline, diff)
 			}

@@ -90,7 +90,7 @@ func (b BigJump) TailIndex(service float64) float64 {
 }
 
 // LogScale is the logarithm of about the chance of the jumps that fill the queue.
-func (b BigJump) LogScale() float64 { return -float64(b.Jumps) * b.Reach }
+func (b BigJump) LogScale() float64 { return float64(-float64(b.Jumps) * b.Reach) }
 
 func (b BigJump) check(q model.Queue) error {
 	if t, heavy := tailOf(q.Service); !heavy || !(b.Reach > shallowest && b.Reach < t.deepest && b.Decay > 0 && b.Decay <= 1) || b.Jumps < 1 {

@@ -100,7 +100,7 @@ func (e *excursions) skip(m *meter, arrivals uint64) {
 func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	for ; arrivals > 0 && m.spend(); arrivals-- {
 		if e.ordinary.present == e.base-1 && e.reachLoss(m) {
-			t.WeightedLosses.Add(vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.countLosses(m))
+			t.WeightedLosses.Add(float64(vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.countLosses(m)))
 		}
 		e.step()
 	}
