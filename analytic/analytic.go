@@ -62,20 +62,24 @@ func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error
 	if err := q.Validate(); err != nil {
 		return Solution{}, err
 	}
-	if err := checkMeasures(options.Measures); err != nil {
-		return Solution{}, err
-	}
 	if obstacle := traceObstacle(queueLaws(q)); obstacle != "" {
 		return declined(obstacle, options)
 	}
-	p := problem{Queue: q, measures: options.Measures}
-	candidates, err := choose(p, options.Solver)
+	return answer(ctx, problem{Queue: q, measures: options.Measures}, registry, options.Solver)
+}
+
+// answer runs the named solver of a registry, or without a name those that apply.
+func answer[Q question](ctx context.Context, p Q, registry []method[Q], name string) (Solution, error) {
+	if err := checkMeasures(p.asked()); err != nil {
+		return Solution{}, err
+	}
+	candidates, err := choose(p, registry, name)
 	if err != nil {
 		return Solution{}, err
 	}
 	limited, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("gave up after %v", timeLimit))
 	defer cancel()
-	solution := combine(limited, p, candidates, options.Solver != "")
+	solution := combine(limited, p, candidates, name != "")
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
@@ -96,8 +100,10 @@ func checkMeasures(m model.Measures) error {
 	return nil
 }
 
-// Solvers returns the names of the solvers, best first.
-func Solvers() []string {
+// Solvers returns the names of the solvers, best first: those of Solve, then those of SolveNetwork.
+func Solvers() []string { return append(namesOf(registry), namesOf(networkRegistry)...) }
+
+func namesOf[Q question](registry []method[Q]) []string {
 	names := make([]string, len(registry))
 	for i, s := range registry {
 		names[i] = s.name

@@ -79,17 +79,17 @@ func (c birthDeath) death(n int) float64 { return float64(min(n, c.Servers)) * c
 // ratio is P(n+1)/P(n), which never rises with n.
 func (c birthDeath) ratio(n int) float64 { return c.birth(n) / c.death(n+1) }
 
-// weights returns numbers in proportion to P(0) to P(last), without those that underflow at the
-// end. They start from 1 at the mode, so none overflows. The model's limits bound their number.
-func (c birthDeath) weights(ctx context.Context, last int) ([]float64, error) {
-	mode := sort.Search(last, func(n int) bool { return c.ratio(n) < 1 })
+// productWeights returns numbers in proportion to P(0) to P(last) for a falling ratio P(n+1)/P(n), without those that
+// underflow at the end. They start from 1 at the mode, so none overflows. The model's limits bound their number.
+func productWeights(ctx context.Context, last int, ratio func(n int) float64) ([]float64, error) {
+	mode := sort.Search(last, func(n int) bool { return ratio(n) < 1 })
 	w := make([]float64, mode+1)
 	w[mode] = 1
 	for n := mode; n > 0 && w[n] > negligible && ctx.Err() == nil; n-- {
-		w[n-1] = w[n] / c.ratio(n-1)
+		w[n-1] = w[n] / ratio(n-1)
 	}
 	for n := mode; n < last && w[n] > negligible && ctx.Err() == nil; n++ {
-		w = append(w, w[n]*c.ratio(n))
+		w = append(w, w[n]*ratio(n))
 	}
 	return w, ctx.Err()
 }
@@ -98,7 +98,7 @@ func (c birthDeath) solve(ctx context.Context) (findings, error) {
 	if c.mostPresent() == model.Unlimited && c.Servers != model.Unlimited {
 		return c.solveUnbounded(ctx)
 	}
-	overTime, err := c.weights(ctx, c.mostPresent())
+	overTime, err := productWeights(ctx, c.mostPresent(), c.ratio)
 	if err != nil {
 		return findings{}, err
 	}
@@ -118,7 +118,7 @@ func birthDeathError(steps int) float64 { return 8 * epsilon * float64(steps+2) 
 // solveUnbounded sums the geometric tail beyond the servers in closed form: Erlang's C formula.
 func (c birthDeath) solveUnbounded(ctx context.Context) (findings, error) {
 	load := c.ratio(c.Servers)
-	chances, err := c.weights(ctx, c.Servers)
+	chances, err := productWeights(ctx, c.Servers, c.ratio)
 	if err != nil {
 		return findings{}, err
 	}

@@ -75,7 +75,7 @@ func (c birthDeath) passages(ctx context.Context, exact map[model.Metric]Value) 
 	if geometric {
 		last = c.Servers
 	}
-	weights, err := c.weights(ctx, last)
+	weights, err := productWeights(ctx, last, c.ratio)
 	if err != nil {
 		return err
 	}

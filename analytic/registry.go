@@ -19,3 +19,18 @@ var registry = []solver{
 	kingmanSolver,
 	allenCunneenSolver,
 }
+
+// networkRegistry does the same for classes and networks.
+var networkRegistry = []networkSolver{
+	cobhamSolver,
+	discriminatorySolver,
+	pollingSolver,
+	openNetworkSolver,
+	meanValueSolver,
+	convolutionSolver,
+	rampSolver,
+	pooledSolver,
+	classChainSolver,
+	tandemSolver,
+	twoMomentSolver,
+}

@@ -18,17 +18,35 @@ type problem struct {
 	measures model.Measures
 }
 
-// solver is one method of solution.
-type solver struct {
+// question is a model and what is asked of it: a problem or a network.
+type question interface {
+	// kind names the sort of model in a message.
+	kind() string
+	// missing returns the outputs that are asked for and that a solution lacks.
+	missing(Solution) outputs
+	// nearestSolved names the models like this one that have a solver.
+	nearestSolved() string
+	asked() model.Measures
+}
+
+func (problem) kind() string { return "a single queue" }
+
+func (p problem) asked() model.Measures { return p.measures }
+
+// solver is a method for a single queue.
+type solver = method[problem]
+
+// method is one method of solution.
+type method[Q question] struct {
 	name string
-	// needs completes the sentence "it needs ..." for a user whose queue it does not fit.
+	// needs completes the sentence "it needs ..." for a user whose model it does not fit.
 	needs string
-	// applies is a quick test of the kind of queue, whatever its size.
-	applies func(problem) bool
+	// applies is a quick test of the kind of model, whatever its size.
+	applies func(Q) bool
 	// offers lists the outputs for which the solver is tried while they are asked for and missing.
 	offers outputs
 	// solve may leave the Solver fields empty. After an error, the next solver is tried.
-	solve func(context.Context, problem) (Solution, error)
+	solve func(context.Context, Q) (Solution, error)
 }
 
 // outputs is a set of kinds of result.
@@ -59,7 +77,10 @@ var errOverloaded = errors.New("the load is 1 or more, so the queue grows withou
 // checkSize refuses a solve that would hold too many float64 numbers or do too many multiply-adds.
 // size describes the model, as in "80 levels of 160 phases".
 func checkSize(size string, numbers, operations float64) error {
-	const remedy = "use a smaller capacity, fewer servers or fewer phases"
+	return checkCost(size, "use a smaller capacity, fewer servers or fewer phases", numbers, operations)
+}
+
+func checkCost(size, remedy string, numbers, operations float64) error {
 	if bytes := 8 * numbers; bytes > maxBytes {
 		return fmt.Errorf("too large: %s would take %.3g GiB, and the limit is %d GiB; %s", size, bytes/(1<<30), maxBytes>>30, remedy)
 	}
@@ -70,22 +91,22 @@ func checkSize(size string, numbers, operations float64) error {
 }
 
 // choose returns the solvers to try.
-func choose(p problem, name string) ([]solver, error) {
+func choose[Q question](p Q, registry []method[Q], name string) ([]method[Q], error) {
 	if name == "" {
-		return slices.DeleteFunc(slices.Clone(registry), func(s solver) bool { return !s.applies(p) }), nil
+		return slices.DeleteFunc(slices.Clone(registry), func(s method[Q]) bool { return !s.applies(p) }), nil
 	}
-	i := slices.IndexFunc(registry, func(s solver) bool { return strings.EqualFold(s.name, name) })
+	i := slices.IndexFunc(registry, func(s method[Q]) bool { return strings.EqualFold(s.name, name) })
 	if i < 0 {
-		return nil, fmt.Errorf("there is no solver %q; use one of %s", name, strings.Join(Solvers(), ", "))
+		return nil, fmt.Errorf("there is no solver %q for %s; use one of %s", name, p.kind(), strings.Join(namesOf(registry), ", "))
 	}
 	if s := registry[i]; !s.applies(p) {
-		return nil, fmt.Errorf("solver %s does not apply to this queue: it needs %s; name no solver to get the best that applies", s.name, s.needs)
+		return nil, fmt.Errorf("solver %s does not apply to this model: it needs %s; name no solver to get the best that applies", s.name, s.needs)
 	}
 	return registry[i : i+1], nil
 }
 
 // combine runs the candidates in turn, each only if it is named or offers something that is still missing.
-func combine(ctx context.Context, p problem, candidates []solver, named bool) Solution {
+func combine[Q question](ctx context.Context, p Q, candidates []method[Q], named bool) Solution {
 	all := Solution{
 		Exact:          map[model.Metric]Value{},
 		Bounds:         map[model.Metric]Bound{},
@@ -103,20 +124,20 @@ func combine(ctx context.Context, p problem, candidates []solver, named bool) So
 		}
 		all.add(part, s.name)
 	}
-	if !p.measures.Occupancy {
+	if !p.asked().Occupancy {
 		all.OverTime, all.OnArrival = nil, nil
 	}
-	switch {
-	case named:
+	switch lacking := p.missing(all)&offersMeans != 0; {
+	case named, lacking && len(failures) > 0:
 		all.Unsolved = strings.Join(failures, "; ")
-	case p.missing(all)&offersMeans != 0:
-		all.Unsolved = whyUnsolved(p, failures)
+	case lacking:
+		all.Unsolved = "no exact solver covers this model: " + p.nearestSolved()
 	}
 	return all
 }
 
 // run turns a panic, such as a numerical library's, or a result that is not a number into a failure of this solver alone.
-func (s solver) run(ctx context.Context, p problem) (part Solution, err error) {
+func (s method[Q]) run(ctx context.Context, p Q) (part Solution, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			part, err = Solution{}, fmt.Errorf("internal error: %v", cause)
@@ -167,22 +188,23 @@ func (s *Solution) add(part Solution, name string) {
 	}
 }
 
-// missing returns the outputs that are asked for and that s lacks.
+// lacks reports whether any of the metrics has no exact value.
+func (s *Solution) lacks(metrics ...model.Metric) bool {
+	return slices.ContainsFunc(metrics, func(m model.Metric) bool { _, known := s.Exact[m]; return !known })
+}
+
 func (p problem) missing(s Solution) outputs {
-	lacks := func(metrics ...model.Metric) bool {
-		return slices.ContainsFunc(metrics, func(m model.Metric) bool { _, known := s.Exact[m]; return !known })
-	}
 	missing := offersEstimates
-	if lacks(model.MeanWait) || p.CanLose() && lacks(model.LossProbability) {
+	if s.lacks(model.MeanWait) || p.CanLose() && s.lacks(model.LossProbability) {
 		missing |= offersMeans
 	}
-	if p.measures.Occupancy && s.OnArrival == nil || p.OverflowLevel > 0 && lacks(model.OverflowProbability) {
+	if p.measures.Occupancy && s.OnArrival == nil || p.OverflowLevel > 0 && s.lacks(model.OverflowProbability) {
 		missing |= offersOccupancy
 	}
-	if lacks(p.delayMetrics()...) {
+	if s.lacks(p.delayMetrics()...) {
 		missing |= offersDelays
 	}
-	if p.measures.Processes && lacks(model.CVInterdeparture, model.CVIdlePeriod, model.CVBusyPeriod) {
+	if p.measures.Processes && s.lacks(model.CVInterdeparture, model.CVIdlePeriod, model.CVBusyPeriod) {
 		missing |= offersProcesses
 	}
 	return missing
@@ -203,24 +225,19 @@ func (p problem) delayMetrics() []model.Metric {
 	return metrics
 }
 
-// whyUnsolved gives the solvers' own reasons or, if none was tried, the nearest model that has a solver.
-func whyUnsolved(p problem, failures []string) string {
+func (p problem) nearestSolved() string {
 	const phaseType = "phase-type (exponential, Erlang, hyperexponential, Coxian or truncated power tail)"
-	var remedy string
 	switch {
-	case len(failures) > 0:
-		return strings.Join(failures, "; ")
 	case len(p.WorkloadBands) > 0:
-		remedy = "workload bands are solved for one server, unbounded room and exponential service"
+		return "workload bands are solved for one server, unbounded room and exponential service"
 	case p.Population > 0:
-		remedy = "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared, " +
+		return "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared, " +
 			"unless both laws are constant or listed values"
 	case !p.servesToCompletion():
-		remedy = "sharing and preemption are solved for exponential service, or for Poisson arrivals with unlimited sharing or one preemptive server"
+		return "sharing and preemption are solved for exponential service, or for Poisson arrivals with unlimited sharing or one preemptive server"
 	case !p.Renewal():
-		remedy = "correlated gaps, batches and a blocked source are solved when the laws are " + phaseType
+		return "correlated gaps, batches and a blocked source are solved when the laws are " + phaseType
 	default:
-		remedy = "a queue is solved when its service is exponential, when it is M/G/1/K, GI/D/1/K or unbounded M/D/n, or when both its laws are " + phaseType
+		return "a queue is solved when its service is exponential, when it is M/G/1/K, GI/D/1/K or unbounded M/D/n, or when both its laws are " + phaseType
 	}
-	return "no exact solver covers this model: " + remedy
 }

@@ -42,6 +42,8 @@ func propagated(x, inherited float64) Value {
 
 func (v Value) plus(w Value) Value { return propagated(v.Value+w.Value, v.Error+w.Error) }
 
+func (v Value) minus(w Value) Value { return propagated(v.Value-w.Value, v.Error+w.Error) }
+
 func (v Value) times(w Value) Value {
 	return propagated(v.Value*w.Value, math.Abs(v.Value)*w.Error+math.Abs(w.Value)*v.Error)
 }

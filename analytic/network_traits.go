@@ -1,0 +1,133 @@
+package analytic
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+func every[T any](items []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
+}
+
+// hasExponentialGaps reports whether a flow is Poisson, or a population with exponential idle times.
+func hasExponentialGaps(f model.Flow) bool { return isExponential(f.Arrival) && f.BatchSizes == nil }
+
+func isPoisson(f model.Flow) bool { return hasExponentialGaps(f) && f.Population == 0 }
+
+func hasNoWindow(f model.Flow) bool {
+	return f.Window == 0 || f.Population > 0 && f.Window >= f.Population
+}
+
+// isPort reports whether there is one node, which every customer visits once, straight from its source.
+func (p *network) isPort() bool {
+	return len(p.Nodes) == 1 && every(p.Flows, hasNoWindow) &&
+		every(p.itineraries, func(it model.Itinerary) bool { return len(it.Hops) == 1 && len(it.Hops[0].Next) == 0 })
+}
+
+func (p *network) isPoissonPort() bool { return p.isPort() && every(p.Flows, isPoisson) }
+
+// station is a node with the flows that visit it.
+type station struct {
+	*model.Node
+	classes []model.Offer
+}
+
+func (p *network) station(node int) station {
+	return station{&p.Nodes[node], p.traffic.Nodes[node].Flows}
+}
+
+// neverRests reports whether a free server always starts on a customer who waits.
+func (s station) neverRests() bool { return !s.Gated() && s.Vacation == nil && s.Polling == nil }
+
+// poolsServers reports whether several servers can carry one customer.
+func (s station) poolsServers() bool { return s.Scheduler == model.Egalitarian && s.Servers > 1 }
+
+// oneLine reports whether the scheduler has no choice to make, so that the discipline alone sets the order.
+func (s station) oneLine() bool {
+	return s.Scheduler == model.ArrivalOrder || len(s.classes) == 1 && !s.poolsServers() ||
+		s.Prioritized() && every(s.classes, func(o model.Offer) bool { return o.Priority == s.classes[0].Priority })
+}
+
+// readsServiceTimes reports whether the order of service depends on the times that the services will take.
+func (s station) readsServiceTimes() bool {
+	return !s.oneLine() && (s.Scheduler == model.DeficitRoundRobin || s.Scheduler == model.WeightedFair)
+}
+
+// keepsServersBusy reports whether as many customers are served as there are servers, or all if they are fewer.
+func (s station) keepsServersBusy() bool { return s.neverRests() && !s.poolsServers() }
+
+func (s station) equalWeights() bool {
+	return every(s.classes, func(o model.Offer) bool { return o.Weight == s.classes[0].Weight })
+}
+
+// symmetric reports whether the node is symmetric in Kelly's sense, and so insensitive to its laws.
+func (s station) symmetric() bool {
+	switch {
+	case !s.keepsServersBusy():
+		return false
+	case s.Servers >= s.Capacity:
+		return true
+	case s.Discipline == model.ProcessorSharing:
+		return s.equalWeights() && (s.SharingLimit == 0 || s.SharingLimit >= s.Capacity)
+	default:
+		return s.Discipline == model.PreemptiveLIFO && s.Servers == 1
+	}
+}
+
+func (s station) unpoliced() bool {
+	return every(s.classes, func(o model.Offer) bool { return o.Police == nil })
+}
+
+// admitsByCounts reports whether admission depends only on the numbers present.
+func (s station) admitsByCounts() bool {
+	return s.unpoliced() && (s.Averaging == nil || s.Averaging.Weight == 1)
+}
+
+// sharesRoom reports whether no class has a limit of its own on its places.
+func (s station) sharesRoom() bool {
+	return every(s.classes, func(o model.Offer) bool { return o.Capacity >= s.Capacity })
+}
+
+// dropChance is the chance that the shared room or a class's ramp turns away an arrival who finds the given number.
+func (s station) dropChance(class, present int) float64 {
+	switch ramp := s.classes[class].Drop; {
+	case present >= s.Capacity:
+		return 1
+	case ramp != nil:
+		return ramp.Chance(float64(present))
+	}
+	return 0
+}
+
+func (s station) exponential() bool {
+	return every(s.classes, func(o model.Offer) bool { return isExponential(o.Service) })
+}
+
+// oneLaw reports whether all classes have the same law of service.
+func (s station) oneLaw() bool {
+	return every(s.classes, func(o model.Offer) bool { return sameLaw(o.Service, s.classes[0].Service) })
+}
+
+func (s station) oneExponentialLaw() bool { return s.exponential() && s.oneLaw() }
+
+func sameLaw(a, b dist.Distribution) bool {
+	if isExponential(a) && isExponential(b) {
+		return nearlyEqual(a.Mean(), b.Mean())
+	}
+	return reflect.DeepEqual(a, b)
+}
+
+// nearlyEqual forgives the rounding of two ways to write one positive number.
+func nearlyEqual(x, y float64) bool { return max(x, y) <= min(x, y)*(1+4*epsilon) }
+
+// offered sums the open classes' rates, and the servers that they would keep busy.
+func offered(classes []model.Offer) (rate, erlangs float64) {
+	for _, o := range classes {
+		rate += o.Rate
+		erlangs += o.Rate * o.Service.Mean()
+	}
+	return rate, erlangs
+}

@@ -1,0 +1,51 @@
+package analytic
+
+import (
+	"context"
+
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// pollingSolver gives the mean wait of a symmetric polling system, after Takagi, "Analysis of Polling Systems".
+var pollingSolver = networkSolver{
+	name:  "symmetric polling",
+	needs: "one polling node that loses nobody, Poisson classes of one rate and one law of service, and a limit of 1 or none",
+	applies: func(p *network) bool {
+		at := p.station(0)
+		return p.isPoissonPort() && !p.traffic.CanLose && at.Polling != nil && at.Polling.Limit <= 1 && !at.Gated() && at.oneLaw() &&
+			every(at.classes, func(o model.Offer) bool { return nearlyEqual(o.Rate, at.classes[0].Rate) })
+	},
+	offers: offersMeans,
+	solve: func(_ context.Context, p *network) (Solution, error) {
+		at := p.station(0)
+		wait, each := at.pollingWait(), make([]stay, len(at.classes))
+		for i, o := range at.classes {
+			each[i] = newStay(o, openRate(o), wait)
+			each[i].delayed = openRate(o)
+		}
+		return p.complete([]stays{sumStays(each)}, nil), nil
+	},
+}
+
+// pollingWait is that of N classes with total rate a and load p, and switch-overs of mean r and mean rest e:
+//
+//	exhaustive  W = e + (R + r (N-1)/2) / (1-p), where R = a E[S^2]/2
+//	gated       W = e + (R + r (N-1)/2 + r p) / (1-p)
+//	limit of 1  W = the gated W times (1-p) / (1 - p - a r)
+//
+// These are Takagi's formulas with the variance of the switch-over written through e.
+func (s station) pollingWait() Value {
+	switchover, spare := within(s.Polling.Switchover.Mean(), 64*epsilon), s.spare(s.classes)
+	residual, load := s.residual(s.classes)
+	ahead := residual.plus(switchover.times(Value{Value: float64(len(s.classes)-1) / 2}))
+	if s.Polling.Gated || s.Polling.Limit == 1 {
+		ahead = ahead.plus(switchover.times(load))
+	}
+	if s.Polling.Limit == 0 {
+		return meanRest(s.Polling.Switchover).plus(ahead.over(spare))
+	}
+	// With a limit of 1 each service brings a switch-over with it.
+	rate, _ := offered(s.classes)
+	switching := within(rate, 128*epsilon).times(switchover)
+	return meanRest(s.Polling.Switchover).times(spare).plus(ahead).over(spare.minus(switching))
+}

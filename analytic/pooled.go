@@ -1,0 +1,146 @@
+package analytic
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// pooledSolver merges Poisson classes that share their room into one, and hands it to the solvers of single queues.
+// Every class then has the total's loss. It has the total's wait too in one line, and its share of it at a symmetric node.
+var pooledSolver = networkSolver{
+	name: "pooled classes",
+	needs: "one node with shared room and no ramps, Poisson classes, and either one line, " +
+		"or one law of service and a scheduler under which the number present is that of one line",
+	applies: func(p *network) bool { _, ok := p.pooled(); return ok },
+	offers:  offersMeans | offersOccupancy | offersDelays | offersProcesses,
+	solve:   solvePooled,
+}
+
+// pooled returns a single queue whose number present has the law of the port's.
+func (p *network) pooled() (problem, bool) {
+	at := p.station(0)
+	if !p.isPoissonPort() || !at.keepsServersBusy() || !at.sharesRoom() ||
+		!every(at.classes, func(o model.Offer) bool { return o.Drop == nil && o.Police == nil }) {
+		return problem{}, false
+	}
+	q, law := at.markovian(at.classes), at.mixedLaw()
+	q.measures = model.Measures{Occupancy: p.measures.Occupancy}
+	_, constant := constantValue(at.classes[0].Service)
+	switch {
+	case at.oneLine() && law != nil && (at.Discipline != model.ProcessorSharing || at.equalWeights()):
+		q.Service, q.Discipline, q.SharingLimit, q.measures = law, at.Discipline, at.SharingLimit, p.measures
+	case at.symmetric():
+	case at.oneLaw() && (!at.readsServiceTimes() || constant) && (!at.Interrupts() || at.exponential()):
+		q.Service = law
+	default:
+		return problem{}, false
+	}
+	return q, q.Validate() == nil
+}
+
+// mixedLaw returns the law of the service time of a customer of any class, or nil if package dist has none.
+func (s station) mixedLaw() dist.Distribution {
+	if s.oneLaw() {
+		return s.classes[0].Service
+	}
+	rate, _ := offered(s.classes)
+	var (
+		phases               dist.PhaseType
+		atoms                = map[float64]float64{}
+		phaseTyped, discrete = true, true
+	)
+	for _, o := range s.classes {
+		values, masses := dist.Atoms(o.Service)
+		for i, value := range values {
+			atoms[value] += masses[i] * o.Rate / rate
+		}
+		own, ok := dist.AsPhaseType(o.Service)
+		discrete, phaseTyped = discrete && values != nil, phaseTyped && ok && len(phases.Start)+len(own.Start) <= dist.MaxPhases
+		for i, before := 0, len(phases.Start); phaseTyped && i < len(own.Start); i++ {
+			phases.Start = append(phases.Start, own.Start[i]*o.Rate/rate)
+			phases.Generator = append(phases.Generator, append(make([]float64, before), own.Generator[i]...))
+		}
+	}
+	switch {
+	case phaseTyped:
+		for i, row := range phases.Generator {
+			phases.Generator[i] = append(row, make([]float64, len(phases.Start)-len(row))...)
+		}
+		return phases
+	case discrete:
+		law := dist.Discrete{Values: slices.Sorted(maps.Keys(atoms))}
+		for _, value := range law.Values {
+			law.Probabilities = append(law.Probabilities, atoms[value])
+		}
+		return law
+	}
+	return nil
+}
+
+func solvePooled(ctx context.Context, p *network) (Solution, error) {
+	q, _ := p.pooled()
+	candidates, err := choose(q, registry, "")
+	if err != nil {
+		return Solution{}, err
+	}
+	whole := combine(ctx, q, candidates, false)
+	if whole.Unsolved != "" {
+		return Solution{}, errors.New(whole.Unsolved)
+	}
+	at := p.station(0)
+	solution := p.complete([]stays{at.divide(&whole)}, nil)
+	p.spread(q, whole, solution)
+	return p.withOccupancy(solution, whole.OverTime, whole.OnArrival), nil
+}
+
+// divide shares out the solution of a node's Poisson classes taken as one.
+func (s station) divide(whole *Solution) stays {
+	rate, erlangs := offered(s.classes)
+	admitted := whole.exactOr(model.Throughput).over(within(rate, 64*epsilon))
+	each := make([]stay, len(s.classes))
+	for i, o := range s.classes {
+		wait := whole.exactOr(model.MeanWait)
+		switch {
+		case s.symmetric():
+			wait = wait.times(within(o.Service.Mean()*rate/erlangs, 256*epsilon))
+		case !s.oneLine() || s.Discipline >= model.ProcessorSharing && !(s.oneLaw() && s.equalWeights()):
+			wait = unknown
+		}
+		one := newStay(o, openRate(o).times(admitted), wait)
+		one.lost, one.full = openRate(o).times(whole.Exact[model.LossProbability]), whole.exactOr(model.BlockedFraction)
+		one.overflowed = openRate(o).times(whole.exactOr(model.OverflowProbability))
+		if !s.Interrupts() {
+			one.delayed = one.admitted.times(whole.exactOr(model.WaitProbability))
+		}
+		each[i] = one
+	}
+	node := sumStays(each)
+	node.all.queue, node.all.full = whole.exactOr(model.MeanQueue), each[0].full
+	return node
+}
+
+// spread gives the costlier measures of the pooled queue to the parts that share them.
+func (p *network) spread(q problem, whole, solution Solution) {
+	at := p.station(0)
+	if at.LinkDelay > 0 {
+		return
+	}
+	for metric, v := range whole.Exact {
+		if _, known := solution.Exact[metric]; !known && metric != model.WaitProbability {
+			solution.Exact[metric], solution.Exact[metric.Of(at.Name)] = v, v
+		}
+	}
+	// The delay metrics come in pairs: the wait's, then the sojourn's.
+	for i, metric := range q.delayMetrics() {
+		if v, known := whole.Exact[metric]; known && (at.oneLaw() || i%2 == 0 && !at.Interrupts()) {
+			for _, flow := range p.Flows {
+				solution.Exact[metric.Of(flow.Name)] = v
+			}
+		}
+	}
+}
