@@ -88,7 +88,7 @@ func (r *Round) Close() {
 	delete(p.named, r.name)
 	for _, t := range r.tasks {
 		if t.revoke(); t.missing == 0 {
-			p.buffered -= t.result.Bytes
+			p.buffered -= t.result.memory()
 		}
 	}
 	clear(r.tasks)
@@ -137,7 +137,7 @@ func (r *Round) take(due bool) (batch Batch, waiting bool, err error) {
 		if result.Kernel != "" && !slices.Contains(batch.Kernels, result.Kernel) {
 			batch.Kernels = append(batch.Kernels, result.Kernel)
 		}
-		p.buffered -= result.Bytes
+		p.buffered -= result.memory()
 		r.completeBytes -= result.Bytes
 		delete(r.tasks, r.taken)
 	}
@@ -242,7 +242,7 @@ func (r *Round) accept(t *task) {
 	p := r.share.pool
 	p.counts.Units.Add(1)
 	p.counts.Arrivals.Add(r.work)
-	p.buffered += t.result.Bytes
+	p.buffered += t.result.memory()
 	for r.complete < r.fresh && r.tasks[r.complete].missing == 0 {
 		r.completeBytes += r.tasks[r.complete].result.Bytes
 		r.complete++

@@ -3,6 +3,7 @@ package lease
 import (
 	"sync/atomic"
 	"time"
+	"unsafe"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -34,6 +35,11 @@ type Result struct {
 	Kernel  string
 	// RunTime is zero if unknown.
 	RunTime time.Duration
+}
+
+// memory is roughly what the summary takes once decoded, when each tally has room for all its fields.
+func (r Result) memory() int {
+	return r.Bytes + len(r.Summary.GetTallies())*int(unsafe.Sizeof(pb.Tally{}))
 }
 
 // Join adds a worker, and returns the new ids of the leases that it may keep by their old ones. The units of a worker
