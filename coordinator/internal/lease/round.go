@@ -12,8 +12,8 @@ import (
 const (
 	// A round's units are leased at most a window ahead of the first whose summary is not yet taken.
 	minWindow, windowPerSlot = 256, 8
-	// A batch stays within the entry size that Raft advises, unless one summary alone is larger.
-	maxBatchBytes = 512 << 10
+	// Raft compacts its log by the number of entries, so this bounds the disk. One summary alone may be larger.
+	maxBatchBytes = 128 << 10
 	// Until a study's first unit is back, its units are expected to run at this many arrivals per second.
 	assumedSpeed = 2e7
 	// Units of fewer seconds than this are sent ahead even at the end of a round.
