@@ -29,9 +29,10 @@ type censusQueue struct {
 
 func newCensusQueue(q *generalQueue, g General) *censusQueue {
 	c := &censusQueue{generalQueue: q, capacity: g.Capacity, ends: make([]float64, g.Servers*Width)}
+	const usualLength = spanRows + 4*blockRows
 	for lane := range c.lines {
 		// The times at which the servers start out free are nobody's departures.
-		c.lines[lane].departed = g.Servers
+		c.lines[lane] = line{arrivals: make([]float64, 0, usualLength), departures: make([]float64, 0, usualLength), departed: g.Servers}
 	}
 	return c
 }
