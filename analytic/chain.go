@@ -87,7 +87,7 @@ func solveCut(ctx context.Context, cut int, cutAt func(cut int) chain) (Solution
 		former = latter
 	}
 	if errors.Is(err, markov.ErrTooLarge) {
-		err = fmt.Errorf("the backlog is unstable, or its tail reaches towards %d places, where it is %w", cut, err)
+		err = fmt.Errorf("the backlog is unstable or very long; with the unbounded room cut at %d places, %w", cut, err)
 	}
 	return Solution{}, err
 }

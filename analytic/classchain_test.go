@@ -179,7 +179,7 @@ func TestUnsolvedNetworksSayWhy(t *testing.T) {
 	keptSize.Flows[0].Size = expLaw(1)
 	for want, n := range map[string]*model.Network{
 		"keep their size":                keptSize,
-		"about 5.25e+07 states":           treated(portOf(model.Node{Scheduler: model.RoundRobin}, 1, 1, 1, 1), places, 50, 100, 50, 99),
+		"about 5.25e+07 states":          treated(portOf(model.Node{Scheduler: model.RoundRobin}, 1, 1, 1, 1), places, 50, 100, 50, 99),
 		"unbounded room cut at":          portOf(model.Node{Scheduler: model.LongestQueue}, 0.2, 0.2, 0.2, 0.3),
 		"do not look at service times":   portOf(model.Node{Scheduler: model.WeightedFair}, 0.2, 0.2),
 		"not the delays from end to end": pathOf(0.5, model.Node{Capacity: 3}, model.Node{Capacity: 3}),

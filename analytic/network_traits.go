@@ -63,6 +63,11 @@ func (s station) equalWeights() bool {
 	return every(s.classes, func(o model.Offer) bool { return o.Weight == s.classes[0].Weight })
 }
 
+// treatsAlike reports whether a customer's class has no bearing on when and how fast it is served.
+func (s station) treatsAlike() bool {
+	return s.oneLine() && (s.Discipline != model.ProcessorSharing || s.equalWeights())
+}
+
 // symmetric reports whether the node is symmetric in Kelly's sense, and so insensitive to its laws.
 func (s station) symmetric() bool {
 	switch {

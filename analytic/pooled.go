@@ -32,7 +32,7 @@ func (p *network) pooled() (problem, bool) {
 	q.measures = model.Measures{Occupancy: p.measures.Occupancy}
 	_, constant := constantValue(at.classes[0].Service)
 	switch {
-	case at.oneLine() && law != nil && (at.Discipline != model.ProcessorSharing || at.equalWeights()):
+	case at.treatsAlike() && law != nil:
 		q.Service, q.Discipline, q.SharingLimit, q.measures = law, at.Discipline, at.SharingLimit, p.measures
 	case at.symmetric():
 	case at.oneLaw() && (!at.readsServiceTimes() || constant) && (!at.Interrupts() || at.exponential()):
@@ -108,7 +108,7 @@ func (s station) divide(whole *Solution) stays {
 		switch {
 		case s.symmetric():
 			wait = wait.times(within(o.Service.Mean()*rate/erlangs, 256*epsilon))
-		case !s.oneLine() || s.Discipline >= model.ProcessorSharing && !(s.oneLaw() && s.equalWeights()):
+		case !s.treatsAlike() || s.Discipline >= model.ProcessorSharing && !s.oneLaw():
 			wait = unknown
 		}
 		one := newStay(o, openRate(o).times(admitted), wait)

@@ -3,6 +3,7 @@ package analytic
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -47,6 +48,8 @@ func (p *network) whyNoProductForm() string {
 			return f.Name + " has a window"
 		case p.traffic.Flows[i].CanLose:
 			return f.Name + " can be lost"
+		case f.Arrival != nil && math.IsInf(f.Arrival.Mean(), 1):
+			return "the idle times of " + f.Name + " have no mean"
 		case f.Population > 0 && !p.mixes(i):
 			return "the long run of " + f.Name + " can depend on how it starts, which idle times with a density would prevent"
 		}
@@ -63,11 +66,13 @@ func (p *network) whyNotQuasiReversible(node int) string {
 	switch at := p.station(node); {
 	case at.BackPressure:
 		return "has back-pressure"
+	case !every(at.classes, func(o model.Offer) bool { return !math.IsInf(o.Service.Mean(), 1) }):
+		return "has service times with no mean"
 	case !at.keepsServersBusy():
 		return "rests, holds back or pools its servers"
 	case at.symmetric() || !p.traffic.Nodes[node].CanWait:
 		return ""
-	case !at.oneLine() || at.Discipline == model.ProcessorSharing && !at.equalWeights():
+	case !at.treatsAlike():
 		return "treats its flows unequally"
 	case !at.oneExponentialLaw():
 		return "has service times that are not of one exponential law"

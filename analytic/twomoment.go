@@ -2,6 +2,7 @@ package analytic
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -68,30 +69,34 @@ func (p *network) streamNodes() []streamNode {
 
 // settleVariations sweeps until the linear equations hold. A merge averages variations by rate, a split multiplies
 // one by its share, and departures have that of the services as far as the load squared, and otherwise that of the arrivals.
-func (p *network) settleVariations(ctx context.Context, nodes []streamNode) error {
-	const tolerance = 1e-12
-	for change := math.Inf(1); change > tolerance; {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		change = 0
+func (p *network) settleVariations(nodes []streamNode) (settled bool) {
+	const tolerance, mostSweeps = 1e-9, 1000
+	sources := make([][]int, len(nodes))
+	for i := range nodes {
+		sources[i] = slices.Sorted(maps.Keys(nodes[i].from))
+	}
+	for range mostSweeps {
+		var change float64
 		for i := range nodes {
 			sum := nodes[i].outside
-			for _, j := range slices.Sorted(maps.Keys(nodes[i].from)) {
+			for _, j := range sources[i] {
 				from, rate, busy := &nodes[j], nodes[i].from[j], nodes[j].load*nodes[j].load
 				departures := (1-busy)*from.arrivals + busy*from.services/math.Sqrt(float64(p.Nodes[j].Servers))
 				sum += rate / nodes[i].rate * rate / from.rate * departures
 			}
 			change, nodes[i].arrivals = max(change, math.Abs(sum-nodes[i].arrivals)/(2+sum)), sum
 		}
+		if change < tolerance {
+			return true
+		}
 	}
-	return nil
+	return false
 }
 
 func approximateNetwork(ctx context.Context, p *network) (Solution, error) {
 	streams, nodes := p.streamNodes(), make([]stays, len(p.Nodes))
-	if err := p.settleVariations(ctx, streams); err != nil {
-		return Solution{}, err
+	if !p.settleVariations(streams) {
+		return Solution{}, errors.New("the streams' variations did not settle, since customers go round a loop too often")
 	}
 	for i, stream := range streams {
 		at := p.station(i)

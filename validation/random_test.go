@@ -15,6 +15,7 @@ import (
 	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/model"
 )
 
 var (
@@ -28,25 +29,35 @@ const falseAlarmRate = 0.001
 
 var overflowLevel = regexp.MustCompile(`, overflow_level: \d+`)
 
+// randomQueue returns the study of a single queue with the given number.
+func randomQueue(t *testing.T, number uint64) string {
+	text := randomStudy(number)
+	if _, err := translate.Queue(parse(t, text).GetQueue()); err != nil {
+		// The level is drawn without regard to the room, and may be more than an arrival can find.
+		text = overflowLevel.ReplaceAllString(text, "")
+	}
+	return text
+}
+
 // eachModel runs check on each random study in a subtest, and prints the study if it fails.
-func eachModel(t *testing.T, check func(*testing.T, *pb.StudySpec)) {
+func eachModel(t *testing.T, draw func(*testing.T, uint64) string, check func(*testing.T, *pb.StudySpec)) {
 	for number := *first; number < *first+*models; number++ {
 		t.Run(fmt.Sprint(number), func(t *testing.T) {
-			text := randomStudy(number)
-			if _, err := translate.Queue(parse(t, text).GetQueue()); err != nil {
-				// The level is drawn without regard to the room, and may be more than an arrival can find.
-				text = overflowLevel.ReplaceAllString(text, "")
-			}
+			text := draw(t, number)
 			t.Log(text)
 			check(t, parse(t, text))
 		})
 	}
 }
 
-func TestSimulationAgreesWithTheSolvers(t *testing.T) {
+func TestSimulationAgreesWithTheSolvers(t *testing.T) { checkSimulations(t, randomQueue) }
+
+func TestClassesAndNetworksAgreeWithTheSolvers(t *testing.T) { checkSimulations(t, randomNetworkStudy) }
+
+func checkSimulations(t *testing.T, draw func(*testing.T, uint64) string) {
 	api := startCluster(t)
 	scores, alarms := scoreboard{}, 0
-	eachModel(t, func(t *testing.T, spec *pb.StudySpec) {
+	eachModel(t, draw, func(t *testing.T, spec *pb.StudySpec) {
 		point := run(t, api, spec)[0]
 		scores.add(point)
 		checkOccupancy(t, point)
@@ -125,7 +136,8 @@ func (b scoreboard) add(point *pb.Point) {
 		if m.GetVerdict() == pb.Verdict_VERDICT_UNSPECIFIED {
 			continue
 		}
-		for _, row := range []string{strings.TrimRight(name, "_.0123456789"), allMetrics} {
+		_, kind := model.Metric(name).Split()
+		for _, row := range []string{strings.TrimRight(string(kind), "_.0123456789"), allMetrics} {
 			if b[row] == nil {
 				b[row] = &score{}
 			}

@@ -16,7 +16,7 @@ const rounding = 1e-9
 
 func TestSolversAgreeWithEachOther(t *testing.T) {
 	compared := map[string]int{}
-	eachModel(t, func(t *testing.T, spec *pb.StudySpec) {
+	eachModel(t, randomQueue, func(t *testing.T, spec *pb.StudySpec) {
 		solutions := solveEveryWay(t, spec)
 		names := slices.Sorted(maps.Keys(solutions))
 		for i, one := range names {

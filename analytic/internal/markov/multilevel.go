@@ -34,6 +34,9 @@ func newTier(s sparse, p []float64) *tier {
 	}
 	pairs := s.grouped(s.pairs(p))
 	pairs.aggregate(p)
+	if pairs.coarse.len() <= coarsest {
+		return pairs
+	}
 	group := pairs.coarse.pairs(pairs.sums)
 	for i, pair := range pairs.group {
 		pairs.group[i] = group[pair]
@@ -44,10 +47,12 @@ func newTier(s sparse, p []float64) *tier {
 	return t
 }
 
-// pairs joins each state to the free one that feeds it most, or if those feed it little to the group of the one that does.
+// pairs joins each state to the free one that feeds it most. One that the free feed little, and that nobody picks, joins
+// the pair of its main source. That waits until the end, or groups would grow along whole lines of states.
 func (s sparse) pairs(p []float64) []int32 {
 	const strong = 0.25
 	group, groups := slices.Repeat([]int32{-1}, s.len()), int32(0)
+	mainSource := make([]int32, s.len())
 	for i := s.len() - 1; i >= 0; i-- {
 		if group[i] >= 0 {
 			continue
@@ -56,7 +61,7 @@ func (s sparse) pairs(p []float64) []int32 {
 		best, free, bestFlow, freeFlow := sources[0], int32(-1), 0.0, 0.0
 		for k, from := range sources {
 			flow := p[from] * rates[k]
-			if flow > bestFlow {
+			if flow >= bestFlow {
 				best, bestFlow = from, flow
 			}
 			if flow >= freeFlow && group[from] < 0 {
@@ -66,8 +71,12 @@ func (s sparse) pairs(p []float64) []int32 {
 		if free >= 0 && freeFlow >= strong*bestFlow {
 			group[i], group[free] = groups, groups
 			groups++
-		} else {
-			group[i] = group[best]
+		}
+		mainSource[i] = best
+	}
+	for i, g := range group {
+		if g < 0 {
+			group[i] = group[mainSource[i]]
 		}
 	}
 	// The coarse states keep the order of the fine.
