@@ -15,13 +15,13 @@ func StudiesSection(studies []*pb.Study, link func(id string) string) webpage.Se
 	if len(studies) == 0 {
 		section.Text = "There are no studies. The command tailsim submit starts one."
 	}
-	table := webpage.Table{Header: []string{"Study", "State", "Time left", "Points", "Arrivals", "Speed", "Submitted", "Took", "ID"}}
+	table := webpage.Table{Header: []string{"Study", "State", "Time", "Points", "Speed", "Submitted", "ID"}}
 	for _, study := range studies {
 		progress := study.GetProgress()
 		name := webpage.Cell{Text: truncate(Plain(cmp.Or(study.GetSpec().GetTitle(), study.GetId())), 120), URL: link(study.GetId())}
 		table.Rows = append(table.Rows, append([]webpage.Cell{name, stateCell(study)}, webpage.Cells(
-			timeLeft(progress), fmt.Sprintf("%d of %d", progress.GetPointsDone(), progress.GetPointsTotal()), roughly(float64(progress.GetArrivals())),
-			speedCell(progress.GetArrivalsPerSecond()), moment(study.GetCreateTime().AsTime()), took(study), Plain(study.GetId()),
+			timeCell(study), fmt.Sprintf("%d of %d", progress.GetPointsDone(), progress.GetPointsTotal()),
+			speedCell(progress.GetArrivalsPerSecond()), moment(study.GetCreateTime().AsTime()), Plain(study.GetId()),
 		)...))
 	}
 	section.Tables = []webpage.Table{table}
@@ -40,6 +40,16 @@ func stateCell(study *pb.Study) webpage.Cell {
 	}
 	// Done is not green, since the list does not know the verdict.
 	return webpage.Cell{Text: enumWord(study.GetState())}
+}
+
+func timeCell(study *pb.Study) string {
+	if left := timeLeft(study.GetProgress()); left != "" {
+		return left + " left"
+	}
+	if spent := took(study); spent != "" {
+		return "took " + spent
+	}
+	return ""
 }
 
 func timeLeft(progress *pb.Progress) string {

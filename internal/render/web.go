@@ -81,6 +81,11 @@ func Page(study *pb.Study, against string) *webpage.Page {
 
 	w.section("Results")
 	w.plots(plots, topicResults)
+	// While a single point runs, its narrowing intervals are what there is to watch.
+	watching := len(points) == 1 && study.GetState() == pb.StudyState_STUDY_STATE_RUNNING
+	if watching {
+		w.plots(plots, topicConvergence)
+	}
 	r.results(points)
 	w.section("Warnings and notes")
 	r.notes(points)
@@ -95,8 +100,9 @@ func Page(study *pb.Study, against string) *webpage.Page {
 	if w.folded = true; len(points) == 1 {
 		r.occupancy(points[0])
 	}
-	w.section("Convergence")
-	w.plots(plots, topicConvergence)
+	if w.section("Convergence"); !watching {
+		w.plots(plots, topicConvergence)
+	}
 	w.section("Further metrics")
 	w.folded = true
 	r.furtherMetrics(points)
