@@ -191,6 +191,9 @@ func (f *figure) drawBarEnd(l look, from vg.Point, value float64, radius vg.Leng
 		to.Y = min(bottom, from.Y)
 		ending = arrowhead(to, -radius)
 	}
+	if f.Y.holds(value) && near(from, to, 0.7*radius) {
+		return // The marker covers it.
+	}
 	f.line(l.colour, plain*radius/markerRadius, from, to)
 	f.line(l.colour, plain*radius/markerRadius, ending...)
 }

@@ -96,9 +96,11 @@ func (p pen) marker(l look, mark Mark, at vg.Point, radius vg.Length) {
 	switch mark {
 	case AtMost:
 		tip := vg.Point{X: at.X, Y: at.Y - arrowLength}
-		p.line(l.colour, thick, crossbar(at, 3.5)...)
+		p.line(l.colour, thick, crossbar(at, 4.5)...)
 		p.line(l.colour, plain, at, tip)
 		p.line(l.colour, plain, arrowhead(tip, -3.5)...)
+		// The shape says whose bound it is.
+		p.marker(l, Warned, at, 0.7*radius)
 	case Scarce:
 		for _, arm := range []vg.Point{{X: radius, Y: radius}, {X: radius, Y: -radius}} {
 			p.line(l.colour, plain*radius/markerRadius, at.Sub(arm), at.Add(arm))

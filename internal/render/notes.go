@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -59,17 +60,16 @@ func gatherNotes(points []*pb.Point) []*note {
 
 // notes gives each warning and reason once, with the metrics and points that it concerns.
 func (r *report) notes(points []*pb.Point) {
-	const mostInSweep = 12
 	notes := gatherNotes(points)
-	if len(notes) > 0 {
+	all := len(notes)
+	if all > 0 {
 		r.gap()
 	}
-	for i, n := range notes {
-		if i == mostInSweep && len(points) > 1 && !r.Full {
-			r.entry("Warning", counted(uint64(len(notes)-i), "further note is", "further notes are")+" shown with --full")
-			return
-		}
-		subject := strings.Join(inOrder(n.metrics), ", ")
+	if len(points) > 1 && !r.Full {
+		notes = r.pressing(notes, points)
+	}
+	for _, n := range notes {
+		subject := listMetrics(points, inOrder(n.metrics))
 		if n.label == "Warning" && len(n.metrics) > 2 && len(n.metrics) >= len(n.points[0].GetMetrics()) {
 			subject = "every metric"
 		}
@@ -78,6 +78,21 @@ func (r *report) notes(points []*pb.Point) {
 		}
 		r.entry(n.label, subject+n.text)
 	}
+	if all > len(notes) {
+		r.entry("Warning", counted(uint64(all-len(notes)), "further note is", "further notes are")+" shown with --full")
+	}
+}
+
+// pressing keeps the first notes of a sweep, without the warnings about metrics that its tables do not show.
+func (r *report) pressing(notes []*note, points []*pb.Point) []*note {
+	const most = 12
+	shown := append(r.foremost(), distinct(points, func(point *pb.Point) string { return point.GetSizing().GetMetric() })...)
+	if slices.ContainsFunc(points, simulated) {
+		notes = slices.DeleteFunc(notes, func(n *note) bool {
+			return n.label == "Warning" && len(n.metrics) > 0 && !slices.ContainsFunc(shown, func(name string) bool { return n.metrics[name] })
+		})
+	}
+	return notes[:min(len(notes), most)]
 }
 
 // where names some of the points, unless they are all there are.

@@ -16,6 +16,12 @@ func splitOwner(name string) (owner, metric string) {
 	return name[:max(slash, 0)], name[slash+1:]
 }
 
+const (
+	nodeKind = "Node"
+	// wholeSystem stands for the empty owner among others.
+	wholeSystem = "overall"
+)
+
 func isNetwork(m *pb.Model) bool { return len(m.GetNodes()) > 0 }
 
 func flowKind(m *pb.Model) string {
@@ -38,7 +44,7 @@ func groupsOf(m *pb.Model, names []string) []group {
 	for i, part := range slices.Concat(m.GetFlows(), m.GetNodes()) {
 		position[part.GetName()] = i
 	}
-	groups := []group{{}, {kind: flowKind(m)}, {kind: "Node"}}
+	groups := []group{{}, {kind: flowKind(m)}, {kind: nodeKind}}
 	for _, name := range names {
 		owner, _ := splitOwner(name)
 		at := min(len(owner), 1)
@@ -56,11 +62,62 @@ func groupsOf(m *pb.Model, names []string) []group {
 	return groups
 }
 
+// metricSet is the names that differ in their owner alone.
+type metricSet struct {
+	group
+	metric string
+}
+
+func (s metricSet) caption() string {
+	if s.kind == nodeKind {
+		return s.metric + " by node"
+	}
+	return s.metric
+}
+
+// byMetric sets the whole system beside its classes or flows. Nodes, which are not shares of it, stand apart.
+func byMetric(points []*pb.Point, names []string) (sets []metricSet) {
+	if len(points) == 0 {
+		return nil
+	}
+	groups := groupsOf(points[0].GetModel(), names)
+	groups[1].names = slices.Concat(groups[0].names, groups[1].names)
+	for _, g := range groups[1:] {
+		index := map[string]int{}
+		for _, name := range g.names {
+			_, metric := splitOwner(name)
+			if _, known := index[metric]; !known {
+				index[metric], sets = len(sets), append(sets, metricSet{group{kind: g.kind}, metric})
+			}
+			sets[index[metric]].names = append(sets[index[metric]].names, name)
+		}
+	}
+	return sets
+}
+
+// listMetrics names each metric once, with its owners after it.
+func listMetrics(points []*pb.Point, names []string) string {
+	var phrases []string
+	for _, set := range byMetric(points, names) {
+		if len(set.names) == 1 {
+			phrases = append(phrases, set.names[0])
+			continue
+		}
+		var owners []string
+		for _, name := range set.names {
+			owner, _ := splitOwner(name)
+			owners = append(owners, cmp.Or(owner, wholeSystem))
+		}
+		phrases = append(phrases, set.metric+" ("+strings.Join(owners, ", ")+")")
+	}
+	return strings.Join(phrases, ", ")
+}
+
 // parts describes each class, flow and node.
 func (r *report) parts(points []*pb.Point) {
 	whole := points[0].GetModel()
 	r.partsOf(points, flowKind(whole), (*pb.Model).GetFlows)
-	r.partsOf(points, "Node", (*pb.Model).GetNodes)
+	r.partsOf(points, nodeKind, (*pb.Model).GetNodes)
 }
 
 func (r *report) partsOf(points []*pb.Point, label string, list func(*pb.Model) []*pb.Model) {
@@ -73,7 +130,7 @@ func (r *report) partsOf(points []*pb.Point, label string, list func(*pb.Model) 
 		}
 		r.entry(label, part.GetName()+": "+varying(distinct(points, func(point *pb.Point) string {
 			if there := list(point.GetModel()); i < len(there) {
-				return partText(there[i], label == "Node")
+				return partText(there[i], label == nodeKind)
 			}
 			return ""
 		})))

@@ -115,9 +115,9 @@ func (r *report) sweepPlots(against string) (plots []plot) {
 	for _, p := range panels {
 		plots = append(plots, r.sizePlots(p)...)
 	}
-	first := foremost(points)
-	for _, names := range byMetric(points) {
-		_, metric := splitOwner(names[0])
+	first := r.foremost()
+	for _, set := range byMetric(points, metricNames(points, func(string, *pb.Metric) bool { return true })) {
+		metric, names := set.metric, set.names
 		template := plot{name: metric, topic: topicOthers}
 		// In a search the loss is just under the goal everywhere, and says nothing.
 		if !searched || !isRare(metric) {
@@ -128,33 +128,15 @@ func (r *report) sweepPlots(against string) (plots []plot) {
 			}
 		}
 		for _, p := range panels {
-			plots = append(plots, r.metricPlots(template, p, names)...)
+			plots = append(plots, r.metricPlots(template, p, set)...)
 		}
 	}
 	return plots
 }
 
-// byMetric gathers names that differ in their owner alone. Nodes, which are not shares of the whole, stand apart.
-func byMetric(points []*pb.Point) (sets [][]string) {
-	if len(points) == 0 {
-		return nil
-	}
-	groups := groupsOf(points[0].GetModel(), metricNames(points, func(string, *pb.Metric) bool { return true }))
-	for _, names := range [][]string{slices.Concat(groups[0].names, groups[1].names), groups[2].names} {
-		index := map[string]int{}
-		for _, name := range names {
-			_, metric := splitOwner(name)
-			if _, known := index[metric]; !known {
-				index[metric], sets = len(sets), append(sets, nil)
-			}
-			sets[index[metric]] = append(sets[index[metric]], name)
-		}
-	}
-	return sets
-}
-
 // metricPlots gives each owner a curve. If a second swept field has taken the curves, it gives each owner a plot.
-func (r *report) metricPlots(template plot, p panel, names []string) (plots []plot) {
+func (r *report) metricPlots(template plot, p panel, set metricSet) (plots []plot) {
+	names := set.names
 	template.about = p.about
 	template.chart = &chart.Chart{X: p.axis, Y: chart.Axis{Label: words(template.name), Log: isRare(template.name)}}
 	var owners []chart.Series
@@ -169,7 +151,7 @@ func (r *report) metricPlots(template plot, p panel, names []string) (plots []pl
 			series = append(series, s)
 		}
 		if len(series) == 1 && len(names) > 1 {
-			series[0].Name = cmp.Or(owner, "all")
+			series[0].Name = cmp.Or(owner, wholeSystem)
 			owners = append(owners, series[0])
 			continue
 		}
@@ -179,6 +161,9 @@ func (r *report) metricPlots(template plot, p panel, names []string) (plots []pl
 			own.chart.Guides = p.bounds(name)
 		}
 		plots = append(plots, r.paginate(own, series)...)
+	}
+	if set.kind == nodeKind {
+		template.name, template.about = "nodes/"+set.metric, joinSome(", ", "by node", p.about)
 	}
 	return append(plots, r.paginate(template, owners)...)
 }

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -61,7 +62,7 @@ func (r *report) sweep(points []*pb.Point) {
 	case slices.ContainsFunc(points, sized):
 		r.sizes(points)
 	case slices.ContainsFunc(points, simulated):
-		r.comparisons(points)
+		r.comparisons(points, r.foremost())
 	default:
 		r.solutions(points)
 	}
@@ -119,29 +120,47 @@ func metricNames(points []*pb.Point, test func(name string, m *pb.Metric) bool) 
 }
 
 // foremost returns the targets, or else the loss and the wait, and any metric that disagrees somewhere.
-func foremost(points []*pb.Point) []string {
-	hasTargets := len(targets(points)) > 0
+func (r *report) foremost() []string {
+	points := r.study.GetPoints()
+	wanted := append(targets(points), r.study.GetSpec().GetRun().GetTargets()...)
+	if len(wanted) == 0 && len(points) > 0 {
+		groups := groupsOf(points[0].GetModel(), metricNames(points, func(name string, _ *pb.Metric) bool { return keyOf(name).rank <= keyOf("mean_wait").rank }))
+		wanted = slices.Concat(groups[0].names, groups[1].names)
+	}
 	return metricNames(points, func(name string, m *pb.Metric) bool {
-		return m.GetTarget() || m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES || !hasTargets && keyOf(name).rank <= keyOf("mean_wait").rank
+		return slices.Contains(wanted, name) || m.GetVerdict() == pb.Verdict_VERDICT_DISAGREES
 	})
 }
 
-func (r *report) comparisons(points []*pb.Point) {
-	for _, name := range foremost(points) {
-		r.comparisonOf(name, points)
+// comparisons gives each metric a table, with a row for each point and owner.
+func (r *report) comparisons(points []*pb.Point, names []string) {
+	for _, set := range byMetric(points, names) {
+		var header []string
+		var rows [][]string
+		for _, name := range set.names {
+			owner, _ := splitOwner(name)
+			if len(set.names) > 1 {
+				owner = cmp.Or(owner, wholeSystem)
+			}
+			var own [][]string
+			header, own = r.byPoint(points, append(comparisonHeader(r.confidence()), "Bound", "Approximation"), func(point *pb.Point) []string {
+				return sweepCells(point.GetMetrics()[name])
+			})
+			for _, row := range own {
+				rows = append(rows, append([]string{owner}, row...))
+				owner = ""
+			}
+		}
+		r.table(set.caption(), append([]string{set.kind}, header...), rows)
 	}
 }
 
-// comparisonOf gives one metric a table, with a row for each point.
-func (r *report) comparisonOf(name string, points []*pb.Point) {
-	header, rows := r.byPoint(points, append(comparisonHeader(r.confidence()), "Bound", "Approximation"), func(point *pb.Point) []string {
-		m, approximation := point.GetMetrics()[name], ""
-		if m != nil && m.Estimate == nil && m.GetExact() == nil && len(m.GetApproximations()) > 0 {
-			approximation = significant(m.GetApproximations()[0].GetValue(), approximateDigits)
-		}
-		return append(comparison(m), boundCell(m.GetBound()), approximation)
-	})
-	r.table(name, header, rows)
+func sweepCells(m *pb.Metric) []string {
+	approximation := ""
+	if m != nil && m.Estimate == nil && m.GetExact() == nil && len(m.GetApproximations()) > 0 {
+		approximation = significant(m.GetApproximations()[0].GetValue(), approximateDigits)
+	}
+	return append(comparison(m), boundCell(m.GetBound()), approximation)
 }
 
 // solutions gives a column to as many metrics as fit. Without any, it lists the models.

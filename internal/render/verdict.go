@@ -43,11 +43,11 @@ func (r *report) verdict(points []*pb.Point) webpage.Banner {
 		sentences = append(sentences, "A budget ran out before the precision was reached.")
 	}
 	warned := metricNames(points, func(_ string, m *pb.Metric) bool { return len(m.GetWarnings()) > 0 })
-	mainWarned := slices.ContainsFunc(foremost(points), func(name string) bool { return slices.Contains(warned, name) })
+	mainWarned := slices.ContainsFunc(r.foremost(), func(name string) bool { return slices.Contains(warned, name) })
 	if mainWarned || slices.ContainsFunc(points, func(p *pb.Point) bool { return len(p.GetWarnings()) > 0 || outOfBudget(p) }) {
-		sentences = append(sentences, "Read the warnings below before using these results.")
+		sentences = append(sentences, "A warning below bears on the main results.")
 		if b.Tone != webpage.Bad {
-			b.Tone, b.Headline = webpage.Caution, b.Headline+", with warnings"
+			b.Tone, b.Headline = webpage.Caution, b.Headline+"; see the warnings"
 		}
 	} else if len(warned) > 0 {
 		sentences = append(sentences, "Warnings concern only metrics that were not targets.")
@@ -76,7 +76,7 @@ func checkOf(points []*pb.Point) webpage.Banner {
 	case !slices.ContainsFunc(points, simulated):
 		return webpage.Banner{Tone: webpage.Caution, Headline: "No exact or simulated values"}
 	case len(counts) == 1 && counts[pb.Verdict_VERDICT_UNSPECIFIED] > 0:
-		return webpage.Banner{Headline: "Simulated; no solver checks this model"}
+		return webpage.Banner{Headline: "Simulated, with no solver to check it"}
 	case counts[pb.Verdict_VERDICT_AGREES] == 0:
 		return webpage.Banner{Tone: webpage.Caution, Headline: "The check is inconclusive"}
 	case some(func(m *pb.Metric) bool { return m.GetTarget() && m.GetVerdict() != pb.Verdict_VERDICT_AGREES }):

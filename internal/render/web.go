@@ -145,7 +145,7 @@ func (r *report) results(points []*pb.Point) {
 	case slices.ContainsFunc(points, sized):
 		r.sizes(points)
 	default:
-		r.comparisons(points)
+		r.comparisons(points, r.foremost())
 	}
 }
 
@@ -158,11 +158,9 @@ func (r *report) furtherMetrics(points []*pb.Point) {
 		r.entry("Left out", fmt.Sprintf("the sweep has over %d points; --format csv gives every metric", mostPointsInFull))
 		return
 	case !slices.ContainsFunc(points, sized):
-		shown = foremost(points)
+		shown = r.foremost()
 	}
-	for _, name := range metricNames(points, func(name string, _ *pb.Metric) bool { return !slices.Contains(shown, name) }) {
-		r.comparisonOf(name, points)
-	}
+	r.comparisons(points, metricNames(points, func(name string, _ *pb.Metric) bool { return !slices.Contains(shown, name) }))
 }
 
 // efforts says how each point of a sweep was simulated.

@@ -75,12 +75,12 @@ func TestVerdictClaimsNoMoreThanWasChecked(t *testing.T) {
 		tone                webpage.Tone
 	}{
 		{agrees, agrees, "Simulation agrees with the exact values", webpage.Good},
-		{agrees + ` warnings: "short"`, agrees, "Simulation agrees with the exact values, with warnings", webpage.Caution},
+		{agrees + ` warnings: "short"`, agrees, "Simulation agrees with the exact values; see the warnings", webpage.Caution},
 		{agrees, `estimate: 1 verdict: VERDICT_DISAGREES`, "Simulation and solver disagree", webpage.Bad},
 		{`estimate: 1`, agrees, "Checked in part: nothing disagrees", webpage.Neutral},
 		{`estimate: 1 bound {upper: 2} verdict: VERDICT_AGREES`, agrees, "Simulation lies within the proven bounds", webpage.Good},
 		{`estimate: 1 verdict: VERDICT_INCONCLUSIVE`, ``, "The check is inconclusive", webpage.Caution},
-		{`estimate: 1`, `estimate: 1`, "Simulated; no solver checks this model", webpage.Neutral},
+		{`estimate: 1`, `estimate: 1`, "Simulated, with no solver to check it", webpage.Neutral},
 		{`exact {value: 1}`, ``, "Exact values; nothing was simulated", webpage.Neutral},
 	} {
 		study := parse(t, `points {metrics {key: "mean_wait" value {target: true `+c.target+`}} metrics {key: "throughput" value {`+c.other+`}}}`)
@@ -140,4 +140,21 @@ func FuzzSavedResult(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+func TestSweptNetworkSetsOwnersSideBySide(t *testing.T) {
+	study := load(t, "network")
+	study.Points = append(study.Points, proto.CloneOf(study.GetPoints()[0]))
+	for i, point := range study.GetPoints() {
+		point.Parameters = map[string]float64{"network.load": float64(i + 1)}
+	}
+	for name, want := range map[string][]string{"mean_wait": {"overall", "web", "backup"}, "nodes/utilization": {"edge", "core"}} {
+		c, err := Plot(study, name, "")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !slices.EqualFunc(c.Series, want, func(s chart.Series, name string) bool { return s.Name == name }) {
+			t.Errorf("%s has the series %+v", name, c.Series)
+		}
+	}
 }
