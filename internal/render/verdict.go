@@ -34,7 +34,7 @@ func (r *report) banners() (banners []webpage.Banner) {
 }
 
 func (r *report) verdict(points []*pb.Point) webpage.Banner {
-	b := checkOf(points)
+	b := checkOf(points, r.foremost())
 	sentences := []string{b.Text}
 	if summary := verdictSummary(points); summary != "" {
 		sentences = append([]string{sentence(summary)}, b.Text)
@@ -60,13 +60,13 @@ func outOfBudget(point *pb.Point) bool {
 	return point.GetStopReason() == pb.StopReason_STOP_REASON_MAX_ARRIVALS || point.GetStopReason() == pb.StopReason_STOP_REASON_MAX_DURATION
 }
 
-// checkOf says how simulation and solvers compare. It claims agreement only if every target has it.
-func checkOf(points []*pb.Point) webpage.Banner {
+// checkOf says how simulation and solvers compare. It claims agreement only if all the foremost metrics have it.
+func checkOf(points []*pb.Point, foremost []string) webpage.Banner {
 	some := func(test func(*pb.Metric) bool) bool {
-		return len(metricNames(points, func(_ string, m *pb.Metric) bool { return test(m) })) > 0
+		return len(metricNames(points, func(name string, m *pb.Metric) bool { return test(m) && slices.Contains(foremost, name) })) > 0
 	}
 	counts := verdicts(points)
-	exact := some(func(m *pb.Metric) bool { return m.GetExact() != nil })
+	exact := len(metricNames(points, func(_ string, m *pb.Metric) bool { return m.GetExact() != nil })) > 0
 	switch {
 	case counts[pb.Verdict_VERDICT_DISAGREES] > 0:
 		return webpage.Banner{Tone: webpage.Bad, Headline: "Simulation and solver disagree",
@@ -79,9 +79,9 @@ func checkOf(points []*pb.Point) webpage.Banner {
 		return webpage.Banner{Headline: "Simulated, with no solver to check it"}
 	case counts[pb.Verdict_VERDICT_AGREES] == 0:
 		return webpage.Banner{Tone: webpage.Caution, Headline: "The check is inconclusive"}
-	case some(func(m *pb.Metric) bool { return m.GetTarget() && m.GetVerdict() != pb.Verdict_VERDICT_AGREES }):
+	case some(func(m *pb.Metric) bool { return m.GetVerdict() != pb.Verdict_VERDICT_AGREES }):
 		return webpage.Banner{Headline: "Checked in part: nothing disagrees", Text: "Not every target could be checked."}
-	case some(func(m *pb.Metric) bool { return m.GetTarget() && m.GetExact() == nil }) || !exact:
+	case some(func(m *pb.Metric) bool { return m.GetExact() == nil }) || !exact:
 		return webpage.Banner{Tone: webpage.Good, Headline: "Simulation lies within the proven bounds"}
 	}
 	return webpage.Banner{Tone: webpage.Good, Headline: "Simulation agrees with the exact values"}
