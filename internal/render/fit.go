@@ -102,7 +102,7 @@ func (f Fitted) block() []string {
 
 // empirical writes the distribution that stands for the trace itself.
 func (f Fitted) empirical() string {
-	quoted := func(text string) string { return strconv.Quote(text) } // YAML has Go's escapes.
+	quoted := strconv.Quote // YAML has Go's escapes.
 	fields := "file: " + quoted(f.File)
 	if f.Trace.Column != "" {
 		fields += ", column: " + quoted(f.Trace.Column)
