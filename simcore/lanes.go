@@ -95,14 +95,21 @@ func hasAtoms(law dist.Distribution) bool {
 	return len(slices.Compact(sample)) < len(sample)
 }
 
+// laneSource may use the variates a block at a time, where a law's own sampler must keep to rows.
+func laneSource(law dist.Distribution, variates *stream.Stream) lanes.Source {
+	if erlang, ok := law.(dist.Erlang); ok && erlang.Phases <= mostFactors {
+		return erlangSource(erlang, variates)
+	}
+	if all := seriesOf(law); all != nil {
+		return newSeriesSource(all, variates).fill
+	}
+	sampler := law.Sampler()
+	return func(block []float64) { sampler.Fill(variates, block) }
+}
+
 func newLaneGroup(job Job, replication uint64) *lanes.Group {
 	source := func(law dist.Distribution, purpose stream.Purpose) lanes.Source {
-		variates := stream.New(job.Seed, replication, purpose)
-		if all := seriesOf(law); all != nil {
-			return newSeriesSource(all, variates).fill
-		}
-		sampler := law.Sampler()
-		return func(block []float64) { sampler.Fill(variates, block) }
+		return laneSource(law, stream.New(job.Seed, replication, purpose))
 	}
 	queue, capacity := job.Queue, 0
 	if queue.Bounded() {

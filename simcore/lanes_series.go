@@ -15,7 +15,23 @@ const (
 	mostSeries = 32
 	// sparseShare is the share of variates below which a stage is cheaper for just those than for a whole block.
 	sparseShare = 0.25
+	// No uniform is below 2^-65, so a product of mostFactors of them cannot underflow.
+	mostFactors = 15
 )
+
+// erlangSource takes the logarithm of a product of uniforms, one for each phase.
+func erlangSource(law dist.Erlang, variates *stream.Stream) func(block []float64) {
+	var factors []float64
+	return func(block []float64) {
+		factors = slices.Grow(factors[:0], len(block))[:len(block)]
+		variates.Uniform(block)
+		for range law.Phases - 1 {
+			variates.Uniform(factors)
+			vector.Mul(block, factors)
+		}
+		vector.ScaledLog(block, -1/law.Rate)
+	}
+}
 
 // series is one way through a phase-type law: its chance, and the mean stay at each stage.
 type series struct {
