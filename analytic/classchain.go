@@ -57,10 +57,12 @@ type classState struct {
 	order []int
 }
 
+// copyOf copies another state into the storage of s.
 func (s *classState) copyOf(other classState) classState {
-	present, held, order := append(s.present[:0], other.present...), append(s.held[:0], other.held...), append(s.order[:0], other.order...)
-	*s = other
-	s.present, s.held, s.order = present, held, order
+	s.present = append(s.present[:0], other.present...)
+	s.held = append(s.held[:0], other.held...)
+	s.order = append(s.order[:0], other.order...)
+	s.place, s.turn, s.away, s.tokens = other.place, other.turn, other.away, other.tokens
 	return *s
 }
 
@@ -147,7 +149,7 @@ func (c *classChain) moves(state []int, to func(next []int, rate float64)) {
 	speeds, total, isCut := c.speeds(s), sumOf(s.present), c.isCut(s)
 	for class, present := range s.present {
 		rate := c.arrivalRate(s, class) * (1 - c.refusalChance(class, present, total))
-		if rate > 0 && !(isCut && c.mostOf(&c.network.Flows[class], class) == model.Unlimited) {
+		if rate > 0 && (!isCut || c.mostOf(&c.network.Flows[class], class) != model.Unlimited) {
 			c.dispatch(c.arrive(c.next.copyOf(s), class), rate, emit)
 		}
 		if speeds[class] > 0 {
