@@ -96,7 +96,7 @@ func newSeriesSource(all []series, variates *stream.Stream) *seriesSource {
 	for i := range s.bounds {
 		s.bounds[i] /= sum
 	}
-	for stage := 0; stage < len(all[0].means); stage++ {
+	for stage := range all[0].means {
 		var means []float64
 		for _, one := range all {
 			if stage < len(one.means) {
