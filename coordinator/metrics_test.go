@@ -27,7 +27,7 @@ func TestMetricsCountAStudyAndAreAllDocumented(t *testing.T) {
 		"tailsim_slots 3", "tailsim_leases 0", `tailsim_raft_state{state="leader"} 1`, "tailsim_raft_has_leader 1",
 	} {
 		if !strings.Contains(text, "\n"+line+"\n") {
-			t.Errorf("no %s in\n%s", line, text[strings.Index(text, "tailsim_"):])
+			t.Errorf("no %s in\n%s", line, text)
 		}
 	}
 	name, manual := regexp.MustCompile(`tailsim_\w+`), string(must(os.ReadFile("../docs/monitoring.md")))

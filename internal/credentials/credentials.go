@@ -10,6 +10,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/tailsim/tailsim/internal/textfile"
 )
@@ -26,7 +27,7 @@ const (
 const maxFileBytes = 1 << 20
 
 // tokenForm is the b64token of RFC 6750, long enough not to be guessed.
-var tokenForm = regexp.MustCompile(`^[\w.~+/=-]{16,512}$`)
+var tokenForm = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\w.~+/=-]{16,512}$`) })
 
 // Read returns the text of a credentials file.
 func Read(path string) ([]byte, error) {
@@ -55,7 +56,7 @@ func Tokens(text string) ([]string, error) {
 		return nil, errors.New("it holds no token")
 	}
 	for _, token := range tokens {
-		if !tokenForm.MatchString(token) {
+		if !tokenForm().MatchString(token) {
 			return nil, errors.New("a token has 16 to 512 letters, digits or signs out of -._~+/=")
 		}
 	}

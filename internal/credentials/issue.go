@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/tailsim/tailsim/internal/atomicfile"
@@ -38,13 +39,13 @@ const (
 	clockSkew       = time.Hour
 )
 
-var hostName = regexp.MustCompile(`^(\*\.)?[\w-]{1,63}(\.[\w-]{1,63})*$`)
+var hostName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\*\.)?[\w-]{1,63}(\.[\w-]{1,63})*$`) })
 
 // Issue fills dir with credentials for coordinators on the given hosts, and returns their certificate. It keeps the
 // authority and the tokens that dir already has, and the hosts of the certificate that it replaces.
 func Issue(dir string, hosts []string) (*x509.Certificate, error) {
 	for _, host := range hosts {
-		if net.ParseIP(host) == nil && !hostName.MatchString(host) {
+		if net.ParseIP(host) == nil && !hostName().MatchString(host) {
 			return nil, invalid.Fieldf("hosts", "%q is neither a host name nor an IP address; leave out any port", host)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"sync"
 )
 
 // Limits on a network. They bound the memory of a simulation and the size of its results.
@@ -112,7 +113,7 @@ func (n *Network) checkCounts() error {
 	return nil
 }
 
-var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`)
+var namePattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,63}$`) })
 
 // checkNames keeps names apart, flows' from nodes' too, and fit to stand in a key, a table or a CSV cell.
 func (n *Network) checkNames() error {
@@ -128,7 +129,7 @@ func (n *Network) checkNames() error {
 		switch {
 		case name == "":
 			return problem(path+".name", "missing; give one, such as voice or edge")
-		case !namePattern.MatchString(name):
+		case !namePattern().MatchString(name):
 			return problem(path+".name", "%.70q cannot name results; use up to 64 letters, digits, '_', '.' and '-', starting with a letter or digit", name)
 		case taken[name] != "":
 			return problem(path+".name", "%s is also the name of %s, and results are keyed by name; change one", name, taken[name])

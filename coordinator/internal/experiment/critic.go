@@ -14,6 +14,8 @@ const (
 	tolerableBias = 0.3
 	// lumpyBias, in standard errors, is more than a smooth tail puts beyond its few largest values.
 	lumpyBias = 4
+	// negligibleCalm is the share of time in long silences that is not worth a warning.
+	negligibleCalm = 1e-3
 )
 
 // critic finds the reasons why an interval may not cover as promised. Each warning gives symptom, cause and remedy.
@@ -140,6 +142,9 @@ func (c *critic) missed(r reading, lump int, times, outlasting float64) float64 
 		if share = l.share(key.power, max(value, key.from)); outlasting == 0 {
 			c.shares[key] = share
 		}
+	}
+	if l.calms && share < negligibleCalm {
+		return 0
 	}
 	return scale * share / (1 - min(share, 0.99))
 }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"strings"
 	"testing"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -54,6 +55,16 @@ func TestSplittingMeasuresAClassAndATandem(t *testing.T) {
 		if wantNear(t, p, c.metric, c.want); p.GetMethod() != pb.Method_METHOD_SPLITTING || p.GetRareEvent().GetMetric() != c.metric ||
 			len(p.GetMetrics()[c.metric].GetWarnings()) > 0 {
 			t.Errorf("%v by %v: %v", p.GetRareEvent(), p.GetMethod(), p.GetMetrics()[c.metric])
+		}
+	}
+}
+
+func TestOrdinaryGapsAreNotCalledRare(t *testing.T) {
+	p := simulated(t, `queue: {service: {deterministic: {}}, capacity: 10, load: 0.9, classes: [
+		{name: bursty, arrival: {lomax: {shape: 2.5}}}, {name: smooth, arrival: {exponential: {}}}]}`+"\nrun: {arrivals: 1e6}")
+	for name, m := range p.GetMetrics() {
+		if strings.Contains(strings.Join(m.GetWarnings(), " "), "too rare") {
+			t.Errorf("%s: %v", name, m.GetWarnings())
 		}
 	}
 }

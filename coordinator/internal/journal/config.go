@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -28,8 +29,8 @@ const (
 )
 
 var (
-	memberID = regexp.MustCompile(`^\w[\w.-]{0,62}$`)
-	hostName = regexp.MustCompile(`^\w[\w.-]{0,253}$`)
+	memberID = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\w[\w.-]{0,62}$`) })
+	hostName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\w[\w.-]{0,253}$`) })
 )
 
 // Config says where a replica keeps its log and who its peers are.
@@ -74,7 +75,7 @@ func (c Config) check() error {
 }
 
 func checkID(field, id string) error {
-	if !memberID.MatchString(id) {
+	if !memberID().MatchString(id) {
 		return invalid.Fieldf(field, "%.80q is not an id; use up to 63 letters, digits, dots, hyphens and underscores", id)
 	}
 	return nil
@@ -92,7 +93,7 @@ func peerPort(api string) (address string, ok bool) {
 	host, digits, _ := net.SplitHostPort(api)
 	port, err := strconv.ParseUint(digits, 10, 16)
 	ip := net.ParseIP(host)
-	if err != nil || port == 0 || port == math.MaxUint16 || ip.IsUnspecified() || (ip == nil && !hostName.MatchString(host)) {
+	if err != nil || port == 0 || port == math.MaxUint16 || ip.IsUnspecified() || (ip == nil && !hostName().MatchString(host)) {
 		return "", false
 	}
 	return net.JoinHostPort(host, strconv.FormatUint(port+1, 10)), true

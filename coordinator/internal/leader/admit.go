@@ -84,7 +84,7 @@ func checkHello(hello *pb.Hello) error {
 		return invalid.Fieldf("hello.name", "must have 1 to %d bytes", maxNameBytes)
 	case len(hello.GetVersion()) > maxNameBytes:
 		return invalid.Fieldf("hello.version", "must have at most %d bytes", maxNameBytes)
-	case !kernelName.MatchString(hello.GetInstructionSet()):
+	case !kernelName().MatchString(hello.GetInstructionSet()):
 		return invalid.Fieldf("hello.instruction_set", "must be a short name such as avx2")
 	case hello.GetSlots() < 1 || hello.GetSlots() > maxSlots:
 		return invalid.Fieldf("hello.slots", "must be from 1 to %d; start several workers for more", maxSlots)

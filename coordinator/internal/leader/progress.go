@@ -43,23 +43,29 @@ func (l *Leader) progress(record *statev1.Record, r *run) *pb.Progress {
 }
 
 // workDone returns the progress that the record shows, and the arrivals that the study is expected to end at, or zero.
-// A point without a forecast of its own is taken to need the mean of the others.
+// A point without a forecast of its own is taken to need the mean of the others, or twice what it has had.
 func workDone(record *statev1.Record) (progress *pb.Progress, expected float64) {
 	progress = &pb.Progress{PointsTotal: uint32(len(record.GetPoints()))}
 	var forecasts float64
+	var unforeseen []float64
 	for _, point := range record.GetPoints() {
 		progress.Arrivals += point.GetSimulated()
 		forecast := point.GetTrack().GetRound().GetExpected()
 		if point.GetResult() != nil || forecast > 0 {
 			forecasts++
 			expected += float64(max(forecast, point.GetSimulated()))
+		} else {
+			unforeseen = append(unforeseen, float64(point.GetSimulated()))
 		}
 		if result := point.GetResult(); result != nil && result.GetStopReason() != pb.StopReason_STOP_REASON_CANCELLED {
 			progress.PointsDone++
 		}
 	}
 	if expected > 0 {
-		expected *= float64(progress.PointsTotal) / forecasts
+		mean := expected / forecasts
+		for _, simulated := range unforeseen {
+			expected += max(mean, 2*simulated)
+		}
 	}
 	switch {
 	case record.End != nil:

@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"regexp"
+	"sync"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -22,7 +23,7 @@ import (
 // reopening is how long a new leader gives itself to open its rounds, before it judges which kept units are still wanted.
 const reopening = 200 * time.Millisecond
 
-var kernelName = regexp.MustCompile(`^[\w/.+ -]{0,64}$`)
+var kernelName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\w/.+ -]{0,64}$`) })
 
 // Serve runs one worker's session until the worker leaves or falls silent, or the term ends.
 func (l *Leader) Serve(stream pb.WorkerService_WorkServer) error {
@@ -107,7 +108,7 @@ func settle(w *lease.Worker, report *pb.Report, logger *slog.Logger) error {
 		if err := guard.Call(logger, func() error { return experiment.Verify(unit, outcome.Summary) }); err != nil {
 			return fmt.Errorf("malformed summary: %w", err)
 		}
-		if !kernelName.MatchString(report.GetKernel()) {
+		if !kernelName().MatchString(report.GetKernel()) {
 			return fmt.Errorf("malformed kernel name %.64q", report.GetKernel())
 		}
 		result := lease.Result{Summary: outcome.Summary, Bytes: proto.Size(outcome.Summary), Kernel: report.GetKernel(), RunTime: report.GetRunTime().AsDuration()}
