@@ -32,10 +32,15 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// command prepares a run of tailsim that ends with the test at the latest, and ignores the user's TAILSIM_ variables.
+// command prepares a run of tailsim that must end within patience.
 func command(t *testing.T, args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
+	return commandUntil(ctx, t, args...)
+}
+
+// commandUntil prepares a run of tailsim that ends with ctx at the latest, and ignores the user's TAILSIM_ variables.
+func commandUntil(ctx context.Context, t *testing.T, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, binary, args...)
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TAILSIM_") })
 	cmd.Dir = t.TempDir()
@@ -50,7 +55,7 @@ type process struct {
 }
 
 func start(t *testing.T, args ...string) *process {
-	p := &process{cmd: command(t, args...)}
+	p := &process{cmd: commandUntil(t.Context(), t, args...)}
 	p.cmd.Stderr = p
 	if err := p.cmd.Start(); err != nil {
 		t.Fatal(err)

@@ -105,6 +105,7 @@ func (l listeners) serve(node *coordinator.Coordinator, logger *slog.Logger) <-c
 		}
 	}
 	if l.peers != nil {
+		logger.Info("serving peers", "address", l.peers.Addr().String())
 		go besides(node.ServePeers, l.peers)
 	}
 	if l.web != nil {

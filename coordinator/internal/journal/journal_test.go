@@ -36,25 +36,22 @@ func lead(t *testing.T, dir string, serve func(Journal, *state.Machine)) {
 	}
 }
 
+func submission(id string) *statev1.Command {
+	return &statev1.Command{StudyId: id, Change: &statev1.Command_Submit{Submit: &statev1.Submit{Points: 1}}}
+}
+
 func submit(t *testing.T, journal Journal, id string) {
-	if err := journal.Commit(&statev1.Command{StudyId: id, Change: &statev1.Command_Submit{Submit: &statev1.Submit{Points: 1}}}); err != nil {
+	if err := journal.Commit(submission(id)); err != nil {
 		t.Error(err)
 	}
 }
 
 func TestCommitsSurviveAStopAndACrash(t *testing.T) {
-	dir, crashed := t.TempDir(), t.TempDir()
-	lead(t, dir, func(journal Journal, _ *state.Machine) { submit(t, journal, "in the snapshot") })
-	lead(t, dir, func(journal Journal, _ *state.Machine) {
-		submit(t, journal, "in the log")
-		if err := os.CopyFS(crashed, os.DirFS(dir)); err != nil {
-			t.Error(err)
-		}
-	})
-	for _, dir := range []string{dir, crashed} {
+	dir := crashed(t)
+	for _, after := range []string{"a crash", "a stop"} {
 		lead(t, dir, func(_ Journal, machine *state.Machine) {
 			if got := machine.Running(); !slices.Equal(got, []string{"in the snapshot", "in the log"}) {
-				t.Errorf("%s holds %q", dir, got)
+				t.Errorf("after %s it holds %q", after, got)
 			}
 		})
 	}

@@ -155,6 +155,9 @@ func (n *network) welcome(conn net.Conn) {
 		if hello.Purpose == forAdmit {
 			r.join(hello.Cluster)
 		}
+		if err := r.alive.Err(); err != nil {
+			return err
+		}
 		return send(conn, r.report())
 	})
 	switch fellow := hello.Cluster != "" && hello.Cluster == r.clusterID(); {
