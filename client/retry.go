@@ -15,8 +15,9 @@ const (
 	// A wrong address should fail soon, while a restart or an election is worth waiting for.
 	firstPatience = 2 * time.Second
 	laterPatience = 30 * time.Second
-	// An attempt that lasted this long was being served, so its end begins a new outage.
-	servedAttempt = 10 * time.Second
+	// An attempt that lasted this long was being served, so its end begins a new outage. It is well above the time for
+	// which a coordinator without a leader holds a call, or such calls would be repeated for ever.
+	servedAttempt = 20 * time.Second
 )
 
 // retrying repeats the unary calls that find no coordinator.

@@ -142,6 +142,8 @@ func (b *testbed) startWorker() *process {
 func (b *testbed) end(signal syscall.Signal, replicas ...*replica) {
 	for _, r := range replicas {
 		noError(b.t, r.cmd.Process.Signal(signal))
+		hung := r.cmd.Process
+		defer time.AfterFunc(patience, func() { _ = hung.Signal(syscall.SIGQUIT) }).Stop() // It then logs its stacks.
 	}
 	for _, r := range replicas {
 		if err := r.cmd.Wait(); signal == syscall.SIGTERM {

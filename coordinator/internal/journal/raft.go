@@ -85,7 +85,7 @@ func (r *Replica) start(machine *state.Machine) error {
 	if err != nil {
 		return err
 	}
-	transport := raft.NewNetworkTransport(r.network, pooledConns, peerTimeout, raftLog{r, slog.LevelDebug})
+	transport := lockstep{raft.NewNetworkTransport(r.network, pooledConns, peerTimeout, raftLog{r, slog.LevelDebug})}
 	if r.raft, err = raft.NewRaft(r.raftConfig(), r.fsm(machine), log, r.dir.store, r.dir.snapshots, transport); err != nil {
 		return errors.Join(err, transport.Close())
 	}
@@ -93,6 +93,14 @@ func (r *Replica) start(machine *state.Machine) error {
 		return fmt.Errorf("it belongs to a cluster of %d members; give --peers", members)
 	}
 	return nil
+}
+
+// lockstep sends a follower one batch of entries at a time. Raft's pipeline deadlocks if a batch fails while others
+// are in flight: nobody reads their answers, and the sender waits for room for ever, even through a shutdown.
+type lockstep struct{ *raft.NetworkTransport }
+
+func (lockstep) AppendEntriesPipeline(raft.ServerID, raft.ServerAddress) (raft.AppendPipeline, error) {
+	return nil, raft.ErrPipelineReplicationNotSupported
 }
 
 func (r *Replica) fsm(machine *state.Machine) fsm {
