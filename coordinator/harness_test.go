@@ -86,7 +86,8 @@ type tampered struct {
 }
 
 func (s tampered) SendMsg(message any) error {
-	if report := message.(*pb.WorkRequest).GetReport(); report.GetSummary() != nil && s.tamper != nil {
+	request, _ := message.(*pb.WorkRequest)
+	if report := request.GetReport(); report.GetSummary() != nil && s.tamper != nil {
 		s.tamper(report)
 	}
 	return s.ClientStream.SendMsg(message)

@@ -85,7 +85,7 @@ func (t *Trace) addPackets(packets gopacket.ZeroCopyPacketDataSource) error {
 		_, packet, err := packets.ZeroCopyReadPacketData()
 		now := instant{packet.Timestamp.Unix(), int64(packet.Timestamp.Nanosecond()) * 1e9}
 		switch {
-		case errors.Is(err, io.ErrUnexpectedEOF):
+		case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF) && packet.Length > 0:
 			t.Notes = append(t.Notes, fmt.Sprintf("The capture is cut short in packet %d, which was left out.", count))
 			return nil
 		case errors.Is(err, io.EOF):

@@ -54,17 +54,6 @@ func chooseColumn(names []string, holdsValue []bool, options Options) (int, erro
 	if options.Column != "" {
 		return namedColumn(names, options)
 	}
-	candidates := indices(len(holdsValue), func(i int) bool { return holdsValue[i] })
-	// An unnamed column among named ones is a row number.
-	if named := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return names[i] == "" }); len(named) > 0 {
-		candidates = named
-	}
-	if len(candidates) == 1 {
-		// Unless the column that was meant is there, but spoilt.
-		if only := candidates[0]; kindOf(names[only]) != "" || !slices.ContainsFunc(names, func(name string) bool { return kindOf(name) != "" }) {
-			return only, nil
-		}
-	}
 	wanted := []Kind{Gaps, Timestamps}
 	if options.wantsSizes() {
 		wanted = []Kind{Sizes}
@@ -78,6 +67,15 @@ func chooseColumn(names []string, holdsValue []bool, options Options) (int, erro
 		} else if len(suited) > 1 {
 			break
 		}
+	}
+	candidates := indices(len(holdsValue), func(i int) bool { return holdsValue[i] })
+	// An unnamed column among named ones is a row number.
+	if named := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return names[i] == "" }); len(named) > 0 {
+		candidates = named
+	}
+	// A lone column of numbers is the one, unless a name shows that another was meant.
+	if only := candidates[0]; len(candidates) == 1 && (kindOf(names[only]) != "" || !slices.ContainsFunc(names, func(name string) bool { return kindOf(name) != "" })) {
+		return only, nil
 	}
 	var labels []string
 	for _, i := range candidates {

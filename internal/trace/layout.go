@@ -45,10 +45,10 @@ func findLayout(head []line, options Options) (*layout, error) {
 	first := whole.data[0]
 	_, isNumber := scanNumber(first.cell(0))
 	switch {
-	case !isNumber, options.Decimal == Comma && delimiter == ',', whole.header.cells != nil && divided.header.cells == nil:
+	case !isNumber && delimiter == blanks, options.Decimal == Comma && delimiter == ',', whole.header.cells != nil && divided.header.cells == nil:
 		return whole, nil
 	case divided.header.cells == nil && options.Column == "" && delimiter == ',':
-		return nil, faultAt(first.line, "%s may be one number or two columns; give %s, or %s",
+		return nil, faultAt(first.line, "%s may be one value or two columns; give %s, or %s",
 			quote(first.cell(0)), options.spell("decimal", "comma"), options.spell("column", "1"))
 	}
 	return divided, nil
@@ -125,7 +125,7 @@ func (l *layout) isData(r row) bool {
 	return true
 }
 
-var spoiltValue = regexp.MustCompile(`(?i)^(["<>~]?[-+−]?[.,]?\d\S*( \S{1,3})?|[-+]?(inf|infinity|nan)|n/?a|null|none|-+|\?|#\S+)$`)
+var spoiltValue = regexp.MustCompile(`(?i)^(["<>~]?[-+−]?[.,]?\d\S*( \S{1,3})?|[-+]?(inf|infinity|nan)|n/?a|null|none|-+|\?|#\S+|\pL+ \d+[.,]\d+|[０-９].*)$`)
 
 func (l *layout) resemblesData(r row) bool {
 	// pandas heads its index with nothing, and unnamed columns with numbers.

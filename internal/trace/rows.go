@@ -198,5 +198,6 @@ var spreadsheetError = regexp.MustCompile(`^#(N/?A|NV|NAME\?|[A-Z/0]+!)($|[,;\t]
 
 func isComment(text []byte) bool {
 	text = trim(text)
-	return len(text) > 0 && (text[0] == '#' && !spreadsheetError.Match(text) || text[0] == '%' || bytes.HasPrefix(text, []byte("//")))
+	return len(text) > 0 && (text[0] == '#' && !spreadsheetError.Match(text) || text[0] == '%' || bytes.HasPrefix(text, []byte("//")) ||
+		bytes.HasPrefix(text, []byte("```")))
 }

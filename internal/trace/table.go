@@ -93,7 +93,8 @@ func (t *table) add(r row) error {
 	case len(t.trace.Values) == series.MaxValues:
 		return errTooMany
 	case t.rows == 1 && t.trace.Kind == Gaps && isMissing(cell):
-		t.trace.FromSecondRow = true // No gap comes before the first packet.
+		t.trace.FromSecondRow = true
+		t.trace.Notes = append(t.trace.Notes, fmt.Sprintf("Line %d has no gap, and was taken for the first packet, before which there is none.", r.line))
 		return nil
 	case len(cell) == 0:
 		return fmt.Errorf("column %s is empty here; fill it in, or put # before the line", cmp.Or(t.trace.Column, "1"))

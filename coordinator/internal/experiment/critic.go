@@ -69,7 +69,9 @@ func collect(r reading, checks ...func(reading) string) (warnings []string) {
 
 func (c *critic) scarcity(r reading) string {
 	remedy := c.longer()
-	if r.isLoss() && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
+	if c.scripted() && c.lapGrowth() <= 1 {
+		remedy = remedyLongerTrace
+	} else if c.lap == 0 && r.isLoss() && r.weighed == nil && !c.forced() && c.findings.GetAudition() == nil {
 		remedy = remedyRareEvent
 	}
 	switch {

@@ -24,7 +24,8 @@ const (
 		"by far more, and nothing rarer than once in its %d rows can show."
 	warnResampled = "%s: the values are correlated (lag-1 rank correlation %.2f), and resampling them loses that. Waits and losses " +
 		"may be far from those of the real traffic. Give `replay: true` to keep their order."
-	warnFewLaps = "the run may have missed a burst of the replayed trace; it takes %.2g arrivals to pass each row often enough, so allow more"
+	warnFewLaps       = "The run may have missed a burst of the replayed trace: it takes %.2g arrivals to pass each row often enough. Allow that many."
+	remedyLongerTrace = "The run has passed each row of the trace many times, so only a longer trace can tell more."
 )
 
 // replay is a source of which the gaps, the work or both are taken from a trace in order.
