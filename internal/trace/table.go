@@ -168,7 +168,10 @@ func (t *table) instant(cell []byte) (instant, error) {
 }
 
 func (t *table) noteEpoch(first instant) {
-	const year2001, year2096 = 1e9, 4e9
+	const year2001, year2096, day2001, day2096 = 1e9, 4e9, 36892, 71590
+	if t.calendar == nil && first.whole >= day2001 && first.whole < day2096 {
+		t.trace.Notes = append(t.trace.Notes, "If these timestamps are a spreadsheet's dates, which count days, the gaps are in days too.")
+	}
 	for i, unit := range []string{"milliseconds", "microseconds", "nanoseconds"} {
 		if seconds := first.whole / powersOfTen[3*(i+1)]; seconds >= year2001 && seconds < year2096 {
 			t.trace.Notes = append(t.trace.Notes, fmt.Sprintf("The timestamps look like %s since 1970. The gaps are in the same unit, not in seconds.", unit))

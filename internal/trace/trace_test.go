@@ -102,6 +102,12 @@ func TestNanosecondsAreKept(t *testing.T) {
 	}
 }
 
+func TestSpreadsheetDatesGetANote(t *testing.T) {
+	if trace := wantValues(t, saving{text: "time\n45352.25\n45352.75\n"}, 0.5); len(trace.Notes) != 1 || !strings.Contains(trace.Notes[0], "in days") {
+		t.Errorf("the notes are %q", trace.Notes)
+	}
+}
+
 func TestANumberAfterAClockTimeIsNoFraction(t *testing.T) {
 	wantValues(t, saving{text: "time,bytes\n2024-03-01T00:00:00,64\n2024-03-01T00:00:01,1500\n2024-03-01T00:00:03,576\n"}, 1, 2)
 }
