@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 )
 
 // number is the spelling of a number.
@@ -72,7 +73,7 @@ func scanNumber(cell []byte) (n number, ok bool) {
 var (
 	ornaments = strings.NewReplacer("−", "-", " ", "", "'", "", "’", "", "_", "", "\u00a0", "", "\u202f", "", "\u2009", "", "\xa0", "")
 	grouped   = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^[-+−]?(?:[1-9]\d{0,2}(?:(,\d{3})+(?:\.\d*)?|(\.\d{3})+(?:,\d*)?|(?:[ '’_\x{a0}\x{202f}\x{2009}\x{fffd}]\d{3})+(?:([.,])\d*)?))$`)
+		return regexp.MustCompile(`^[-+−]?(?:[1-9]\d{0,2}(?:(,\d{3})+(?:\.\d*)?|(\.\d{3})+(?:,\d*)?|(?:[ '’_\x{a0}\x{202f}\x{2009}]\d{3})+(?:([.,])\d*)?))$`)
 	})
 )
 
@@ -82,6 +83,9 @@ func scanGrouped(cell []byte) (number, bool) {
 		n, ok := scanNumber(bytes.ReplaceAll(cell, []byte("−"), []byte("-")))
 		n.plain = false
 		return n, ok
+	}
+	if !utf8.Valid(cell) {
+		cell = bytes.ReplaceAll(cell, []byte("\xa0"), []byte(" ")) // The no-break space of legacy code pages.
 	}
 	switch parts := grouped().FindSubmatch(cell); {
 	case parts == nil:

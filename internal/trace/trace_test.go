@@ -217,7 +217,7 @@ func FuzzTable(f *testing.F) {
 
 // FuzzCell holds the reader's own parsers of numbers to strconv.
 func FuzzCell(f *testing.F) {
-	for _, seed := range []string{"0.5", "-1.25e3", "1700000000.123456789", "1,234.5", ".5", "5.", "+1E-3", "2024-01-01T00:00:00Z"} {
+	for _, seed := range []string{"0.5", "-1.25e3", "1700000000.123456789", "1,234.5", ".5", "5.", "+1E-3", "1\xe0000", "1\xa0000", "2024-01-01T00:00:00Z"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
