@@ -134,7 +134,8 @@ func hurst(octaves []octave) *Interval {
 	intercept, slope := stat.LinearRegression(levels, logs, weights, false)
 	misfit := 0.0
 	for i, level := range levels {
-		misfit += weights[i] * math.Pow(logs[i]-intercept-slope*level, 2)
+		residual := logs[i] - intercept - slope*level
+		misfit += weights[i] * residual * residual
 	}
 	// Energies that do not lie on a line widen the interval.
 	variance := max(1, misfit/float64(len(levels)-2)) / (stat.PopVariance(levels, weights) * floats.Sum(weights))

@@ -23,7 +23,7 @@ func utf16(text string) string {
 func gzipped(text string) string {
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
-	w.Write([]byte(text))
+	_, _ = w.Write([]byte(text)) // A buffer takes everything.
 	w.Close()
 	return packed.String()
 }
