@@ -79,13 +79,13 @@ func (l *ledger) submit(api *client.Client, study reference) string {
 	return l.record(acknowledged, study)
 }
 
-// awaitArrivals returns a study once it has simulated more than the given arrivals, or has ended.
-func (l *ledger) awaitArrivals(api *client.Client, id string, beyond uint64) *pb.Study {
+// awaitArrivals returns a study once it has simulated anything, or has ended.
+func (l *ledger) awaitArrivals(api *client.Client, id string) *pb.Study {
 	l.t.Helper()
 	for ctx := l.context(); ; time.Sleep(25 * time.Millisecond) {
 		response, err := api.GetStudy(ctx, &pb.GetStudyRequest{Id: id})
 		noError(l.t, err)
-		if study := response.GetStudy(); study.GetProgress().GetArrivals() > beyond || study.GetState() != pb.StudyState_STUDY_STATE_RUNNING {
+		if study := response.GetStudy(); study.GetProgress().GetArrivals() > 0 || study.GetState() != pb.StudyState_STUDY_STATE_RUNNING {
 			return study
 		}
 	}
@@ -97,7 +97,7 @@ func (l *ledger) getBusy() string {
 	l.submit(l.api, l.staged)
 	for range 10 { // On a crowded machine the study can end before the test has its turn.
 		id := l.submit(l.api, l.long)
-		if l.awaitArrivals(l.api, id, 0).GetState() == pb.StudyState_STUDY_STATE_RUNNING {
+		if l.awaitArrivals(l.api, id).GetState() == pb.StudyState_STUDY_STATE_RUNNING {
 			return id
 		}
 	}

@@ -124,9 +124,9 @@ func pauseWorker(l *ledger, _ *replica, _ string) {
 func carryOnWithout(l *ledger, leader *replica, bringBack func()) {
 	others := l.awaitHeir(leader)
 	id := l.submit(others, l.long)
-	l.awaitArrivals(others, id, 0)
+	l.awaitArrivals(others, id)
 	bringBack()
-	l.awaitArrivals(l.dial(leader.site), id, 0)
+	l.awaitArrivals(l.dial(leader.site), id)
 }
 
 func restartFromSnapshots(l *ledger, _ *replica, _ string) {
@@ -223,12 +223,12 @@ func timeToResume(l *ledger, lose func(*replica) (mend func())) time.Duration {
 	leader := l.awaitHealth()
 	running, others := l.getBusy(), l.besides(leader)
 	api := l.dial(others[0].site, others[1].site)
-	l.awaitArrivals(api, running, 0)
+	l.awaitArrivals(api, running)
 	lost := time.Now()
 	mend := lose(leader)
 	l.pace.Store(0)
 	// Only the heir can accept this study, so its first unit shows that clients, the log and workers all work again.
-	l.awaitArrivals(api, l.submit(api, l.long), 0)
+	l.awaitArrivals(api, l.submit(api, l.long))
 	took := time.Since(lost)
 	mend()
 	l.settle()

@@ -101,7 +101,7 @@ func (r *Replica) Confirm() error {
 func (r *Replica) HandOver(ctx context.Context) error {
 	servers := voters(r.servers())
 	if r.raft.State() != raft.Leader || len(servers) < 2 || r.alive.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // A halted replica has nothing to hand over.
 	}
 	heirs := slices.DeleteFunc(r.survey(ctx, servers), func(m sighting) bool { return r.isSelf(m.ID) || !r.serves(m) })
 	if len(heirs) == 0 {
