@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [scale, systemd, docker, chromium, slurm, qemu, faults, coverage]
+  build-tags: [scale, systemd, docker, chromium, slurm, qemu, faults, coverage, scale, systemd]
 linters:
   default: standard
   enable:
