@@ -118,9 +118,9 @@ func measureCoverage(t *testing.T, c coverageCase) {
 	}
 }
 
-// coverageRange is 93% to 97.5% of 1,000 runs or more. Of fewer, it is what chance allows a true 95%, at odds of 1 in 10,000.
+// coverageRange is 93% to 97.5% of about 1,000 runs. Of fewer, it is what chance allows a true 95%, at odds of 1 in 10,000.
 func coverageRange(runs int) (least, most int) {
-	if runs >= 1000 || runs == 0 {
+	if runs >= 950 || runs == 0 {
 		return int(math.Ceil(0.93 * float64(runs))), int(0.975 * float64(runs))
 	}
 	covered := distuv.Binomial{N: float64(runs), P: 0.95}
