@@ -17,8 +17,8 @@ type Discrete struct {
 	Values, Probabilities []float64
 }
 
-// MaxValues is the most values that a Discrete or Empirical law may list.
-const MaxValues = 1_000_000
+// maxValues is the most values that a Discrete or Empirical law may list.
+const maxValues = 1_000_000
 
 // Validate checks the parameters.
 func (d Discrete) Validate() error {
@@ -29,7 +29,7 @@ func (d Discrete) Validate() error {
 }
 
 func checkTimes(field string, xs []float64) error {
-	return cmp.Or(checkCount(field, len(xs), MaxValues, field), checkEach(field, xs, checkTime))
+	return cmp.Or(checkCount(field, len(xs), maxValues, field), checkEach(field, xs, checkTime))
 }
 
 func checkNotAllZero(field string, d Distribution) error {

@@ -13,12 +13,12 @@ import (
 const (
 	MaxNodes = 2000
 	MaxFlows = 1000
-	// MaxHops is the most steps of paths, routes and overrides over all flows.
-	MaxHops = 20_000
+	// maxHops is the most steps of paths, routes and overrides over all flows.
+	maxHops = 20_000
 	// MaxMeasuredParts is the number of parts, flows first, for which Measures are kept besides the total.
 	MaxMeasuredParts = 100
-	// MaxWeight bounds a weight and its inverse, so that sums of weights keep their digits.
-	MaxWeight = 1e6
+	// maxWeight bounds a weight and its inverse, so that sums of weights keep their digits.
+	maxWeight = 1e6
 )
 
 // Validate returns a *dist.ParameterError for the first fault, with a path from the root of a study file: under
@@ -105,8 +105,8 @@ func (n *Network) checkCounts() error {
 		return problem("network.nodes", "%d are given; list from 1 to %d", len(n.Nodes), MaxNodes)
 	case len(n.Flows) < 1 || len(n.Flows) > MaxFlows:
 		return problem(n.flowsPath(), "%d are given; list from 1 to %d", len(n.Flows), MaxFlows)
-	case hops > MaxHops:
-		return problem(n.flowsPath(), "%d steps of paths, routes and overrides are over the limit of %d; merge flows that go the same way", hops, MaxHops)
+	case hops > maxHops:
+		return problem(n.flowsPath(), "%d steps of paths, routes and overrides are over the limit of %d; merge flows that go the same way", hops, maxHops)
 	case population > MaxPopulation:
 		return problem(n.flowsPath(), "the populations add up to %d, over the limit of %d; use smaller ones", population, MaxPopulation)
 	}

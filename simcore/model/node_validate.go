@@ -181,8 +181,8 @@ func (f *Flow) checkSource() error {
 }
 
 func (t *Treatment) check(size dist.Distribution) error {
-	if t.Weight != 0 && !(t.Weight >= 1/MaxWeight && t.Weight <= MaxWeight) {
-		return problem("weight", "%v is out of range; give from %g to %g", t.Weight, 1/MaxWeight, MaxWeight)
+	if t.Weight != 0 && !(t.Weight >= 1/maxWeight && t.Weight <= maxWeight) {
+		return problem("weight", "%v is out of range; give from %g to %g", t.Weight, 1/maxWeight, maxWeight)
 	}
 	if err := cmp.Or(checkOptionalTimes("service", t.Service), checkCount("capacity", t.Capacity, 0),
 		under("drop", t.Drop.validate()), under("police", t.Police.validate())); err != nil {
