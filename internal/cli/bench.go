@@ -23,8 +23,7 @@ arrivals per CPU second of each beside those of a plain loop.`,
 		Args:              takes(0, 0),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	var format format
-	addFormatFlag(cmd, &format)
+	format := addFormatFlag(cmd, formatJSON, formatCSV)
 	duration := cmd.Flags().Duration("duration", 4*time.Second, "CPU `time` to spend in all")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *duration < shortest || *duration > longest {
@@ -37,9 +36,9 @@ arrivals per CPU second of each beside those of a plain loop.`,
 		switch {
 		case err != nil:
 			return err
-		case format == formatJSON:
+		case format.value == formatJSON:
 			return report.WriteJSON(cmd.OutOrStdout())
-		case format == formatCSV:
+		case format.value == formatCSV:
 			return report.WriteCSV(cmd.OutOrStdout())
 		}
 		return report.WriteTable(cmd.OutOrStdout())

@@ -33,21 +33,19 @@ func newStatusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:               "status",
 		Short:             "Show the members, the leader and the workers",
-		Long:              "Shows the members, the leader and the workers. The exit status is 1 if there is no leader.",
+		Long:              "Show the members, the leader and the workers. The exit status is 1 if there is no leader.",
 		Example:           "  tailsim cluster --server node1,node2,node3 --credentials secrets/client",
 		Args:              takes(0, 0),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	chosen := &oneOf{"table", []string{"table", "json"}}
-	cmd.Flags().Var(chosen, "format", "how to write the answer")
-	completeFlag(cmd, "format", chosen.choices...)
+	format := addFormatFlag(cmd, formatJSON)
 	backend := addBackend(cmd, defaultServer)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return backend.withCluster(cmd, func(service pb.ClusterServiceClient) error {
 			cluster, err := service.GetCluster(cmd.Context(), &pb.GetClusterRequest{})
 			switch {
 			case err != nil:
-			case chosen.word == "json":
+			case format.value == formatJSON:
 				err = render.JSON(cmd.OutOrStdout(), cluster)
 			default:
 				err = render.ClusterTable(cmd.OutOrStdout(), cluster)

@@ -1,13 +1,10 @@
 package cli
 
 import (
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailsim/tailsim/internal/fit"
-	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/render"
 	"github.com/tailsim/tailsim/internal/trace"
 	"github.com/tailsim/tailsim/internal/webpage"
@@ -19,7 +16,8 @@ func newFitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit TRACE",
 		Short: "Find the laws that match measured gaps or sizes",
-		Long: `Describe a trace, rank the laws that could have produced it, and print the best ready to paste into a study.
+		Long: `Describe a trace, rank the laws that could have produced it, and print the best ready to
+paste into a study.
 
 TRACE is a CSV or TSV file, one number a line, Wireshark's CSV export, a pcap or pcapng capture,
 any of them gzipped, or - for standard input. Timestamps give the gaps between them.`,
@@ -31,9 +29,9 @@ any of them gzipped, or - for standard input. Timestamps give the gaps between t
 	var column string
 	cmd.Flags().StringVar(&column, "column", "", "`NAME` of the column, or its position from 1 (default: that of the gaps or times)")
 	completeFlag(cmd, "column")
-	kind := addChoice(cmd, "kind", "what the column holds, if its name does not say", "", string(trace.Gaps), string(trace.Timestamps), string(trace.Sizes))
-	decimal := addChoice(cmd, "decimal", "the decimal mark, if the numbers do not show it", "", trace.Point.String(), trace.Comma.String())
-	output := addChoice(cmd, "format", "format of the output", string(formatTable), string(formatTable), string(formatJSON))
+	kind := addChoice(cmd, "kind", "the `kind` of values in the column, if its name does not say", "", string(trace.Gaps), string(trace.Timestamps), string(trace.Sizes))
+	decimal := addChoice(cmd, "decimal", "the decimal `mark`, if the numbers do not show it", "", trace.Point.String(), trace.Comma.String())
+	output := addFormatFlag(cmd, formatJSON)
 	report := addReportFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		marks := map[string]trace.Mark{trace.Point.String(): trace.Point, trace.Comma.String(): trace.Comma}
@@ -42,7 +40,7 @@ any of them gzipped, or - for standard input. Timestamps give the gaps between t
 		if err != nil {
 			return err
 		}
-		if w := cmd.OutOrStdout(); format(output.value) == formatJSON {
+		if w := cmd.OutOrStdout(); output.value == formatJSON {
 			err = render.FitJSON(w, fitted)
 		} else {
 			err = render.FitTable(w, fitted, render.Layout{Width: pageWidth(w)})
@@ -69,28 +67,4 @@ func fitTrace(cmd *cobra.Command, path string, options trace.Options) (f render.
 		return f, usagef("%s: %v", f.File, err)
 	}
 	return f, nil
-}
-
-// choice is the value of a flag that takes one of a few words.
-type choice struct {
-	value string
-	words []string
-}
-
-func addChoice(cmd *cobra.Command, name, usage, fallback string, words ...string) *choice {
-	c := &choice{fallback, words}
-	cmd.Flags().Var(c, name, usage+": "+strings.Join(words, ", "))
-	completeFlag(cmd, name, words...)
-	return c
-}
-
-func (c *choice) String() string { return c.value }
-func (c *choice) Type() string   { return "word" }
-
-func (c *choice) Set(text string) error {
-	if text = strings.ToLower(text); !slices.Contains(c.words, text) {
-		return invalid.Fieldf("", "%s", invalid.Suggest(text, c.words))
-	}
-	c.value = text
-	return nil
 }

@@ -23,8 +23,7 @@ func newListCommand() *cobra.Command {
 		Args:              takes(0, 0),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	var chosen format
-	addFormatFlag(cmd, &chosen)
+	format := addFormatFlag(cmd, formatJSON, formatCSV)
 	backend := addBackend(cmd, defaultServer)
 	limit := cmd.Flags().Uint32("limit", 0, "list only the newest `N` (default: all)")
 	completeFlag(cmd, "limit")
@@ -34,9 +33,9 @@ func newListCommand() *cobra.Command {
 			switch w := cmd.OutOrStdout(); {
 			case err != nil:
 				return err
-			case chosen == formatJSON:
+			case format.value == formatJSON:
 				return render.JSON(w, &pb.ListStudiesResponse{Studies: studies})
-			case chosen == formatCSV:
+			case format.value == formatCSV:
 				return render.ListCSV(w, studies)
 			case len(studies) == 0:
 				notef(cmd, "There are no studies at %s; `tailsim submit` starts one.", backend.server)

@@ -5,55 +5,35 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/render"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
-// format is the value of --format.
-type format string
-
+// The values of --format.
 const (
-	formatTable format = "table"
-	formatJSON  format = "json"
-	formatCSV   format = "csv"
+	formatTable = "table"
+	formatJSON  = "json"
+	formatCSV   = "csv"
 )
 
-var formats = []string{string(formatTable), string(formatJSON), string(formatCSV)}
-
-func (f *format) String() string { return string(*f) }
-func (f *format) Type() string   { return "format" }
-
-func (f *format) Set(text string) error {
-	if text = strings.ToLower(text); !slices.Contains(formats, text) {
-		return invalid.Fieldf("", "%s", invalid.Suggest(text, formats))
-	}
-	*f = format(text)
-	return nil
-}
-
-func addFormatFlag(cmd *cobra.Command, value *format) {
-	*value = formatTable
-	cmd.Flags().Var(value, "format", "`format` of the output: "+strings.Join(formats, ", "))
-	completeFlag(cmd, "format", formats...)
+// addFormatFlag offers a table, which is the default, and the other formats.
+func addFormatFlag(cmd *cobra.Command, others ...string) *choice {
+	return addChoice(cmd, "format", "`format` of the output", formatTable, append([]string{formatTable}, others...)...)
 }
 
 // output holds the flags that say how a study is shown.
 type output struct {
-	format format
+	format *choice
 	full   bool
 	files  *studyFiles
 }
 
 func addOutputFlags(cmd *cobra.Command) *output {
-	o := &output{}
-	addFormatFlag(cmd, &o.format)
+	o := &output{format: addFormatFlag(cmd, formatJSON, formatCSV)}
 	cmd.Flags().BoolVar(&o.full, "full", false, "in a table, show every metric of a sweep and every row of an occupancy")
 	o.files = addFileFlags(cmd)
 	return o
@@ -66,7 +46,7 @@ func (o *output) print(cmd *cobra.Command, study *pb.Study) error {
 
 func (o *output) show(cmd *cobra.Command, study *pb.Study) error {
 	w := cmd.OutOrStdout()
-	switch o.format {
+	switch o.format.value {
 	case formatJSON:
 		return render.JSON(w, study)
 	case formatCSV:
