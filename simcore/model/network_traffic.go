@@ -34,10 +34,11 @@ type Offer struct {
 	Visits float64
 	// Rate is Visits times the flow's arrival rate, or 0 for a closed flow.
 	Rate float64
-	// Enters says that customers can come here straight from the source.
-	Enters  bool
+	// CanLose is false only where no customer of the flow can be lost here.
 	CanLose bool
 
+	// enters says that customers can come here straight from the source.
+	enters bool
 	// sureRate is the part of Rate that meets no chance of loss on its way here.
 	sureRate float64
 }
@@ -80,7 +81,7 @@ func (t *Traffic) addOffers(n *Network, flow int, it Itinerary) {
 		offer.Rate += visits * rate
 	}
 	for _, b := range it.Entry {
-		t.offer(flow, it.Hops[b.Hop].Node).Enters = true
+		t.offer(flow, it.Hops[b.Hop].Node).enters = true
 	}
 }
 
@@ -124,7 +125,7 @@ func (t *Traffic) judge(n *Network, node int) {
 	for i := range traffic.Flows {
 		offer := &traffic.Flows[i]
 		ownFills := n.Flows[offer.Flow].most() > offer.Capacity
-		offer.CanLose = (offer.Enters || !at.BackPressure) && (ownFills || offer.Police != nil ||
+		offer.CanLose = (offer.enters || !at.BackPressure) && (ownFills || offer.Police != nil ||
 			at.Bounded() && crowd > at.Capacity || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
 		traffic.CanLose = traffic.CanLose || offer.CanLose
 	}

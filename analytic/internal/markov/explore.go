@@ -75,9 +75,6 @@ func Explore(ctx context.Context, start []int, moves Moves) (*Space, error) {
 	return &s, nil
 }
 
-// Len returns the number of states.
-func (s *Space) Len() int { return len(s.keys) }
-
 // State returns a state, in the storage of reused.
 func (s *Space) State(i int, reused []int) []int {
 	state := reused[:0]

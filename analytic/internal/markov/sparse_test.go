@@ -41,7 +41,7 @@ func TestSparseMethodsKeepWithinTheirErrors(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		want := make([]float64, space.Len())
+		want := make([]float64, len(space.keys))
 		for i := range want {
 			want[i] = 1
 			for k, x := range space.State(i, nil) {
