@@ -109,6 +109,37 @@ func TestBadInputNamesItsSource(t *testing.T) {
 	}
 }
 
+func TestNotationGetsRemediesThatItCanFollow(t *testing.T) {
+	for line, want := range map[string]string{
+		"M/M/inf --load 0.5":                   "leave it out and give --mean-gap",
+		"M/M/1/5/10 --load 0.5":                "mean idle time with --mean-gap",
+		"Pareto/D/1/31 --shape 0.9 --load 0.8": "--set arrival.lomax.scale=2",
+		"M/M/1 --load 1.2":                     "as in M/M/1/50",
+		"M/M/4/2":                              "give at least 4\n",
+		"M/lognormal/1 --load 0.5":             "--set: queue.service.lognormal.sigma: missing",
+		"M/M/1 --waiting-room 3":               "use --set queue.waiting_room=VALUE",
+		"M/M/1 --warmup 3":                     "use --set run.warmup=VALUE",
+	} {
+		tailsim(t.Context(), "", "validate "+line).expect(t, exitBadInput, want)
+	}
+}
+
+func TestFlagsReachANetwork(t *testing.T) {
+	const file = `network:
+  nodes: [{name: a, service: {exponential: {mean: 1}}}]
+  flows: [{name: f, arrival: {exponential: {rate: 0.1}}, path: [a]}]`
+	// One node is M/M/1, with a mean wait of load/(1 - load) service times.
+	for flags, want := range map[string]float64{
+		"--load 0.75": 3, "--sweep load=0.5": 1, "--set flows[0].arrival.exponential.rate=0.8": 4,
+	} {
+		point := tailsim(t.Context(), file, "solve - --format json "+flags).study(t).GetPoints()[0]
+		if got := point.GetMetrics()["mean_wait"].GetExact().GetValue(); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%s: mean wait %g, want %g", flags, got, want)
+		}
+	}
+	tailsim(t.Context(), file, "solve - --shape 2").expect(t, exitBadInput, "--set 'flows[0].arrival")
+}
+
 func TestExamplesAreValid(t *testing.T) {
 	tailsim(t.Context(), "", "examples").expect(t, exitDone, examples.Names()...)
 	for _, name := range examples.Names() {

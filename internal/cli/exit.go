@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -65,8 +67,21 @@ func flagError(cmd *cobra.Command, err error) error {
 			return err
 		}
 	}
+	name := unknown.GetSpecifiedName()
+	return usagef("%s has no flag --%s; %s", cmd.CommandPath(), name, inPlaceOfFlag(cmd, name))
+}
+
+// inPlaceOfFlag says what to write for a flag that the command lacks.
+func inPlaceOfFlag(cmd *cobra.Command, name string) string {
+	if cmd.Flags().Lookup("set") != nil {
+		field := strings.ReplaceAll(name, "-", "_")
+		for _, prefix := range []string{"queue.", "run."} {
+			if slices.Contains(fieldNames(prefix), field) {
+				return "use --set " + prefix + field + "=VALUE"
+			}
+		}
+	}
 	var names []string
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
-	name := "--" + unknown.GetSpecifiedName()
-	return usagef("%s has no flag %s; %s", cmd.CommandPath(), name, invalid.Suggest(name, names))
+	return invalid.Suggest("--"+name, names)
 }

@@ -33,13 +33,28 @@ func at(path string) func(*pb.StudySpec) (string, error) {
 	return func(*pb.StudySpec) (string, error) { return path, nil }
 }
 
+func loadPath(spec *pb.StudySpec) (string, error) { return modelPrefix(spec) + "load", nil }
+
+// modelPrefix starts the path of each field of the study's model.
+func modelPrefix(spec *pb.StudySpec) string {
+	if spec.GetNetwork() != nil {
+		return "network."
+	}
+	return "queue."
+}
+
 // ofLaw finds a parameter of the queue's arrival or service law.
 func ofLaw(role, parameter protoreflect.Name) func(*pb.StudySpec) (string, error) {
 	return func(spec *pb.StudySpec) (string, error) {
 		queue := spec.GetQueue().ProtoReflect()
 		law, _ := queue.Get(queue.Descriptor().Fields().ByName(role)).Message().Interface().(*pb.Distribution)
 		family := kendall.Family(law)
-		if family == nil {
+		switch {
+		case spec.GetNetwork() != nil:
+			return "", errors.New("a network has a law for each flow or node; name one, as in --set 'flows[0].arrival.lomax.shape=2.5'")
+		case family == nil && len(spec.GetQueue().GetClasses()) > 0:
+			return "", fmt.Errorf("each class has its own %s law; name one, as in --set 'classes[0].%[1]s.lomax.%s=2.5'", role, parameter)
+		case family == nil:
 			return "", errors.New("the study has no queue." + string(role))
 		}
 		path := fmt.Sprintf("queue.%s.%s.", role, family.Name())
@@ -60,7 +75,7 @@ var (
 )
 
 var modelFlags = []fieldFlag{
-	{name: "load", usage: "offered `load` per server; rescales the gaps", path: at("queue.load")},
+	{name: "load", usage: "offered `load` per server; rescales the gaps", path: loadPath},
 	{name: "shape", usage: "`shape` of the arrival law: for Pareto, the tail index", path: ofLaw("arrival", "shape")},
 	{name: "service-shape", usage: "`shape` of the service law", path: ofLaw("service", "shape")},
 	{
@@ -188,7 +203,7 @@ func (f *studyFlags) assign(study *studyfile.Study, flag string, assignments []s
 	return nil
 }
 
-// resolve lets a flag's name, or a path from within queue, stand for a whole path.
+// resolve lets a flag's name, or a path from within the queue or network, stand for a whole path.
 func (f *studyFlags) resolve(spec *pb.StudySpec, field string) (string, error) {
 	for _, flag := range f.fields {
 		if flag.name == strings.ReplaceAll(field, "_", "-") {
@@ -196,14 +211,14 @@ func (f *studyFlags) resolve(spec *pb.StudySpec, field string) (string, error) {
 		}
 	}
 	first := field[:strings.IndexAny(field+".", ".[")]
-	ofSpec, ofQueue := fieldNames(""), fieldNames("queue.")
+	ofSpec, ofModel := fieldNames(""), fieldNames(modelPrefix(spec))
 	switch {
-	case slices.Contains(ofQueue, first):
-		return "queue." + field, nil
+	case slices.Contains(ofModel, first):
+		return modelPrefix(spec) + field, nil
 	case slices.Contains(ofSpec, first):
 		return field, nil
 	}
-	known := slices.Concat(ofSpec, ofQueue, []string{"shape", "service-shape", "mean-gap", "mean-service"})
+	known := slices.Concat(ofSpec, ofModel, []string{"shape", "service-shape", "mean-gap", "mean-service"})
 	return "", fmt.Errorf("unknown field %q; %s", first, invalid.Suggest(first, known))
 }
 

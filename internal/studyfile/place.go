@@ -1,6 +1,7 @@
 package studyfile
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -9,6 +10,8 @@ import (
 
 	"github.com/tailsim/tailsim/internal/invalid"
 )
+
+const sweepName = "tailsim.v1.Sweep"
 
 // place is a position in a spec.
 type place struct {
@@ -70,6 +73,13 @@ func noun(message protoreflect.MessageDescriptor) string {
 	return "field"
 }
 
+// synonyms are the words of textbooks and router manuals, and the fields that they stand for.
+var synonyms = map[string]string{
+	"poisson": "exponential", "constant": "deterministic", "fixed": "deterministic", "trace": "empirical",
+	"alpha": "shape", "lambda": "rate", "buffer": "capacity", "buffer_size": "capacity",
+	"rho": "load", "utilization": "load", "bandwidth": "link_rate",
+}
+
 // unknown says what to do about a name that is no field here.
 func (p *place) unknown(name string) string {
 	problem := fmt.Sprintf("unknown %s %s; ", noun(p.message), quote(name))
@@ -78,6 +88,12 @@ func (p *place) unknown(name string) string {
 	}
 	if before, _, found := strings.Cut(name, "."); found && findField(p.message, before) != nil {
 		return problem + "write what follows the dot as a field under " + before
+	}
+	if meant := synonyms[strings.ToLower(name)]; findField(p.message, meant) != nil {
+		return problem + "did you mean " + meant + "?"
+	}
+	if p.message.FullName() == sweepName && p.parent.homeOf(name[strings.LastIndex(name, ".")+1:], false) != nil {
+		return problem + "write each sweep as {field: queue.load, values: [0.8, 0.9]}"
 	}
 	for around := p; around != nil; around = around.parent {
 		switch home := around.homeOf(name, around == p); {
@@ -119,7 +135,7 @@ func needsFields(node *yaml.Node, message protoreflect.MessageDescriptor) string
 		return "takes fields, not a list; remove the dashes or [ ], and use " + strings.Join(names, ", ")
 	}
 	before, _, colon := strings.Cut(node.Value, ":")
-	switch field := findField(message, before); {
+	switch field := findField(message, cmp.Or(synonyms[strings.ToLower(before)], before)); {
 	case field != nil && colon:
 		return spaceAfterColon
 	case field != nil && hasFields(field):

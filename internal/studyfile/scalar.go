@@ -27,6 +27,7 @@ var (
 	dotThousands = regexp.MustCompile(`^[1-9]\d{0,2}(\.\d{3})+$`)
 	withComma    = regexp.MustCompile(`^[-+]?[\d.]+,[\d,. ]+([eE][-+]?\d+|[a-z]+)?$`)
 	notFinite    = regexp.MustCompile(`(?i)^[-+]?(\.?inf|infinity|infinite|unbounded|∞)$`)
+	withUnit     = regexp.MustCompile(`(?i)^[\d.]+ ?([mµun]?s|[kmg]?(b|bps|bits?|bytes?|pps)(/s)?)$`)
 	leadingDays  = regexp.MustCompile(`^(\d{1,4}(?:\.\d+)?)d(.*)$`)
 )
 
@@ -83,6 +84,8 @@ func parseFloat(text string) (float64, error) {
 		return 0, fmt.Errorf("%s is not a finite number; give one, or leave out a limit to have none", quote(text))
 	case strings.HasSuffix(text, "%"):
 		return 0, fmt.Errorf("%s is a percentage; write a share, such as 0.05 for 5%%", quote(text))
+	case withUnit.MatchString(text):
+		return 0, fmt.Errorf("%s has a unit; write the number alone, with one unit of time and one of size throughout the study", quote(text))
 	case leadingZero.MatchString(text):
 		return 0, fmt.Errorf("%s has a leading zero, which some programs read as octal; remove it", quote(text))
 	case len(text) > longestNumber || !decimal.MatchString(text):

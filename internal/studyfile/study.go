@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/textfile"
 	tailsimv1 "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -28,6 +30,8 @@ type Study struct {
 	Warning string
 	// Traces holds, after LoadTraces, the values that the spec refers to, by their digest.
 	Traces map[string][]float64
+	// Remedies, unless nil, rewords what Locate reports, for a source in which the user cannot write fields.
+	Remedies *strings.Replacer
 	// origins maps field paths to places such as "study.yaml:3" or "--load". The empty path names the source.
 	origins map[string]string
 }
@@ -59,6 +63,9 @@ func Read(name string, r io.Reader) (*Study, error) {
 	if root == nil || isNull(root) {
 		return nil, faultAt(name, "", "the file is empty; a study needs a queue, as those of `tailsim examples` have")
 	}
+	if root.Kind == yaml.ScalarNode && !strings.Contains(root.Value, ":") {
+		return nil, faultAt(name, "", "this is not a study, which has fields such as queue; `tailsim examples` has files to start from, and `tailsim fit` reads traces")
+	}
 	spec := study.Spec.ProtoReflect()
 	if err := d.message(root, spec, &place{message: spec.Descriptor()}); err != nil {
 		return nil, err
@@ -78,6 +85,9 @@ func (s *Study) Locate(err error) error {
 	fault, ok := invalid.From(err)
 	if !ok {
 		return err
+	}
+	if s.Remedies != nil {
+		fault = &invalid.Error{Field: fault.Field, Problem: s.Remedies.Replace(fault.Problem)}
 	}
 	path := fault.Field
 	for s.origins[path] == "" && path != "" {

@@ -40,7 +40,7 @@ func (d *decoder) parse(text []byte) (*yaml.Node, error) {
 var (
 	yamlMessage = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 	tabIndent   = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
-	tightColon  = regexp.MustCompile(`(?m)^[ -]*\w+:\S`)
+	tightColon  = regexp.MustCompile(`(?m)^[ -]*\w+:\S|^[^#"'\n]*[{,] *\w+:[{\[]`)
 	codeFence   = regexp.MustCompile("(?m)^```")
 	slashes     = regexp.MustCompile(`(?m)(^|\s)(//|/\*)`)
 	control     = regexp.MustCompile(`[^\P{Cc}\t\n]`)
