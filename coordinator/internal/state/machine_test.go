@@ -82,7 +82,7 @@ var anyCommand = rapid.Custom(func(t *rapid.T) *statev1.Command {
 
 func TestSnapshotPlusReplayEqualsFullReplayAndRepeatsChangeNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		log := append([]*statev1.Command{submitting("a", "", ""), beginning("a", 1)}, rapid.SliceOfN(anyCommand, 5, 60).Draw(t, "log")...)
+		log := append([]*statev1.Command{submitting("a", "", ""), beginning("a", 1)}, rapid.SliceOfN(rapid.OneOf(anyCommand, anyTraceCommand), 5, 120).Draw(t, "log")...)
 		cut := rapid.IntRange(0, len(log)).Draw(t, "cut")
 		full := replay(New(), log[:cut]...)
 		snapshot := full.Snapshot()
@@ -93,7 +93,10 @@ func TestSnapshotPlusReplayEqualsFullReplayAndRepeatsChangeNothing(t *testing.T)
 			t.Fatal(err)
 		}
 		for _, command := range log[cut:] {
-			replay(restored, command, command)
+			// A chunk that is refused drops its upload, which the same chunk would then begin again.
+			if err := restored.Apply(proto.CloneOf(command)); err == nil || command.GetChunk() == nil {
+				replay(restored, command)
+			}
 		}
 		if !bytes.Equal(saved(t, full.Snapshot()), saved(t, restored.Snapshot())) {
 			t.Fatalf("full replay gives %v, and the snapshot %v", full.records, restored.records)

@@ -37,11 +37,12 @@ type traces map[string]*trace
 
 // upload makes room for a new trace, and takes a chunk if it is the next.
 func (m *Machine) upload(chunk *statev1.Chunk) error {
-	if digest := chunk.GetDigest(); m.traces[digest] == nil {
-		if !m.traces.roomFor(chunk.GetCount()) {
+	// An unfinished trace that is offered with another count begins again, at that size.
+	if t := m.traces[chunk.GetDigest()]; t == nil || t.whole == nil && t.count != chunk.GetCount() {
+		if !m.traces.roomFor(chunk) {
 			m.forget(m.stale(chunk.GetTime().AsTime().Add(-traceGrace)))
 		}
-		if !m.traces.roomFor(chunk.GetCount()) {
+		if !m.traces.roomFor(chunk) {
 			return status.Errorf(codes.ResourceExhausted, "the traces in use leave no room for %d more values under the limit of %d million, "+
 				"in at most %d traces; wait a minute after a study that has one ends", chunk.GetCount(), series.MaxHeld/1_000_000, maxTraces)
 		}
@@ -49,11 +50,14 @@ func (m *Machine) upload(chunk *statev1.Chunk) error {
 	return m.traces.add(chunk)
 }
 
-func (ts traces) roomFor(count uint64) bool {
-	for _, t := range ts {
-		count += t.count
+func (ts traces) roomFor(chunk *statev1.Chunk) bool {
+	values, others := chunk.GetCount(), 0
+	for digest, t := range ts {
+		if digest != chunk.GetDigest() {
+			values, others = values+t.count, others+1
+		}
 	}
-	return count <= series.MaxHeld && len(ts) < maxTraces
+	return values <= series.MaxHeld && others < maxTraces
 }
 
 // add drops a trace whose values turn out not to be those of its digest, or nobody could send the right ones.

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
+	"pgregory.net/rapid"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/series"
@@ -97,3 +98,26 @@ func TestAFullStoreMakesRoomOnlyFromStaleTraces(t *testing.T) {
 		t.Error("stale traces were not given up")
 	}
 }
+
+func TestAnUnfinishedTraceCannotGrowBeyondTheRoom(t *testing.T) {
+	m := New()
+	m.traces["large"] = &trace{count: series.MaxHeld - 10, offered: noon}
+	for _, c := range []struct {
+		count int
+		want  codes.Code
+	}{{5, codes.OK}, {11, codes.ResourceExhausted}, {10, codes.OK}} {
+		if err := m.Apply(offering(measuredDigest, c.count, 0, noon)); status.Code(err) != c.want {
+			t.Errorf("a count of %d: got %v, want %v", c.count, err, c.want)
+		}
+	}
+}
+
+// anyTraceCommand uploads, uses or expires the trace, now and then with a wrong value or count.
+var anyTraceCommand = rapid.Custom(func(t *rapid.T) *statev1.Command {
+	from, count := rapid.IntRange(0, len(measured)-1).Draw(t, "from"), len(measured)
+	before := timestamppb.New(noon.Add(time.Duration(rapid.IntRange(0, 2).Draw(t, "before"))))
+	return rapid.SampledFrom([]*statev1.Command{
+		uploading(from, count), uploading(from, from+1), referring("b"), {Change: &statev1.Command_Expire{Expire: &statev1.Expire{Before: before}}},
+		offering(measuredDigest, count, from, noon.Add(1), 9), offering(measuredDigest, count+1, 0, noon),
+	}).Draw(t, "command")
+})
