@@ -3,12 +3,14 @@ package coordinator_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"google.golang.org/grpc/codes"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	reflectionpb "google.golang.org/grpc/reflection/grpc_reflection_v1"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/tailsim/tailsim/coordinator"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -123,6 +125,20 @@ func TestBadRequestsAreInvalidArguments(t *testing.T) {
 		"hello":           errorOf(session.Recv()),
 	} {
 		if status.Code(err) != codes.InvalidArgument {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestASpecWithAFieldFromALaterVersionIsRefused(t *testing.T) {
+	c, spec := start(t, coordinator.Config{}), parse(quick)
+	spec.GetQueue().ProtoReflect().SetUnknown(protowire.AppendVarint(protowire.AppendTag(nil, 999, protowire.VarintType), 1))
+	for name, err := range map[string]error{
+		"submit":   errorOf(c.Submit(c.ctx, spec)),
+		"solve":    errorOf(c.SolveStudy(c.ctx, &pb.SolveStudyRequest{Spec: spec})),
+		"validate": errorOf(c.ValidateStudy(c.ctx, &pb.ValidateStudyRequest{Spec: spec})),
+	} {
+		if status.Code(err) != codes.InvalidArgument || !strings.Contains(err.Error(), "upgrade the coordinator") {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

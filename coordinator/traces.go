@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/tailsim/tailsim/coordinator/internal/experiment"
+	"github.com/tailsim/tailsim/coordinator/internal/leader"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/series"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -44,10 +45,14 @@ func (s *studyService) plan(ctx context.Context, spec *pb.StudySpec) (*experimen
 	for start := time.Now(); ctx.Err() == nil && time.Since(start) < patience && s.machine.CheckTraces(spec) != nil; {
 		time.Sleep(pause)
 	}
-	return experiment.New(spec)
+	return leader.Plan(spec)
 }
 
 func (s *workerService) FetchTrace(request *pb.FetchTraceRequest, stream pb.WorkerService_FetchTraceServer) error {
+	// Until it leads, a coordinator that has just started has not replayed its log.
+	if _, err := s.office.leader(stream.Context()); err != nil {
+		return err
+	}
 	values, whole := s.machine.Trace(request.GetDigest())
 	if !whole {
 		return status.Errorf(codes.NotFound, "no trace has the digest %.64q", request.GetDigest())

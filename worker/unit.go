@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/tailsim/tailsim/internal/guard"
@@ -27,7 +26,7 @@ type executor func(context.Context, *pb.Unit) (summary *pb.Summary, kernel strin
 func (execute executor) report(ctx context.Context, unit *pb.Unit, logger *slog.Logger) *pb.Report {
 	report, start := &pb.Report{}, time.Now()
 	err := guard.Call(logger, func() error {
-		if part := unknownPart(unit.ProtoReflect()); part != "" {
+		if part := version.UnknownPart(unit.ProtoReflect()); part != "" {
 			return fmt.Errorf("the unit has a %s that tailsim %s does not fully know; upgrade the worker to the coordinator's version", part, version.String())
 		}
 		summary, kernel, err := execute(ctx, unit)
@@ -44,44 +43,4 @@ func (execute executor) report(ctx context.Context, unit *pb.Unit, logger *slog.
 	}
 	report.RunTime = durationpb.New(time.Since(start))
 	return report
-}
-
-// unknownPart names a message that has a field, or an enum that has a value, from a later version. Protobuf would
-// pass over it, and the unit would simulate another queue than the one that was meant.
-func unknownPart(m protoreflect.Message) (part protoreflect.Name) {
-	if len(m.GetUnknown()) > 0 {
-		return m.Descriptor().Name()
-	}
-	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		part = unknownInField(field, value)
-		return part == ""
-	})
-	return part
-}
-
-func unknownInField(field protoreflect.FieldDescriptor, value protoreflect.Value) (part protoreflect.Name) {
-	switch {
-	case field.IsMap():
-		value.Map().Range(func(_ protoreflect.MapKey, entry protoreflect.Value) bool {
-			part = unknownInValue(field.MapValue(), entry)
-			return part == ""
-		})
-	case !field.IsList():
-		part = unknownInValue(field, value)
-	case field.Message() != nil || field.Enum() != nil:
-		for i := 0; i < value.List().Len() && part == ""; i++ {
-			part = unknownInValue(field, value.List().Get(i))
-		}
-	}
-	return part
-}
-
-func unknownInValue(field protoreflect.FieldDescriptor, value protoreflect.Value) protoreflect.Name {
-	if field.Message() != nil {
-		return unknownPart(value.Message())
-	}
-	if enum := field.Enum(); enum != nil && enum.Values().ByNumber(value.Enum()) == nil {
-		return enum.Name()
-	}
-	return ""
 }

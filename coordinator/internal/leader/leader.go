@@ -20,6 +20,7 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/coordinator/internal/state"
+	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/version"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -119,13 +120,29 @@ func (l *Leader) run(id string, plan *experiment.Study) *run {
 	return r
 }
 
+// Plan validates a caller's spec, which may come from a later version.
+func Plan(spec *pb.StudySpec) (*experiment.Study, error) {
+	plan, err := experiment.New(spec)
+	if err != nil {
+		return nil, err
+	}
+	if part := version.UnknownPart(spec.ProtoReflect()); part != "" {
+		return nil, invalid.Fieldf("spec", "has a %s that the coordinator, tailsim %s, does not fully know; upgrade the coordinator", part, version.String())
+	}
+	return plan, nil
+}
+
 // Submit accepts a study and returns its id.
 func (l *Leader) Submit(spec *pb.StudySpec, requestID string) (string, error) {
-	plan, err := experiment.New(spec)
+	// A repeated request is answered from its study, whose traces may be gone by now.
+	if id, err := l.node.Machine.Repeated(requestID, spec); id != "" || err != nil {
+		return id, err
+	}
+	plan, err := Plan(spec)
 	if err != nil {
 		return "", err
 	}
-	if _, repeated := l.node.Machine.Submitted(requestID); !repeated && l.full() {
+	if l.full() {
 		return "", status.Errorf(codes.ResourceExhausted, "%d studies are running, which is the limit; wait or cancel some", maxRunning)
 	}
 	id := strings.ToLower(rand.Text()[:idLength])
@@ -133,7 +150,7 @@ func (l *Leader) Submit(spec *pb.StudySpec, requestID string) (string, error) {
 	if err := l.node.Journal.Commit(&statev1.Command{StudyId: id, Change: &statev1.Command_Submit{Submit: submit}}); err != nil {
 		return "", err
 	}
-	if first, ok := l.node.Machine.Submitted(requestID); ok {
+	if first, _ := l.node.Machine.Repeated(requestID, spec); first != "" { // The same request may have come twice at once.
 		id = first
 	}
 	l.run(id, plan)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
 // ErrUnknownCommand is the answer to a command written by a later version.
@@ -81,12 +82,8 @@ func notFound(id string) error {
 }
 
 func (m *Machine) submit(id string, submit *statev1.Submit) error {
-	if earlier, ok := m.byRequest[submit.GetRequestId()]; ok {
-		if proto.Equal(earlier.GetSubmit().GetSpec(), submit.GetSpec()) {
-			return nil
-		}
-		return status.Errorf(codes.AlreadyExists, "request_id %q belongs to study %s, which has another spec; use a new request_id",
-			submit.GetRequestId(), earlier.GetId())
+	if earlier, err := m.repeated(submit.GetRequestId(), submit.GetSpec()); earlier != "" || err != nil {
+		return err
 	}
 	if _, ok := m.byID[id]; ok {
 		return nil
@@ -101,6 +98,15 @@ func (m *Machine) submit(id string, submit *statev1.Submit) error {
 	}
 	m.add(record)
 	return nil
+}
+
+func (m *Machine) repeated(requestID string, spec *pb.StudySpec) (id string, err error) {
+	earlier, ok := m.byRequest[requestID]
+	if ok && !proto.Equal(earlier.GetSubmit().GetSpec(), spec) {
+		return "", status.Errorf(codes.AlreadyExists, "request_id %q belongs to study %s, which has another spec; use a new request_id",
+			requestID, earlier.GetId())
+	}
+	return earlier.GetId(), nil
 }
 
 func (m *Machine) add(record *statev1.Record) {

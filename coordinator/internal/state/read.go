@@ -6,6 +6,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
 // Outline returns a study as it stands, without the blocks of its tracks. It must not be changed.
@@ -30,12 +31,11 @@ func (m *Machine) Point(id string, index int) *statev1.PointRecord {
 	return detachPoint(points[index], proto.CloneOf)
 }
 
-// Submitted returns the id of the study that was accepted under a request id.
-func (m *Machine) Submitted(requestID string) (id string, ok bool) {
+// Repeated returns the id of the study that was accepted under a request id, or nothing. It refuses another spec.
+func (m *Machine) Repeated(requestID string, spec *pb.StudySpec) (id string, err error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	record, ok := m.byRequest[requestID]
-	return record.GetId(), ok
+	return m.repeated(requestID, spec)
 }
 
 // Running returns the ids of the studies that have not ended, oldest first.
