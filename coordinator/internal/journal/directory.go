@@ -150,6 +150,10 @@ func (d *directory) openLog() (*raftboltdb.BoltStore, error) {
 
 // openSnapshots returns the index of the newest snapshot, or zero. Raft would pass over one that it cannot read.
 func (d *directory) openSnapshots() (index uint64, err error) {
+	// Raft lets anyone read its snapshots, and so may a data directory that somebody else made.
+	if err := os.MkdirAll(d.file(snapshotDir), 0o700); err != nil {
+		return 0, unwritable(err)
+	}
 	if d.snapshots, err = raft.NewFileSnapshotStore(d.path, keptSnapshots, io.Discard); err != nil {
 		return 0, unwritable(err)
 	}
