@@ -36,7 +36,7 @@ func (r *Replica) beginTerm(ctx context.Context, serve func(context.Context)) (r
 	term, cancel := context.WithCancel(ctx)
 	var serving sync.WaitGroup
 	serving.Go(func() {
-		for r.barrier() != nil { // It fails during a transfer, which may itself fail and leave this node leading.
+		for r.catchUp() != nil { // It fails during a transfer, which may itself fail and leave this node leading.
 			if !rest(term, barrierPause) {
 				return
 			}
@@ -51,6 +51,16 @@ func (r *Replica) beginTerm(ctx context.Context, serve func(context.Context)) (r
 		cancel()
 		serving.Wait()
 	}
+}
+
+// catchUp waits until the machine holds the commands of all earlier terms.
+func (r *Replica) catchUp() error {
+	term := r.raft.CurrentTerm()
+	err := r.barrier()
+	if err == nil {
+		r.caughtUp.Store(term)
+	}
+	return err
 }
 
 // Follow calls moved with the leader's address whenever the leader changes, until ctx ends. The address is empty
@@ -86,6 +96,17 @@ func (r *Replica) isSelf(id raft.ServerID) bool { return string(id) == r.config.
 
 // Confirm returns nil if a majority still takes this member for its leader, so that what it reads is not stale.
 func (r *Replica) Confirm() error {
+	if err := r.verifyLeader(); err != nil {
+		return err
+	}
+	// It may have lost the lead and won it again, and not yet have applied what another leader did meanwhile.
+	if r.raft.CurrentTerm() != r.caughtUp.Load() {
+		return raft.ErrLeadershipLost
+	}
+	return nil
+}
+
+func (r *Replica) verifyLeader() error {
 	servers := r.servers()
 	switch {
 	case len(servers) == 1:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -40,6 +41,8 @@ type Replica struct {
 	cluster string // empty while this member waits to found or join one
 	// changing lets the members be read and changed in one step.
 	changing sync.Mutex
+	// caughtUp is the last term in which this member led with all earlier commands applied.
+	caughtUp atomic.Uint64
 }
 
 // Open starts a replica that applies its log to the machine. If it has peers, the caller must call ServePeers.
