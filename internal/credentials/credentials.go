@@ -32,6 +32,9 @@ var tokenForm = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile
 // Read returns the text of a credentials file.
 func Read(path string) ([]byte, error) {
 	file, err := os.Open(path)
+	if err != nil && looksSecret(path) {
+		return nil, errors.New("no file has that name, which looks like the secret itself; give the path of a file that holds it")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -47,6 +50,11 @@ func Read(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return data, nil
+}
+
+// looksSecret tells whether a key or a token may have been given in place of its path, and so must not be quoted.
+func looksSecret(path string) bool {
+	return strings.Contains(path, "PRIVATE KEY") || tokenForm().MatchString(strings.TrimSpace(path)) && !strings.ContainsAny(path, "./")
 }
 
 // Tokens splits text into its tokens, of which there must be at least one.
