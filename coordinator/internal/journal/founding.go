@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
@@ -23,15 +24,11 @@ const (
 // where its vote could elect a member that lacks what it once acknowledged, until the leader admits it.
 func (r *Replica) foundOrWait() {
 	founders := r.config.members(raft.Voter)
-	name := r.founders()
-	if len(founders.Servers) == 1 {
-		name = rand.Text()
-	}
 	if len(r.config.Peers) == 1 && !rest(r.alive, loneFounderPause) {
 		return
 	}
 	for told := ""; r.clusterID() == ""; {
-		obstacle := r.obstacleToFounding(founders.Servers)
+		name, obstacle := r.nameToFound(founders.Servers)
 		if obstacle == "" {
 			if r.join(name) {
 				r.found(founders)
@@ -55,23 +52,33 @@ func (r *Replica) found(founders raft.Configuration) {
 	}
 }
 
-// obstacleToFounding returns nothing if no founder has more than the list of founders, which is entry 1 of the log.
-func (r *Replica) obstacleToFounding(founders []raft.Server) (obstacle string) {
-	for _, m := range r.survey(r.alive, founders) {
+// nameToFound finds no obstacle if no founder has more than the list of founders, which is entry 1 of the log.
+// The first founder draws the name and the others learn it, so a disk of an earlier cluster of the same peers is foreign.
+func (r *Replica) nameToFound(founders []raft.Server) (name, obstacle string) {
+	sightings := r.survey(r.alive, founders)
+	for _, m := range sightings {
+		if m.err == nil && m.report.LastIndex == 1 && m.report.Founders == r.founders() {
+			name = cmp.Or(name, m.report.Cluster)
+		}
+	}
+	for _, m := range sightings {
 		switch {
 		case m.err != nil:
 			obstacle = fmt.Sprintf("a new cluster needs every peer, and %s does not answer: %v", m.ID, m.err)
-		case m.report.LastIndex > 1 || (m.report.Cluster != "" && m.report.Cluster != r.founders()):
-			return fmt.Sprintf("a cluster exists, and its leader will admit this coordinator if it is a member; "+
+		case m.report.LastIndex > 1 || (m.report.Cluster != "" && m.report.Cluster != name):
+			return "", fmt.Sprintf("a cluster exists, and its leader will admit this coordinator if it is a member; "+
 				"if not, run `tailsim cluster add %s=%s`", r.config.ID, r.config.address())
 		case m.report.Founders != r.founders():
 			obstacle = fmt.Sprintf("%s has other --peers; give all founders the same", m.ID)
 		}
 	}
-	return obstacle
+	if first := founders[0].ID; name == "" && obstacle == "" && !r.isSelf(first) {
+		return "", fmt.Sprintf("%s founds the cluster, once it has heard from every peer", first)
+	}
+	return cmp.Or(name, rand.Text()), obstacle
 }
 
-// founders names the cluster that the peers would found, alike on each of them.
+// founders is a digest of the peers, alike on each of them.
 func (r *Replica) founders() string {
 	digest := sha256.New()
 	for _, server := range r.config.members(raft.Voter).Servers {

@@ -145,6 +145,28 @@ func TestTheOldMajorityCannotOverruleARecoveredCluster(t *testing.T) {
 	awaitStudies(t, []string{"first", "new"}, members...)
 }
 
+// So it goes when all start without their volumes, which are then mounted one by one. Both logs have the same indexes and terms.
+func TestADiskOfAnEarlierClusterOfTheSamePeersIsForeign(t *testing.T) {
+	t.Parallel()
+	members := startAll(t, newMembers(t, "a", "b", "c"))
+	commitAmong(t, "old", members...)
+	awaitStudies(t, []string{"old"}, members...)
+	returning, disk := members[2], members[2].config.Dir
+	for _, m := range members {
+		m.stop()
+		m.config.Dir = t.TempDir()
+	}
+	commitAmong(t, "new", startAll(t, members)...)
+	awaitStudies(t, []string{"new"}, members...)
+
+	returning.stop()
+	returning.config.Dir = disk
+	returning.start(t)
+	if got := members[0].Members(t.Context())[2]; got.GetProblem() != foreignData {
+		t.Errorf("the member that holds %q is taken for %v", returning.machine.Running(), got)
+	}
+}
+
 func TestChangesThatWouldHarmTheClusterAreRefused(t *testing.T) {
 	t.Parallel()
 	members := startAll(t, newMembers(t, "a", "b", "c"))

@@ -36,7 +36,7 @@ type greeting struct {
 type report struct {
 	// identity has no cluster while the member waits to found or join one.
 	identity
-	// Founders is the cluster that it would found with its peers.
+	// Founders stands for the peers with which it would found a cluster.
 	Founders  string `json:"founders"`
 	LastIndex uint64 `json:"last_index"`
 	Format    int    `json:"format"`
