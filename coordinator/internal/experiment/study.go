@@ -13,6 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/translate"
@@ -25,6 +27,8 @@ const (
 	maxMeasuredPoints = 200
 	// maxPartPoints limits points times classes, flows and nodes.
 	maxPartPoints = 10_000
+	// Every round of every point carries the model through the log.
+	maxSpecBytes, maxSweptBytes = 16 << 20, 128 << 20
 )
 
 // Study is a validated spec. It is safe for concurrent use.
@@ -45,6 +49,10 @@ func New(spec *pb.StudySpec) (*Study, error) {
 	settings, err := translate.Sweep(spec)
 	if err != nil {
 		return nil, err
+	}
+	if size := proto.Size(spec); size > maxSpecBytes || size*len(settings) > maxSweptBytes {
+		return nil, invalid.Fieldf("", "a spec of %d bytes for each of %d points is over the limit of %d MiB, or %d MiB in all; "+
+			"give long lists of samples as a trace file, or split the sweep", size, len(settings), maxSpecBytes>>20, maxSweptBytes>>20)
 	}
 	if len(spec.GetRun().GetMeasure()) > 0 && len(settings) > maxMeasuredPoints {
 		return nil, invalid.Fieldf("run.measure", "allows at most %d points and the sweep has %d; split the study", maxMeasuredPoints, len(settings))

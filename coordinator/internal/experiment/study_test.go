@@ -35,3 +35,12 @@ func TestBadSpecsNameFieldAndRemedy(t *testing.T) {
 		}
 	}
 }
+
+func TestLongListsAreNotCopiedAcrossASweep(t *testing.T) {
+	samples, values := "["+strings.Repeat("1, 2, ", 20_000)+"3]", "["+strings.Repeat("2, ", 499)+"2]"
+	_, err := parse(t, "queue: {arrival: {empirical: {samples: "+samples+"}}, service: {exponential: {}}, capacity: 5}\n"+
+		"sweep: [{field: queue.load, values: "+values+"}]")
+	if fault, ok := invalid.From(err); !ok || !strings.Contains(fault.Problem, "trace file") {
+		t.Errorf("got %v", err)
+	}
+}
