@@ -16,7 +16,8 @@ const (
 )
 
 // Refined places thresholds from the visits that a pilot run of s counted, in Tally.OccupancyArrivals. It also returns the
-// highest number present that the pilot visited often enough. Until that is the capacity, a further pilot reaches higher.
+// highest number present that the pilot visited often enough. Until that is the capacity, a further pilot reaches higher,
+// provided that it is made longer whenever the last one gained nothing.
 // For a network these are levels in place of numbers present, and Target.Top stands for the capacity.
 func (s Splitting) Refined(visits []uint64) (refined Splitting, reached int) {
 	// Logarithms, because the weights may span more than a float64 does.

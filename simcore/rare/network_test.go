@@ -57,7 +57,10 @@ func TestSplittingFindsRareLossesInNetworks(t *testing.T) {
 					t.Fatalf("pilots reach only %d of %d", reached, plan.Target.Top)
 				}
 				_, total := run(t, job, plan)
-				plan, reached = plan.Refined(total.OccupancyArrivals)
+				before := reached
+				if plan, reached = plan.Refined(total.OccupancyArrivals); reached <= before {
+					job.BatchSize *= 2
+				}
 			}
 			job.Seed, job.BatchSize = 2, 30_000
 			result, err := Run(t.Context(), job, plan, noLimit)

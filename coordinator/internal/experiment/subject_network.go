@@ -165,7 +165,7 @@ func (p *part) addSources(flows []model.Flow) {
 		p.phaseArrivals = max(p.phaseArrivals, arrivalsPerPhaseEpisode(flow.Markovian, p.rate))
 		lumps := sourceLumps(flow.Source())
 		// A power tail of the gaps is judged by its index alone.
-		if len(flows) > 1 && flow.Arrival != nil && math.IsInf(flow.Arrival.TailIndex(), 1) {
+		if len(flows) > 1 && own > 0 && flow.Arrival != nil && math.IsInf(flow.Arrival.TailIndex(), 1) {
 			lumps = append(lumps, lump{law: flow.Arrival, what: "gaps", perArrival: 1, customers: p.rate, lasts: true, calms: true})
 		}
 		for _, l := range lumps {
