@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"golang.org/x/text/transform"
+	"slices"
 )
 
 // MaxLine is the most bytes that Lines accepts in a line.
@@ -54,5 +55,5 @@ func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
 	for bytes.HasPrefix(line, []byte(byteOrderMark)) {
 		line = line[len(byteOrderMark):]
 	}
-	return advance, line[:len(line):len(line)], nil
+	return advance, slices.Clip(line), nil
 }
