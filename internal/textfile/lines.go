@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"io"
 
-	"golang.org/x/text/transform"
 	"slices"
+
+	"golang.org/x/text/transform"
 )
 
 // MaxLine is the most bytes that Lines accepts in a line.
