@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-
 	"slices"
 
 	"golang.org/x/text/transform"
