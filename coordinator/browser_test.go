@@ -14,7 +14,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/tailsim/tailsim/coordinator"
-	"github.com/tailsim/tailsim/internal/render"
+	"github.com/tailsim/tailsim/internal/output/render"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

@@ -11,9 +11,9 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/tailsim/tailsim/coordinator/internal/leader"
-	"github.com/tailsim/tailsim/internal/render"
+	"github.com/tailsim/tailsim/internal/output/render"
+	"github.com/tailsim/tailsim/internal/output/webpage"
 	"github.com/tailsim/tailsim/internal/version"
-	"github.com/tailsim/tailsim/internal/webpage"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/tailsim/tailsim/client"
+	"github.com/tailsim/tailsim/internal/input/studyfile"
 	"github.com/tailsim/tailsim/internal/local"
-	"github.com/tailsim/tailsim/internal/studyfile"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"os"
 
-	"github.com/tailsim/tailsim/internal/cli"
+	"github.com/tailsim/tailsim/cmd/tailsim/internal/cli"
 )
 
 func main() {

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tailsim/tailsim/internal/textfile"
+	"github.com/tailsim/tailsim/internal/input/textfile"
 )
 
 // The files of a credentials directory. The first three are named as in a Kubernetes TLS secret.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/internal/input/studyfile"
 	"github.com/tailsim/tailsim/internal/kernel"
-	"github.com/tailsim/tailsim/internal/studyfile"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
-	"github.com/tailsim/tailsim/internal/fit"
+	"github.com/tailsim/tailsim/internal/input/fit"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/series"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
