@@ -44,6 +44,8 @@ linters:
             - {pkg: github.com/tailsim/tailsim/simcore$, desc: solvers share only the model with the kernels that they check}
         libraries:
           files: ["**/stats/**", "**/simcore/**", "**/analytic/**"]
+          list-mode: lax
+          allow: [github.com/tailsim/tailsim/internal/feature]
           deny:
             - {pkg: google.golang.org, desc: the libraries know nothing of gRPC or protobuf}
             - {pkg: github.com/tailsim/tailsim/proto, desc: the libraries know nothing of gRPC or protobuf}

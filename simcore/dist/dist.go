@@ -4,6 +4,7 @@ package dist
 
 import (
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/stream"
@@ -58,6 +59,13 @@ type ParameterError struct {
 // Error returns the field and the problem.
 func (e *ParameterError) Error() string { return e.Field + ": " + e.Problem }
 
+// Known reports whether a law is one of this package's own, or a pointer to one. A type that embeds a law has its
+// hidden methods, which would go on describing that law whatever the type's other methods say.
+func Known(d Distribution) bool {
+	law := reflect.Indirect(reflect.ValueOf(d))
+	return law.IsValid() && law.Type().PkgPath() == reflect.TypeFor[Exponential]().PkgPath()
+}
+
 // Symbol returns the law's name in Kendall notation, such as M, D, E3 or Pareto.
 func Symbol(d Distribution) string { return d.family() }
 
@@ -66,7 +74,7 @@ func InverseSurvival(d Distribution, q float64) float64 { return d.inverseSurviv
 
 // AsPhaseType returns the law as a phase-type law, if it is exactly one of at most MaxPhases phases.
 func AsPhaseType(d Distribution) (PhaseType, bool) {
-	if law, ok := d.(interface{ phaseType() (PhaseType, bool) }); ok {
+	if law, ok := d.(interface{ phaseType() (PhaseType, bool) }); ok && Known(d) {
 		return law.phaseType()
 	}
 	return PhaseType{}, false

@@ -138,6 +138,9 @@ func (d Trace) countUpTo(x float64) int {
 // Replayed returns a law as a Trace, and reports whether it is one that is replayed.
 func Replayed(d Distribution) (Trace, bool) {
 	trace, _ := d.(Trace)
+	if pointer, ok := d.(*Trace); ok && pointer != nil {
+		trace = *pointer
+	}
 	return trace, trace.Replay
 }
 

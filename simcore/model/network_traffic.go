@@ -1,6 +1,11 @@
 package model
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tailsim/tailsim/internal/feature"
+)
 
 // Traffic is what follows from a network's description without solving it.
 type Traffic struct {
@@ -43,18 +48,28 @@ type Offer struct {
 	sureRate float64
 }
 
+// analysed are the features whose waits and losses Traffic allows for. With any other, everybody can wait and be lost.
+var analysed = queueFeatures.With(
+	feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin,
+	feature.WeightedFair, feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue,
+	feature.Egalitarian, feature.GeneralizedSharing, feature.Polling,
+	feature.ClassCapacity, feature.Drop, feature.Averaging, feature.Police, feature.Vacation, feature.TokenBucket, feature.Shaper, feature.StartWindow,
+	feature.Classes, feature.Size, feature.RedrawSize, feature.Path, feature.Routes, feature.Overrides, feature.LinkDelay,
+	feature.BackPressure, feature.FlowWindow,
+)
+
 // Traffic solves the traffic equations of a valid network, and finds where customers can wait or be lost.
 func (n *Network) Traffic() Traffic {
 	t := Traffic{Flows: make([]FlowTraffic, len(n.Flows)), Nodes: make([]NodeTraffic, len(n.Nodes))}
-	itineraries := n.Itineraries()
+	itineraries, certain := n.Itineraries(), analysed.Supports(feature.Of(n)) == nil
 	for flow, it := range itineraries {
 		t.addOffers(n, flow, it)
 	}
 	for node := range t.Nodes {
-		t.judge(n, node)
+		t.judge(n, node, certain)
 	}
 	for flow, it := range itineraries {
-		t.followLosses(n, flow, it)
+		t.followLosses(n, flow, it, certain)
 		t.CanLose, t.CanWait = t.CanLose || t.Flows[flow].CanLose, t.CanWait || t.Flows[flow].CanWait
 	}
 	return t
@@ -86,17 +101,9 @@ func (t *Traffic) addOffers(n *Network, flow int, it Itinerary) {
 }
 
 // most returns how many of a flow can be among the nodes at once.
-func (f *Flow) most() int {
-	most := Unlimited
-	for _, limit := range []int{f.Population, f.Window} {
-		if limit != 0 {
-			most = min(most, limit)
-		}
-	}
-	return most
-}
+func (f *Flow) most() int { return min(f.Source().mostPresent(), cmp.Or(f.Window, Unlimited)) }
 
-func (t *Traffic) judge(n *Network, node int) {
+func (t *Traffic) judge(n *Network, node int, certain bool) {
 	at, traffic := &n.Nodes[node], &t.Nodes[node]
 	// crowd is the most that can be here, and room the most that the rules let in.
 	crowd, room := 0, 0
@@ -117,31 +124,33 @@ func (t *Traffic) judge(n *Network, node int) {
 		if at.Servers != Unlimited {
 			traffic.Load += offer.Rate * offer.Service.Mean() / float64(at.Servers)
 		}
-		traffic.Known = traffic.Known && f.Population == 0
+		_, open := f.ArrivalRate()
+		traffic.Known = traffic.Known && open
 	}
 	crowd = min(crowd, Unlimited)
-	traffic.CanWait = min(crowd, room, at.Capacity) > at.Servers || at.Gated() || at.Vacation != nil || at.Polling != nil ||
+	traffic.CanWait = !certain || min(crowd, room, at.Capacity) > at.Servers || at.Gated() || at.Vacation != nil || at.Polling != nil ||
 		at.Scheduler == Egalitarian && min(crowd, at.Capacity) > 1
 	for i := range traffic.Flows {
 		offer := &traffic.Flows[i]
-		ownFills := n.Flows[offer.Flow].most() > offer.Capacity
-		offer.CanLose = (offer.enters || !at.BackPressure) && (ownFills || offer.Police != nil ||
-			at.Bounded() && crowd > at.Capacity || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
+		f := &n.Flows[offer.Flow]
+		fills := f.most() > offer.Capacity || at.Bounded() && crowd > at.Capacity
+		offer.CanLose = !certain || (offer.enters || !at.BackPressure) &&
+			(fills && !f.BlockSource || offer.Police != nil || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
 		traffic.CanLose = traffic.CanLose || offer.CanLose
 	}
 }
 
-func (t *Traffic) followLosses(n *Network, flow int, it Itinerary) {
+func (t *Traffic) followLosses(n *Network, flow int, it Itinerary, certain bool) {
 	f, whole := &n.Flows[flow], &t.Flows[flow]
 	rate, _ := f.ArrivalRate()
-	whole.CanWait = f.Window != 0 && (f.Population == 0 || f.Population > f.Window)
+	whole.CanWait = f.Window != 0 && f.Source().mostPresent() > f.Window
 	for _, hop := range it.Hops {
 		at := &t.Nodes[hop.Node]
 		for _, b := range hop.Next {
 			at.CanWait = at.CanWait || n.Nodes[it.Hops[b.Hop].Node].BackPressure
 		}
 		whole.CanLose = whole.CanLose || t.offer(flow, hop.Node).CanLose
-		whole.CanWait = whole.CanWait || at.CanWait && !t.neverWaits(n, flow, hop.Node)
+		whole.CanWait = whole.CanWait || at.CanWait && (!certain || !t.neverWaits(n, flow, hop.Node))
 	}
 	all := it.Visits()
 	for hop, sure := range it.visits(func(hop int) bool { return !t.offer(flow, it.Hops[hop].Node).CanLose }) {

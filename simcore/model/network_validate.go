@@ -49,15 +49,18 @@ func (n *Network) ValidateShape() error {
 	if err := cmp.Or(n.checkCounts(), n.checkNames()); err != nil {
 		return err
 	}
-	for i := range n.Nodes {
-		if err := n.Nodes[i].validate(); err != nil {
-			return under(n.nodePath(i), err)
-		}
-	}
 	nodes := n.nodeNumbers()
 	for i := range n.Flows {
 		if err := n.Flows[i].validate(nodes, n.Single); err != nil {
 			return under(n.flowPath(i), err)
+		}
+		if err := n.Flows[i].checkFeedback(&n.Nodes[0]); err != nil {
+			return under(n.flowPath(i), err)
+		}
+	}
+	for i := range n.Nodes {
+		if err := n.Nodes[i].validate(n.Single); err != nil {
+			return under(n.nodePath(i), err)
 		}
 	}
 	for i, it := range n.Itineraries() {
@@ -82,7 +85,12 @@ func (n *Network) flowsPath() string {
 	return "network.flows"
 }
 
-func (n *Network) flowPath(i int) string { return fmt.Sprintf("%s[%d]", n.flowsPath(), i) }
+func (n *Network) flowPath(i int) string {
+	if n.Classless() {
+		return "queue"
+	}
+	return fmt.Sprintf("%s[%d]", n.flowsPath(), i)
+}
 
 // nodeWords names a node in a message.
 func (n *Network) nodeWords(i int) string {
@@ -107,7 +115,7 @@ func (n *Network) checkCounts() error {
 		return problem(n.flowsPath(), "%d are given; list from 1 to %d", len(n.Flows), MaxFlows)
 	case hops > maxHops:
 		return problem(n.flowsPath(), "%d steps of paths, routes and overrides are over the limit of %d; merge flows that go the same way", hops, maxHops)
-	case population > MaxPopulation:
+	case population > MaxPopulation && len(n.Flows) > 1:
 		return problem(n.flowsPath(), "the populations add up to %d, over the limit of %d; use smaller ones", population, MaxPopulation)
 	}
 	return nil
@@ -151,6 +159,9 @@ func (n *Network) checkItinerary(flow int, it Itinerary) error {
 			return problem(path+".routes", "customers who reach %s never leave; let the routes from some node add up to less than 1 (a closed flow starts again when it leaves)", at.Name)
 		}
 		service := n.Treatment(flow, hop.Node).Service
+		if service == nil && n.Classless() && f.Size == nil {
+			return checkLaw("queue.service", nil)
+		}
 		if service == nil {
 			return problem(path+".service", "missing at %s; give either of them a service, or give a size here and a link_rate there", n.nodeWords(hop.Node))
 		}
@@ -201,6 +212,11 @@ func (n *Network) checkOffers(node int, traffic NodeTraffic) error {
 			return problem(field, "unequal weights need one server under processor sharing; make them equal, or give %s one server", n.nodeWords(node))
 		}
 	}
+	if n.Classless() {
+		if err := at.checkOverflowLevel(min(n.Flows[0].most()-1, at.Capacity)); err != nil {
+			return under(path, err)
+		}
+	}
 	switch {
 	case at.Averaging != nil && !slices.ContainsFunc(traffic.Flows, func(o Offer) bool { return o.Drop != nil }):
 		return problem(path+".averaging", "nothing here reads the average; give a drop, or leave it out")
@@ -223,64 +239,13 @@ func (n *Network) checkPauses(node int) error {
 	}
 	rate := 0.0
 	for _, f := range n.Flows {
-		if open, known := f.ArrivalRate(); known {
-			rate += open
-		} else if f.Arrival == nil {
+		if f.Arrival == nil && f.Markovian == nil {
 			return nil
-		} else {
-			rate += float64(f.Population) / f.Arrival.Mean()
 		}
+		rate += float64(max(f.Population, 1)) * f.Source().freeRate()
 	}
 	if rate*pause.Mean()*mostPerArrival < 1 {
 		return problem(n.nodePath(node)+field, "over %g of these times would pass for each arrival; lengthen them or shorten the gaps, which need a mean", mostPerArrival)
-	}
-	return nil
-}
-
-// checkStability sums the traffic that is sure to reach a node and that nothing there turns away.
-func (n *Network) checkStability(node int, traffic NodeTraffic) error {
-	at, path := &n.Nodes[node], n.nodePath(node)
-	var rate, cost, erlangs, fastest float64
-	for _, offer := range traffic.Flows {
-		if offer.CanLose {
-			continue
-		}
-		rate += offer.sureRate
-		erlangs += offer.sureRate * offer.Service.Mean()
-		fastest = max(fastest, offer.sureRate)
-		if size := n.Flows[offer.Flow].Size; size != nil {
-			cost += offer.sureRate * size.Mean()
-		} else {
-			cost += offer.sureRate
-		}
-	}
-	if at.Servers == Unlimited && erlangs > MaxServers {
-		return problem(path+".infinite_servers", "%.6g would be busy on average, over the limit of %d; lengthen the gaps or shorten the service", erlangs, MaxServers)
-	}
-	load, field := erlangs/float64(at.Servers), ""
-	worse := func(other float64, its string) {
-		if other > load && load < saturated {
-			load, field = other, its
-		}
-	}
-	if n.Single {
-		field = ".load"
-	}
-	if at.Polling != nil && at.Polling.Limit != 0 {
-		// Fricker and Jaïbi, "Monotonicity and stability of periodic polling models".
-		worse(load+fastest*at.Polling.Switchover.Mean()*float64(len(traffic.Flows))/float64(at.Polling.Limit), ".polling.limit")
-	}
-	switch {
-	case at.TokenBucket != nil:
-		worse(rate*at.TokenBucket.Gap.Mean(), ".token_bucket")
-	case at.Shaper != nil:
-		worse(cost/at.Shaper.Rate, ".shaper")
-	case at.Window != nil:
-		worse(rate*at.Window.Period/float64(at.Window.Limit), ".window")
-	}
-	if load >= saturated {
-		return problem(path+field, "at load %.6g from traffic that is never turned away, %s is unstable and its backlog grows without end; bring the load below 1, or give a capacity",
-			load, n.nodeWords(node))
 	}
 	return nil
 }

@@ -39,6 +39,8 @@ func TestValidQueues(t *testing.T) {
 		{"Cauchy/D/1", 0, 0, func(q *Queue) { q.Arrival = dist.HalfCauchy{Scale: 1e-6} }},
 		{"M/D/inf", 100, unknown, func(q *Queue) { q.Arrival, q.Servers = gaps(0.01), Unlimited }},
 		{"M/D/1/inf/9", unknown, unknown, func(q *Queue) { q.Arrival, q.Population = gaps(0.01), 9 }},
+		{"M/M/1", 0.5, 0.5, func(q *Queue) { q.Service = &dist.Exponential{Rate: 1} }},
+		{"M^X/D/1/4/5", unknown, unknown, func(q *Queue) { q.Population, q.BatchSizes, q.Capacity, q.BlockSource = 5, []float64{0, 0, 1}, 4, true }},
 		{"M/D/1/4", unknown, unknown, func(q *Queue) { q.Capacity, q.BlockSource = 4, true }},
 		{"MMPP^X/D/10", 9, 0.9, func(q *Queue) {
 			q.Arrival, q.Markovian, q.BatchSizes, q.Servers = nil, cycle(), []float64{0, 0.5, 0.5}, 10
@@ -60,6 +62,11 @@ func TestValidQueues(t *testing.T) {
 		check("Load", q.Load, c.load)
 	}
 }
+
+// shifted inherits the hidden methods of a law that it is not.
+type shifted struct{ dist.Exponential }
+
+func (s shifted) Mean() float64 { return 0.5 + s.Exponential.Mean() }
 
 func TestInvalidQueuesNameTheField(t *testing.T) {
 	for _, c := range []struct {
@@ -84,9 +91,12 @@ func TestInvalidQueuesNameTheField(t *testing.T) {
 		{"sharing_limit", func(q *Queue) { q.SharingLimit, q.Servers, q.Discipline = 2, 3, ProcessorSharing }},
 		{"overflow_level", func(q *Queue) { q.Capacity, q.OverflowLevel = 5, 6 }},
 		{"block_source", func(q *Queue) { q.BlockSource = true }},
-		{"block_source", func(q *Queue) { q.BlockSource, q.Capacity, q.Population = true, 2, 5 }},
-		{"population", func(q *Queue) { q.Population, q.BatchSizes = 5, []float64{0, 0, 1} }},
-		{"workload_bands", func(q *Queue) { q.Servers, q.WorkloadBands = 2, []WorkloadBand{{1, q.Arrival, q.Service}} }},
+		{"service", func(q *Queue) { q.Service = nil }},
+		{"service", func(q *Queue) { q.Service = shifted{dist.Exponential{Rate: 1}} }},
+		{"service", func(q *Queue) { q.Service = (*dist.Exponential)(nil) }},
+		{"arrival", func(q *Queue) { q.Arrival, q.Population = nil, 3 }},
+		{"population", func(q *Queue) { q.Population = MaxPopulation + 1 }},
+		{"overflow_level", func(q *Queue) { q.Population, q.OverflowLevel = 5, 5 }},
 		{"workload_bands[0]", func(q *Queue) { q.WorkloadBands = []WorkloadBand{{1, gaps(1), q.Service}} }},
 		{"workload_bands[1].above", func(q *Queue) { q.WorkloadBands = []WorkloadBand{{2, q.Arrival, q.Service}, {2, q.Arrival, q.Service}} }},
 	} {

@@ -1,8 +1,7 @@
 package model
 
 import (
-	"slices"
-
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 )
 
@@ -10,9 +9,9 @@ import (
 // read at the same row, so that each customer has the gap before it and the service that were measured for it.
 func (q Queue) Replays() bool { return isReplayed(q.Arrival) || isReplayed(q.Service) }
 
-// Replays reports whether any flow's gaps or sizes are a trace taken in order. Each flow starts at a row of its own.
+// Replays reports whether any flow's gaps, sizes or service times are a trace taken in order. Each flow starts at a row of its own.
 func (n *Network) Replays() bool {
-	return slices.ContainsFunc(n.Flows, func(f Flow) bool { return isReplayed(f.Arrival) || isReplayed(f.Size) })
+	return feature.Of(n).Has(feature.Replay)
 }
 
 func isReplayed(law dist.Distribution) bool {
@@ -29,12 +28,10 @@ func resampled(law dist.Distribution) dist.Distribution {
 	return law
 }
 
-const bySize = "replay the trace as a class's size, with a link_rate"
-
 // refuseReplay is for the fields whose times belong to no one customer as it arrives.
 func refuseReplay(field string, law dist.Distribution) error {
 	if isReplayed(law) {
-		return problem(field+".empirical.replay", "only an arrival, a size and a single queue's service can be replayed; leave it out, or "+bySize)
+		return problem(field+".empirical.replay", "only an arrival, a size and a queue's service can be replayed; leave it out, or replay the trace as a flow's size, with a link_rate")
 	}
 	return nil
 }
@@ -46,16 +43,12 @@ func (q Queue) checkReplayedGaps() error {
 	return nil
 }
 
-func (q Queue) checkReplayedService() error {
-	const field = "service.empirical.replay"
-	switch {
-	case !isReplayed(q.Service):
-	case !q.Singly():
-		return problem(field, "needs customers who come one at a time after gaps of one law; leave it out, or "+bySize)
-	case q.Discipline == LIFO || q.Discipline == RandomOrder || q.SharingLimit != 0:
-		return problem(field, "does not go with lifo, random or a sharing_limit; leave it out, or "+bySize)
+// checkOwnService checks the service of a node or a flow. Only in a queue does each customer have exactly one, to be replayed.
+func checkOwnService(law dist.Distribution, single bool) error {
+	if single {
+		law = resampled(law)
 	}
-	return nil
+	return checkOptionalTimes("service", law)
 }
 
 func (f Flow) checkReplayedSize() error {

@@ -13,10 +13,23 @@ func (q Queue) ArrivalRate() (float64, bool) {
 	if q.Population != 0 || q.BlockSource || len(q.WorkloadBands) > 0 {
 		return 0, false
 	}
+	return q.freeRate(), true
+}
+
+// freeRate is the arrival rate of one source that never pauses, below every band.
+func (q Queue) freeRate() float64 {
 	if q.Markovian != nil {
-		return q.Markovian.Rate() * q.MeanBatch(), true
+		return q.Markovian.Rate() * q.MeanBatch()
 	}
-	return q.MeanBatch() / q.Arrival.Mean(), true
+	return q.MeanBatch() / q.Arrival.Mean()
+}
+
+// inBand returns the queue with the gaps of one of its bands.
+func (q Queue) inBand(band int) Queue {
+	if gaps := q.WorkloadBands[band].Arrival; gaps != nil {
+		q.Arrival, q.Markovian = gaps, nil
+	}
+	return q
 }
 
 // Load returns the offered erlangs per server. It reports false where ArrivalRate does, and with unlimited servers.
@@ -59,11 +72,7 @@ func (q Queue) Kendall() string {
 	if q.Population != 0 {
 		parts = append(parts, count(q.Population))
 	}
-	return strings.Join(parts, "/") + disciplineSuffixes[q.Discipline]
-}
-
-var disciplineSuffixes = map[Discipline]string{
-	FIFO: "", LIFO: "-LIFO", RandomOrder: "-SIRO", ProcessorSharing: "-PS", PreemptiveLIFO: "-LIFO-PR",
+	return strings.Join(parts, "/") + disciplines[q.Discipline].kendall
 }
 
 func count(n int) string {
