@@ -42,6 +42,14 @@ func transcode(from, to string, rename func(string) string, copyFile func(io.Wri
 	}))
 }
 
+// unpack returns a copy of a fixture's data directory.
+func unpack(t *testing.T, fixture string) (dir string) {
+	dir = t.TempDir()
+	transcode(filepath.Join(fixture, "data"), dir, func(name string) string { return strings.TrimSuffix(name, ".gz") },
+		func(w io.Writer, r io.Reader) { must(io.Copy(w, must(gzip.NewReader(r)))) })
+	return dir
+}
+
 func backUp(c *cluster, w io.Writer) {
 	stream := must(pb.NewClusterServiceClient(c.Conn()).Backup(c.ctx, &pb.BackupRequest{}))
 	for piece, err := stream.Recv(); err != io.EOF; piece, err = stream.Recv() { //nolint:errorlint // gRPC does not wrap it.
@@ -81,10 +89,8 @@ func TestStoredDirectoriesAndBackupsOpenWholeAndTheirStudiesFinish(t *testing.T)
 		t.Run("rewrite", writeFixture)
 	}
 	must(os.Stat(currentFixture))
-	for _, fixture := range must(filepath.Glob("testdata/format*")) {
-		unpacked, restored := t.TempDir(), t.TempDir()
-		transcode(filepath.Join(fixture, "data"), unpacked, func(name string) string { return strings.TrimSuffix(name, ".gz") },
-			func(w io.Writer, r io.Reader) { must(io.Copy(w, must(gzip.NewReader(r)))) })
+	for _, fixture := range must(filepath.Glob("testdata/format*[0-9]")) {
+		unpacked, restored := unpack(t, fixture), t.TempDir()
 		backup := must(os.Open(filepath.Join(fixture, "backup")))
 		must(coordinator.Restore(coordinator.Config{DataDir: restored}, backup))
 		backup.Close()
