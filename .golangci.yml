@@ -45,7 +45,7 @@ linters:
         libraries:
           files: ["**/stats/**", "**/simcore/**", "**/analytic/**"]
           list-mode: lax
-          allow: [github.com/tailsim/tailsim/internal/feature]
+          allow: [github.com/tailsim/tailsim/internal/feature, github.com/tailsim/tailsim/internal/root]
           deny:
             - {pkg: google.golang.org, desc: the libraries know nothing of gRPC or protobuf}
             - {pkg: github.com/tailsim/tailsim/proto, desc: the libraries know nothing of gRPC or protobuf}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/levels"
+	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -71,7 +72,7 @@ func (q *constantService) chooseTop() {
 	if q.Capacity <= alwaysSmall && q.gaps.CDF(1) > steep || q.gaps.Mean() <= 1 {
 		return
 	}
-	decay := 0.98 * lowestWhere(fastest, 46, func(s float64) bool {
+	decay := 0.98 * root.Least(root.Tiny, fastest, 46, func(s float64) bool {
 		if s < 1 {
 			return dist.LaplaceComplement(q.gaps, s) < -math.Expm1(-s)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/dist"
 )
 
@@ -39,30 +40,14 @@ func findWaitDecay(gaps dist.Distribution) (waitDecay, error) {
 	if imbalance(smallest) >= 0 {
 		return waitDecay{}, errors.New("the mean wait is beyond the range of floating point; use faster service")
 	}
-	rate := risingRoot(imbalance)
+	rate := root.Smooth(1, imbalance)
 	slope := (imbalance(rate*(1+step)) - imbalance(rate*(1-step))) / (2 * step)
-	root := waitDecay{rate: rate, ratio: 1 - rate, relativeError: (noise+math.Abs(imbalance(rate)))/math.Abs(slope) + 4*epsilon}
+	decay := waitDecay{rate: rate, ratio: 1 - rate, relativeError: (noise+math.Abs(imbalance(rate)))/math.Abs(slope) + 4*epsilon}
 	if rate > 0.5 {
-		root.ratio = max(dist.Laplace(gaps, rate), negligible)
-		root.relativeError = (root.relativeError + transformError) * (1 - math.Log(root.ratio))
+		decay.ratio = max(dist.Laplace(gaps, rate), negligible)
+		decay.relativeError = (decay.relativeError + transformError) * (1 - math.Log(decay.ratio))
 	}
-	return root, nil
-}
-
-// risingRoot returns the zero in (0, 1] of a smooth rising function: to a fraction of a percent by
-// bisecting the exponent, and then by secants for as long as they get closer.
-func risingRoot(f func(float64) float64) float64 {
-	x := lowestWhere(1, 44, func(x float64) bool { return f(x) >= 0 })
-	previous := x * (1 - 0x1p-7)
-	y, previousY := f(x), f(previous)
-	for y != previousY {
-		next := min(x-y*(x-previous)/(y-previousY), 1)
-		if !(math.Abs(next-x) < math.Abs(x-previous)) {
-			break
-		}
-		previous, previousY, x, y = x, y, next, f(next)
-	}
-	return x
+	return decay, nil
 }
 
 // meanDecayed is 1 - (1 - exp(-y))/y, by its series where that cancels.

@@ -38,17 +38,3 @@ func meanExcess(law dist.Distribution, x float64) float64 {
 	near, _ := dist.Expect(law, func(t float64) float64 { return max(min(t, far)-x, 0) }, x, far)
 	return near + rest
 }
-
-// lowestWhere returns the least float64 in (0, limit] at which holds is true, to within 2^slack rounding
-// steps. holds must be false below some point and true from it on.
-func lowestWhere(limit float64, slack int, holds func(float64) bool) float64 {
-	lo, hi := math.Float64bits(0x1p-1020), math.Float64bits(limit)
-	for hi > lo+1<<slack {
-		if mid := lo + (hi-lo)/2; holds(math.Float64frombits(mid)) {
-			hi = mid
-		} else {
-			lo = mid
-		}
-	}
-	return math.Float64frombits(hi)
-}

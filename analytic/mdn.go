@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/measure"
+	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -67,7 +68,7 @@ func solveConstantServers(ctx context.Context, p problem) (Solution, error) {
 func crommelinQueue(ctx context.Context, offered float64, servers int, furthest float64) ([]float64, error) {
 	n := float64(servers)
 	// The law falls off at least as fast as exp(-decay Q), by which long queues see more arrivals than usual.
-	decay := lowestWhere(750, 0, func(s float64) bool { return offered*math.Expm1(s) > n*s })
+	decay := root.Least(root.Tiny, 750, 0, func(s float64) bool { return offered*math.Expm1(s) > n*s })
 	tilted := offered + n*decay
 	states := min(furthest, 750/decay) + 45/math.Log(n/offered) + 10
 	up := min(states, tilted+10*math.Sqrt(tilted)+25-n)

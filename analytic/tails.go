@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -52,7 +53,7 @@ func (f tail) quantile(level float64) Value {
 		if f(0).Value <= chance {
 			return 0
 		}
-		return lowestWhere(math.MaxFloat64, 0, func(t float64) bool { return f(t).Value <= chance })
+		return root.Least(root.Tiny, math.MaxFloat64, 0, func(t float64) bool { return f(t).Value <= chance })
 	}
 	t := invert(1 - level)
 	slack := min(f(t).Error, (1-level)/2)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/tailsim/tailsim/internal/root"
 )
 
 // lightTail is the tail index of a law whose moments are all finite.
@@ -74,49 +76,8 @@ func invertTails(cdf, survival func(float64) float64, guess, p, q float64) float
 	case q <= 0:
 		return math.Inf(1)
 	case p < q:
-		return risingRoot(func(x float64) float64 { return math.Log(cdf(x) / p) }, guess)
+		return root.Rising(func(x float64) float64 { return math.Log(cdf(x) / p) }, guess)
 	default:
-		return risingRoot(func(x float64) float64 { return math.Log(q / survival(x)) }, guess)
+		return root.Rising(func(x float64) float64 { return math.Log(q / survival(x)) }, guess)
 	}
-}
-
-// risingRoot finds the positive root of a rising function by the Illinois method in log x.
-func risingRoot(g func(float64) float64, guess float64) float64 {
-	const smallestNormal = 0x1p-1022
-	low, high := guess, guess
-	gLow := g(guess)
-	gHigh := gLow
-	for step := 2.0; gLow > 0; step *= step {
-		if low == smallestNormal {
-			return 0
-		}
-		high, gHigh, low = low, gLow, max(low/step, smallestNormal)
-		gLow = g(low)
-	}
-	for step := 2.0; gHigh < 0 && high < math.MaxFloat64; step *= step {
-		low, gLow, high = high, gHigh, min(high*step, math.MaxFloat64)
-		gHigh = g(high)
-	}
-	var lastMovedLow bool
-	for round := 0; gLow < 0 && high-low > 0x1p-51*high; round++ {
-		share := gLow / (gLow - gHigh)
-		x := low * math.Pow(high/low, share)
-		if !(x > low && x < high) || round%8 == 7 {
-			x = math.Sqrt(low) * math.Sqrt(high)
-		}
-		value := g(x)
-		if math.Abs(value) < 0x1p-50 || x <= low || x >= high {
-			return x
-		}
-		movedLow := value < 0
-		if movedLow == lastMovedLow {
-			gLow, gHigh = gLow/2, gHigh/2
-		}
-		if lastMovedLow = movedLow; movedLow {
-			low, gLow = x, value
-		} else {
-			high, gHigh = x, value
-		}
-	}
-	return low
 }

@@ -5,8 +5,12 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/dist"
 )
+
+// slack stops the search for a parameter at eleven digits.
+const slack = 15
 
 // candidate is a fitted law that is yet to be judged.
 type candidate struct {
@@ -72,7 +76,7 @@ func gammaLogDensity(shape, rate float64) func(point) float64 {
 
 // gammaShape solves ln a - digamma(a) = spread, where the spread is ln(mean) - mean(ln).
 func gammaShape(spread float64) float64 {
-	return math.Exp(root(-10, 20, func(logShape float64) float64 { return spread - logShape + mathext.Digamma(math.Exp(logShape)) }))
+	return root.Least(math.Exp(-10), math.Exp(20), slack, func(a float64) bool { return math.Log(a)-mathext.Digamma(a) <= spread })
 }
 
 // erlangPhases is the likeliest whole shape, which is next to the likeliest shape.
@@ -93,11 +97,10 @@ func weibull(ps points, meanLog, greatestLog float64) candidate {
 	power := func(k float64) func(point) float64 {
 		return func(p point) float64 { return math.Exp(k * (p.log - greatestLog)) }
 	}
-	shape := math.Exp(root(-6, 16, func(logShape float64) float64 {
-		k := math.Exp(logShape)
+	shape := root.Least(math.Exp(-6), math.Exp(16), slack, func(k float64) bool {
 		weight := power(k)
-		return ps.sum(func(p point) float64 { return weight(p) * (p.log - meanLog) })/ps.sum(weight) - 1/k
-	}))
+		return ps.sum(func(p point) float64 { return weight(p) * (p.log - meanLog) })/ps.sum(weight) >= 1/k
+	})
 	logScale := greatestLog + math.Log(ps.mean(power(shape)))/shape
 	return likeliest("weibull", dist.Weibull{Shape: shape, Scale: math.Exp(logScale)}, 2, func(p point) float64 {
 		z := shape * (p.log - logScale)
@@ -117,24 +120,11 @@ func lomax(ps points, leastLog, greatestLog float64) (candidate, bool) {
 			best, bestLikelihood = logScale, likelihood
 		}
 	}
-	scale := math.Exp(root(best-step, best+step, func(logScale float64) float64 {
-		s := math.Exp(logScale)
-		return 1 - (1+1/meanExcess(s))*ps.mean(func(p point) float64 { return p.x / (s + p.x) })
-	}))
+	scale := root.Least(math.Exp(best-step), math.Exp(best+step), slack, func(s float64) bool {
+		return (1+1/meanExcess(s))*ps.mean(func(p point) float64 { return p.x / (s + p.x) }) <= 1
+	})
 	shape := 1 / meanExcess(scale)
 	return likeliest("lomax", dist.Lomax{Shape: shape, Scale: scale}, 2, func(p point) float64 {
 		return math.Log(shape/scale) - (shape+1)*math.Log1p(p.x/scale)
 	}), best+step < greatestLog+margin
-}
-
-// root bisects for the point where f turns from negative to positive.
-func root(low, high float64, f func(float64) float64) float64 {
-	for high-low > 1e-11 {
-		if middle := (low + high) / 2; f(middle) < 0 {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return (low + high) / 2
 }
