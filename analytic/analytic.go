@@ -3,11 +3,16 @@
 package analytic
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"strings"
 	"time"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -62,28 +67,78 @@ func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error
 	if err := q.Validate(); err != nil {
 		return Solution{}, err
 	}
-	if obstacle := traceObstacle(queueLaws(q)); obstacle != "" {
-		return declined(obstacle, options)
-	}
-	return answer(ctx, problem{Queue: q, measures: options.Measures}, registry, options.Solver)
+	return answer(ctx, q.Network(), problem{Queue: q, measures: options.Measures}, queueSolvers, options.Solver)
 }
 
-// answer runs the named solver of a registry, or without a name those that apply.
-func answer[Q question](ctx context.Context, p Q, registry []method[Q], name string) (Solution, error) {
+// SolveNetwork is Solve for any model. Metrics of a class, flow or node are keyed by [model.Metric.Of], and those of the
+// total by their plain names. A queue with no classes has only the total, and one that a [model.Queue] can state gets
+// just what Solve gives. A queue with one class and no rules of its own is solved as the single queue that it is.
+func SolveNetwork(ctx context.Context, n *model.Network, options Options) (Solution, error) {
+	if q, plain := n.Queue(); plain {
+		// The network may have faults that the queue cannot state.
+		if err := cmp.Or(q.Validate(), n.Validate()); err != nil {
+			return Solution{}, err
+		}
+		return Solve(ctx, q, options)
+	}
+	if err := n.Validate(); err != nil {
+		return Solution{}, err
+	}
+	p := newNetwork(n, options.Measures)
+	if q, single := p.asQueue(); single && networkSolvers.find(options.Solver) == nil {
+		solution, err := Solve(ctx, q, options)
+		repeatForParts(n, solution.Exact)
+		repeatForParts(n, solution.Bounds)
+		repeatForParts(n, solution.Approximations)
+		return solution, err
+	}
+	if s := queueSolvers.find(options.Solver); s != nil {
+		return Solution{}, refusal(s.name, cmp.Or(s.features.Supports(p.uses()), errors.New("it needs a single queue")))
+	}
+	return answer(ctx, n, p, networkSolvers, options.Solver)
+}
+
+// repeatForParts gives every part the results of the total.
+func repeatForParts[T any](n *model.Network, results map[model.Metric]T) {
+	for metric, result := range maps.Clone(results) {
+		for part := range n.Parts() {
+			results[metric.Of(n.PartName(part))] = result
+		}
+	}
+}
+
+// answer runs the named solver, or without a name those that apply. p is the question about the model n.
+func answer[Q question](ctx context.Context, n *model.Network, p Q, solvers registry[Q], name string) (Solution, error) {
 	if err := checkMeasures(p.asked()); err != nil {
 		return Solution{}, err
 	}
-	candidates, err := choose(p, registry, name)
-	if err != nil {
-		return Solution{}, err
+	// A replay is refused as a feature, without the cost of counting its values.
+	long := !p.uses().Has(feature.Replay) && hasLongTrace(n)
+	switch s := solvers.find(name); {
+	case name == "" && long:
+		return Solution{Unsolved: errLongTrace.Error()}, nil
+	case name == "":
+	case s == nil:
+		return Solution{}, fmt.Errorf("there is no solver %q for %s; use one of %s", name, p.kind(), strings.Join(solvers.names(), ", "))
+	case long:
+		return Solution{}, fmt.Errorf("solver %s does not apply: %w", s.name, errLongTrace)
+	default:
+		if err := s.check(p); err != nil {
+			return Solution{}, refusal(s.name, err)
+		}
+		solvers = registry[Q]{*s}
 	}
 	limited, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("gave up after %v", timeLimit))
 	defer cancel()
-	solution := combine(limited, p, candidates, name != "")
+	solution := solvers.combine(limited, p, name != "")
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
 	return solution, nil
+}
+
+func refusal(name string, reason error) error {
+	return fmt.Errorf("solver %s does not apply to this model: %w; name no solver to get the best that applies", name, reason)
 }
 
 func checkMeasures(m model.Measures) error {
@@ -101,12 +156,4 @@ func checkMeasures(m model.Measures) error {
 }
 
 // Solvers returns the names of the solvers, best first: those of Solve, then those of SolveNetwork.
-func Solvers() []string { return append(namesOf(registry), namesOf(networkRegistry)...) }
-
-func namesOf[Q question](registry []method[Q]) []string {
-	names := make([]string, len(registry))
-	for i, s := range registry {
-		names[i] = s.name
-	}
-	return names
-}
+func Solvers() []string { return append(queueSolvers.names(), networkSolvers.names()...) }

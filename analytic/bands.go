@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tailsim/tailsim/analytic/internal/galerkin"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -23,13 +24,12 @@ import (
 // density of V. Equating them gives the paper's equation 26 for g, the density of the sojourn. The paper states it for
 // the density of the wait, which is in proportion to g only when there are no bands.
 var workloadBandsSolver = solver{
-	name:  "workload bands",
-	needs: "workload bands with exponential service, one server, unbounded room and FIFO order",
+	name:     "workload bands",
+	features: feature.Set{feature.WorkloadBands, feature.OverflowLevel},
+	needs:    "workload bands with exponential service, one server and unbounded room",
 	applies: func(p problem) bool {
-		plain := p.Queue
-		plain.WorkloadBands = nil
-		return len(p.WorkloadBands) > 0 && plain.Renewal() && p.Servers == 1 && !p.Bounded() && p.Discipline == model.FIFO &&
-			isExponential(p.Service) && !slices.ContainsFunc(p.WorkloadBands, func(b model.WorkloadBand) bool { return !isExponential(b.Service) })
+		return len(p.WorkloadBands) > 0 && p.Servers == 1 && !p.Bounded() && isExponential(p.Service) &&
+			!slices.ContainsFunc(p.WorkloadBands, func(b model.WorkloadBand) bool { return !isExponential(b.Service) })
 	},
 	offers: offersMeans | offersDelays,
 	solve:  solveWorkloadBands,

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -15,10 +16,11 @@ import (
 // whatever their laws: Erlang's and Engset's loss systems, M/G/inf, processor sharing and
 // preemptive LIFO (Kelly, "Reversibility and Stochastic Networks", chapter 3).
 var birthDeathSolver = solver{
-	name:    "birth-death",
-	needs:   "Poisson arrivals or a finite population, and exponential laws unless nobody waits or the discipline is processor sharing or preemptive LIFO",
-	applies: isBirthDeath,
-	offers:  offersMeans | offersOccupancy,
+	name:     "birth-death",
+	features: anyDiscipline.With(feature.Population, feature.BlockSource),
+	needs:    "Poisson arrivals or a finite population, and exponential laws unless nobody waits or the discipline is processor sharing or preemptive LIFO",
+	applies:  isBirthDeath,
+	offers:   offersMeans | offersOccupancy,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
 		f, err := newBirthDeath(p).solve(ctx)
 		if err != nil {
@@ -29,10 +31,11 @@ var birthDeathSolver = solver{
 }
 
 func isBirthDeath(p problem) bool {
-	if p.singleExponentialGaps() {
+	if isExponential(p.Arrival) {
 		return isExponential(p.Service) || p.symmetric()
 	}
-	return p.Population > 0 && p.symmetric() && !math.IsInf(p.Arrival.Mean(), 1) && !p.mayLockInStep()
+	// Blocking restarts an idle time, which changes nothing only if that is exponential.
+	return p.Population > 0 && !p.BlockSource && p.symmetric() && !math.IsInf(p.Arrival.Mean(), 1) && !p.mayLockInStep()
 }
 
 // mayLockInStep reports whether sources that contend for the servers have only listed times. They can then keep
@@ -41,11 +44,6 @@ func (p problem) mayLockInStep() bool {
 	idle, _ := dist.Atoms(p.Arrival)
 	service, _ := dist.Atoms(p.Service)
 	return idle != nil && service != nil && p.Population > p.Servers
-}
-
-// singleExponentialGaps reports whether each source, while at work, is a Poisson process of single customers.
-func (p problem) singleExponentialGaps() bool {
-	return isExponential(p.Arrival) && p.BatchSizes == nil && len(p.WorkloadBands) == 0
 }
 
 // symmetric reports whether the queue is symmetric in Kelly's sense, and so insensitive to its laws.

@@ -7,13 +7,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // blockEliminationSolver covers MAP/Ph/n/K with batches, a blocked source or a population, directly.
 var blockEliminationSolver = solver{
-	name: "block-elimination",
-	needs: "a capacity, a population or batches; phase-type or Markovian arrivals (exponential with a population); " +
+	name:     "block-elimination",
+	features: anyDiscipline.With(feature.Markovian, feature.Batch, feature.Population, feature.BlockSource),
+	needs: "a capacity, a population or batches; phase-type or Markovian arrivals (exponential with a population; single and independent with that or a blocked source); " +
 		"and phase-type service (exponential with sharing or preemption)",
 	applies: func(p problem) bool {
 		return p.hasPhaseChain() && (p.mostPresent() != model.Unlimited || p.BatchSizes != nil && p.Servers != model.Unlimited)
@@ -61,7 +63,7 @@ func eliminate(ctx context.Context, p problem) (e eliminated, err error) {
 func steadyFindings(steady markov.Steady, atLeast []float64, relativeError float64) findings {
 	top := len(steady.Time) - 1
 	onArrival, members := make([]float64, top+1), atLeast[1:]
-	lastMembers := tailSums(members)
+	lastMembers := sumsFrom(members, 0)
 	for n, instants := range steady.Arrivals {
 		fit := min(len(members), top-n)
 		floats.AddScaled(onArrival[n:n+fit], instants, members[:fit])

@@ -8,37 +8,40 @@ import (
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
-const needsMoments = "independent gaps and service times with finite means, a finite number of servers, unbounded room, a load below 1, and FIFO, LIFO or random order"
+const needsMoments = "independent gaps and service times with finite means, a finite number of servers, unbounded room and a load below 1"
 
 // momentBoundsSolver gives proven bounds on the mean wait in GI/G/n from two moments of each law.
 var momentBoundsSolver = solver{
-	name:    "GI/G/n bounds",
-	needs:   needsMoments,
-	applies: isStableOpenQueue,
-	offers:  offersEstimates,
-	solve:   func(_ context.Context, p problem) (Solution, error) { return newTwoMoments(p).bounds(), nil },
+	name:     "GI/G/n bounds",
+	features: nonPreemptive,
+	needs:    needsMoments,
+	applies:  isStableOpenQueue,
+	offers:   offersEstimates,
+	solve:    func(_ context.Context, p problem) (Solution, error) { return newTwoMoments(p).bounds(), nil },
 }
 
 // kingmanSolver is Kingman's heavy-traffic formula, which is the approximation of Allen and Cunneen for one server.
 var kingmanSolver = solver{
-	name:    "Kingman",
-	needs:   "one server, finite variances, " + needsMoments,
-	applies: func(p problem) bool { return p.Servers == 1 && hasVariances(p) },
-	offers:  offersEstimates,
-	solve:   approximateByVariances,
+	name:     "Kingman",
+	features: nonPreemptive,
+	needs:    "one server, finite variances, " + needsMoments,
+	applies:  func(p problem) bool { return p.Servers == 1 && hasVariances(p) },
+	offers:   offersEstimates,
+	solve:    approximateByVariances,
 }
 
 // allenCunneenSolver scales the wait in M/M/n by the mean of the two squared coefficients of variation.
 var allenCunneenSolver = solver{
-	name:    "Allen-Cunneen",
-	needs:   "several servers, finite variances, " + needsMoments,
-	applies: func(p problem) bool { return p.Servers > 1 && hasVariances(p) },
-	offers:  offersEstimates,
-	solve:   approximateByVariances,
+	name:     "Allen-Cunneen",
+	features: nonPreemptive,
+	needs:    "several servers, finite variances, " + needsMoments,
+	applies:  func(p problem) bool { return p.Servers > 1 && hasVariances(p) },
+	offers:   offersEstimates,
+	solve:    approximateByVariances,
 }
 
 func isStableOpenQueue(p problem) bool {
-	return p.Renewal() && !p.Bounded() && p.Servers != model.Unlimited && p.servesToCompletion() &&
+	return !p.Bounded() && p.Servers != model.Unlimited &&
 		!math.IsInf(p.Arrival.Mean(), 1) && p.Service.Mean() > 0 && p.Service.Mean() < float64(p.Servers)*p.Arrival.Mean()
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -12,12 +13,17 @@ import (
 // with several servers, more schedulers, vacations and tokens.
 var classChainSolver = networkSolver{
 	name: "class chain",
-	needs: "one node with exponential laws throughout, ramps that read the number present, no policer, shaper, window or sharing limit, " +
+	features: layout.With(
+		// A scheduler that dispatch does not know would draw by lot, so this list is the chain's own.
+		feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin, feature.WeightedFair,
+		feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue, feature.Egalitarian, feature.GeneralizedSharing,
+		feature.Polling, feature.LIFO, feature.RandomOrder, feature.ProcessorSharing, feature.Population, feature.FlowWindow, feature.BackPressure,
+		feature.ClassCapacity, feature.Drop, feature.Averaging, feature.Vacation, feature.TokenBucket,
+	),
+	needs: "one node with exponential laws throughout, ramps that read the number present, no window that fills, " +
 		"and a scheduler that does not look at service times and interrupts only for a distinct priority or to share",
-	applies: func(p *network) bool {
-		return p.isPort() && every(p.Flows, hasExponentialGaps) && p.station(0).isMarkovian()
-	},
-	offers: offersMeans | offersOccupancy,
+	applies: func(p *network) bool { return p.isExponentialPort() && p.station(0).isMarkovian() },
+	offers:  offersMeans | offersOccupancy,
 	solve: func(ctx context.Context, p *network) (Solution, error) {
 		whole := newClassChain(p, model.Unlimited)
 		if len(whole.unbounded) == 0 {
@@ -36,7 +42,6 @@ var classChainSolver = networkSolver{
 func (s station) isMarkovian() bool {
 	switch {
 	case !s.exponential() || !s.admitsByCounts() || s.readsServiceTimes() || s.Servers == model.Unlimited,
-		s.Shaper != nil || s.Window != nil || s.SharingLimit != 0 || s.Discipline == model.PreemptiveLIFO,
 		s.Vacation != nil && !isExponential(s.Vacation),
 		s.Polling != nil && !isExponential(s.Polling.Switchover),
 		s.TokenBucket != nil && !isExponential(s.TokenBucket.Gap):
@@ -105,7 +110,7 @@ func newClassChain(p *network, cut int) *classChain {
 	if c.Scheduler == model.ArrivalOrder || c.Prioritized() {
 		for rank, level := range c.levels() {
 			for _, o := range level.own() {
-				c.line[o.Flow], c.mixed[o.Flow] = rank, len(level.own()) > 1 && c.Discipline <= model.LIFO
+				c.line[o.Flow], c.mixed[o.Flow] = rank, len(level.own()) > 1 && (c.Discipline == model.FIFO || c.Discipline == model.LIFO)
 			}
 		}
 	}

@@ -135,7 +135,7 @@ func TestOverlappingNetworkSolversAgree(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var solutions []Solution
-			for _, s := range networkRegistry {
+			for _, s := range networkSolvers {
 				if one, err := SolveNetwork(t.Context(), n, Options{Solver: s.name}); err == nil && len(one.Exact) > 0 {
 					solutions = append(solutions, one)
 				} else if err == nil && one.Unsolved != "" {

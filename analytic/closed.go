@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -40,8 +41,11 @@ type closedMeans struct {
 // crowd describes the number k of closed customers at a queue of c servers by P(k >= c) and E max(k - c + 1, 0).
 type crowd struct{ busy, ahead float64 }
 
+// closedFeatures include limits that a population may be too small to reach. whyNoProductForm finds those that it does.
+var closedFeatures = anyOrder.With(feature.Population, feature.FlowWindow, feature.ClassCapacity, feature.Drop, feature.Averaging)
+
 func (p *network) hasClosedProductForm() bool {
-	return !every(p.Flows, isPoisson) && p.whyNoProductForm() == ""
+	return p.uses().Has(feature.Population) && p.whyNoProductForm() == ""
 }
 
 // sharedByClosed reports whether closed flows can wait at a node.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -13,14 +14,14 @@ import (
 // cobhamSolver gives the mean waits under strict priorities, after Cobham, "Priority assignment in waiting line
 // problems". Order of arrival is the case of one priority.
 var cobhamSolver = networkSolver{
-	name: "Cobham",
+	name:     "Cobham",
+	features: scheduled.With(feature.LIFO, feature.RandomOrder, feature.Vacation),
 	needs: "one node that loses nobody, Poisson classes, priorities or order of arrival, " +
 		"and one server, which may take vacations, or several with one exponential law",
 	applies: func(p *network) bool {
 		at := p.station(0)
-		ordered := at.Prioritized() || at.oneLine() && !at.Interrupts() && at.Polling == nil
-		return p.isPoissonPort() && !p.traffic.CanLose && ordered && !at.Gated() &&
-			(at.Servers == 1 || at.Servers != model.Unlimited && at.oneExponentialLaw())
+		ordered := at.Prioritized() || at.oneLine() && !at.Interrupts()
+		return p.isExponentialPort() && !p.traffic.CanLose && ordered && (at.Servers == 1 || at.Servers != model.Unlimited && at.oneExponentialLaw())
 	},
 	offers: offersMeans,
 	solve:  solveCobham,

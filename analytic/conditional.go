@@ -9,16 +9,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 )
 
 // conditionalSolver is the iteration of Brandwajn and Begin, "Performance Evaluation of a Single Node
 // with General Arrivals and Service". A sweep costs about a*b*N for a arrival and b service phases,
 // against (a+b)^3*N for block elimination, but it takes more sweeps the larger N and the more regular the laws.
 var conditionalSolver = solver{
-	name:  "conditional-iteration",
-	needs: "one server, a capacity, single arrivals, and phase-type laws without cycles",
+	name:     "conditional-iteration",
+	features: anyDiscipline.With(feature.BlockSource),
+	needs:    "one server, a capacity, single arrivals, and phase-type laws without cycles",
 	applies: func(p problem) bool {
-		if p.Servers != 1 || !p.Bounded() || !p.Renewal() && !p.BlockSource || !p.hasPhaseChain() {
+		if p.Servers != 1 || !p.Bounded() || !p.hasPhaseChain() {
 			return false
 		}
 		_, acyclic := newRace(phasesOf(p.Arrival), phasesOf(p.Service))

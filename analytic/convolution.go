@@ -11,8 +11,9 @@ import (
 // convolutionSolver finds the normalising constants of Buzen, "Computational algorithms for closed queueing networks with
 // exponential servers". Mean value analysis of several servers must subtract, and loses all its digits; this does not.
 var convolutionSolver = networkSolver{
-	name:  "convolution",
-	needs: "a closed flow, other flows that are closed or Poisson, one server wherever both kinds can wait, " + needsProductForm,
+	name:     "convolution",
+	features: closedFeatures,
+	needs:    "a closed flow, other flows that are closed or Poisson, one server wherever both kinds can wait, " + needsProductForm,
 	applies: func(p *network) bool {
 		return p.hasClosedProductForm() && p.queuesHold(func(at station) bool {
 			return at.Servers == 1 || every(at.classes, func(o model.Offer) bool { return o.Rate == 0 })

@@ -6,17 +6,18 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // discriminatorySolver solves the linear equations of Fayolle, Mitrani and Iasnogorodski, "Sharing a processor among many job classes".
 var discriminatorySolver = networkSolver{
-	name:  "DPS",
-	needs: "one node that loses nobody, Poisson classes with exponential service, and one server under processor sharing without a limit",
+	name:     "DPS",
+	features: layout.With(feature.ProcessorSharing),
+	needs:    "one node that loses nobody, Poisson classes with exponential service, and one server under processor sharing",
 	applies: func(p *network) bool {
 		at := p.station(0)
-		return p.isPoissonPort() && !p.traffic.CanLose && at.Discipline == model.ProcessorSharing && at.SharingLimit == 0 &&
-			at.Servers == 1 && at.exponential()
+		return p.isExponentialPort() && !p.traffic.CanLose && at.Discipline == model.ProcessorSharing && at.Servers == 1 && at.exponential()
 	},
 	offers: offersMeans,
 	solve:  solveDiscriminatory,

@@ -18,11 +18,12 @@ import (
 // constantServiceSolver follows the workload that arrivals find. In units of the service time, an arrival that
 // finds n customers, the first with r still to go, finds the workload n-1+r: n is the level and r the phase.
 var constantServiceSolver = solver{
-	name:  "GI/D/1/K",
-	needs: "independent gaps, one server, constant service, and FIFO, LIFO or random order",
+	name:     "GI/D/1/K",
+	features: anyDiscipline,
+	needs:    "independent gaps, one server, constant service, and FIFO, LIFO or random order",
 	applies: func(p problem) bool {
 		_, constant := constantValue(p.Service)
-		return constant && p.Renewal() && p.Servers == 1 && p.servesToCompletion()
+		return constant && p.Servers == 1 && p.servesToCompletion()
 	},
 	offers: offersMeans | offersOccupancy | offersDelays,
 	solve:  solveConstantService,

@@ -16,17 +16,18 @@ import (
 // levelCrossingSolver balances the crossings of each level: of the wait as in Harris, Brill and Fischer, "Internet-type
 // queues with power-tailed interarrival times and computational methods for their analysis", and of the number in the system.
 var levelCrossingSolver = solver{
-	name:    "GI/M/c/K",
-	needs:   "independent gaps, exponential service and a finite number of servers",
-	applies: hasExponentialServers,
-	offers:  offersMeans | offersOccupancy | offersDelays,
+	name:     "GI/M/c/K",
+	features: anyDiscipline,
+	needs:    "independent gaps, exponential service and a finite number of servers",
+	applies:  hasExponentialServers,
+	offers:   offersMeans | offersOccupancy | offersDelays,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
 		return newExponentialServers(p, p.Arrival).solve(ctx)
 	},
 }
 
 func hasExponentialServers(p problem) bool {
-	return p.Renewal() && p.Servers != model.Unlimited && isExponential(p.Service)
+	return p.Servers != model.Unlimited && isExponential(p.Service)
 }
 
 // exponentialServers is a GI/M/c/K queue. Its unit of time is the mean time between departures when all servers are busy.

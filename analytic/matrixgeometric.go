@@ -6,19 +6,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // matrixGeometricSolver covers MAP/Ph/n with unbounded room.
 var matrixGeometricSolver = solver{
-	name: "matrix-geometric",
+	name:     "matrix-geometric",
+	features: anyDiscipline.With(feature.Markovian),
 	needs: "unbounded room, a finite number of servers, single phase-type or Markovian arrivals, " +
 		"and phase-type service (exponential with sharing or preemption)",
-	applies: func(p problem) bool {
-		return p.mostPresent() == model.Unlimited && p.Servers != model.Unlimited && p.BatchSizes == nil && p.hasPhaseChain()
-	},
-	offers: offersMeans | offersOccupancy,
-	solve:  solveMatrixGeometric,
+	applies: func(p problem) bool { return !p.Bounded() && p.Servers != model.Unlimited && p.hasPhaseChain() },
+	offers:  offersMeans | offersOccupancy,
+	solve:   solveMatrixGeometric,
 }
 
 // geometricProducts is about the number of matrix products in the doubling steps.

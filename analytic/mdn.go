@@ -15,11 +15,12 @@ import (
 // constantServersSolver looks at M/D/n once in each service time, in which everyone in service leaves. So
 // the queue follows Crommelin's chain Q' = max(Q + arrivals - n, 0).
 var constantServersSolver = solver{
-	name:  "M/D/n",
-	needs: "Poisson arrivals, constant service, a finite number of servers, unbounded room, and FIFO, LIFO or random order",
+	name:     "M/D/n",
+	features: nonPreemptive,
+	needs:    "Poisson arrivals, constant service, a finite number of servers and unbounded room",
 	applies: func(p problem) bool {
 		_, constant := constantValue(p.Service)
-		return constant && p.Renewal() && isExponential(p.Arrival) && !p.Bounded() && p.Servers != model.Unlimited && p.servesToCompletion()
+		return constant && isExponential(p.Arrival) && !p.Bounded() && p.Servers != model.Unlimited
 	},
 	offers: offersMeans | offersOccupancy | offersDelays,
 	solve:  solveConstantServers,

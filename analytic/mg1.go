@@ -2,7 +2,6 @@ package analytic
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,12 +11,11 @@ import (
 
 // poissonArrivalSolver uses the Pollaczek-Khinchine formula, and the chain of the number that departures leave behind.
 var poissonArrivalSolver = solver{
-	name:  "M/G/1/K",
-	needs: "Poisson arrivals, one server, service with a finite mean, and FIFO, LIFO or random order",
-	applies: func(p problem) bool {
-		return p.Renewal() && isExponential(p.Arrival) && p.Servers == 1 && p.servesToCompletion() && !math.IsInf(p.Service.Mean(), 1)
-	},
-	offers: offersMeans | offersOccupancy,
+	name:     "M/G/1/K",
+	features: anyDiscipline,
+	needs:    "Poisson arrivals, one server, and FIFO, LIFO or random order",
+	applies:  func(p problem) bool { return isExponential(p.Arrival) && p.Servers == 1 && p.servesToCompletion() },
+	offers:   offersMeans | offersOccupancy,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
 		if p.Bounded() {
 			return solveBoundedMG1(ctx, p)

@@ -4,8 +4,9 @@ import "context"
 
 // meanValueSolver is the recursion of Reiser and Lavenberg, "Mean-value analysis of closed multichain queuing networks".
 var meanValueSolver = networkSolver{
-	name:  "MVA",
-	needs: "a closed flow, other flows that are closed or Poisson, one server wherever closed flows can wait, " + needsProductForm,
+	name:     "MVA",
+	features: closedFeatures,
+	needs:    "a closed flow, other flows that are closed or Poisson, one server wherever closed flows can wait, " + needsProductForm,
 	applies: func(p *network) bool {
 		return p.hasClosedProductForm() && p.queuesHold(func(at station) bool { return at.Servers == 1 })
 	},

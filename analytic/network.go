@@ -1,45 +1,11 @@
 package analytic
 
 import (
-	"context"
-	"maps"
-	"slices"
-	"strings"
+	"fmt"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
-
-// SolveNetwork is Solve for classes and networks. Metrics of a class, flow or node are keyed by Metric.Of.
-// A queue with one class and no rules of its own is solved as the single queue that it is.
-func SolveNetwork(ctx context.Context, n *model.Network, options Options) (Solution, error) {
-	if err := n.Validate(); err != nil {
-		return Solution{}, err
-	}
-	if obstacle := traceObstacle(networkLaws(n)); obstacle != "" {
-		return declined(obstacle, options)
-	}
-	p := &network{Network: n, measures: options.Measures, traffic: n.Traffic(), itineraries: n.Itineraries()}
-	q, single := p.asQueue()
-	if !single || slices.ContainsFunc(networkRegistry, func(s networkSolver) bool { return strings.EqualFold(s.name, options.Solver) }) {
-		return answer(ctx, p, networkRegistry, options.Solver)
-	}
-	solution, err := Solve(ctx, q, options)
-	for part := range n.Parts() {
-		repeatFor(n.PartName(part), solution.Exact)
-		repeatFor(n.PartName(part), solution.Bounds)
-		repeatFor(n.PartName(part), solution.Approximations)
-	}
-	return solution, err
-}
-
-// repeatFor gives a part the results of the total.
-func repeatFor[T any](part string, results map[model.Metric]T) {
-	for metric, result := range maps.Clone(results) {
-		if name, _ := metric.Split(); name == "" {
-			results[metric.Of(part)] = result
-		}
-	}
-}
 
 // network is a valid network and what is asked of it.
 type network struct {
@@ -52,21 +18,34 @@ type network struct {
 // networkSolver is a method for classes or networks.
 type networkSolver = method[*network]
 
-func (*network) kind() string { return "classes or a network" }
+// newNetwork asks for the measures of a valid network.
+func newNetwork(n *model.Network, measures model.Measures) *network {
+	return &network{Network: n, measures: measures, traffic: n.Traffic(), itineraries: n.Itineraries()}
+}
+
+func (p *network) uses() feature.Set { return feature.Of(p.Network) }
+
+func (p *network) kind() string {
+	if p.Classless() {
+		return "a queue that drops or holds back customers"
+	}
+	return "classes or a network"
+}
 
 func (p *network) asked() model.Measures { return p.measures }
 
+// asQueueFeatures are those that asQueue carries over, or finds to be of no effect.
+var asQueueFeatures = sharedNode.With(feature.Markovian, feature.Batch, feature.Population, feature.BlockSource, feature.WorkloadBands, feature.FlowWindow)
+
+// asQueue returns the single queue that a network of one flow and one node amounts to, if there is one.
 func (p *network) asQueue() (model.Queue, bool) {
-	if !p.isPort() || len(p.Flows) != 1 {
+	if asQueueFeatures.Supports(p.uses()) != nil || !p.isPort() || len(p.Flows) != 1 {
 		return model.Queue{}, false
 	}
 	at, q := p.station(0), p.Flows[0].Source()
-	own := at.classes[0]
-	q.Service, q.Servers, q.Capacity = own.Service, at.Servers, min(at.Capacity, own.Capacity)
+	q.Service, q.Servers, q.Capacity = at.classes[0].Service, at.Servers, at.Capacity
 	q.Discipline, q.SharingLimit, q.OverflowLevel = at.Discipline, at.SharingLimit, at.OverflowLevel
-	// A node's blocked fraction goes by the shared room alone.
-	plain := at.oneLine() && at.neverRests() && at.LinkDelay == 0 && own.Drop == nil && own.Police == nil && at.Capacity == q.Capacity
-	return q, plain && q.Validate() == nil
+	return q, at.oneLine() && at.sharesRoom() && at.LinkDelay == 0 && q.Validate() == nil
 }
 
 func (p *network) missing(s Solution) outputs {
@@ -90,25 +69,27 @@ func (p *network) nearestSolved() string {
 	switch at := p.station(0); {
 	case at.Averaging != nil && at.Averaging.Weight < 1:
 		return "drops are solved when the ramps read the number present, not its average"
-	case at.Shaper != nil || at.Window != nil || !at.unpoliced():
-		return "of the ways to shape or police traffic, a token_bucket with exponential gaps is solved"
 	case at.readsServiceTimes():
-		return "the classes' waits are solved for schedulers that do not look at service times, such as weighted_round_robin or generalized_sharing"
+		return "waits are solved for schedulers that do not look at service times, such as weighted_round_robin or generalized_sharing"
 	case at.SharingLimit != 0 || at.Discipline == model.PreemptiveLIFO:
-		return "a sharing limit and preemptive LIFO are solved when the classes share their room and differ only in their Poisson rates"
+		return "a sharing limit and preemptive LIFO are solved when nothing is dropped early, and any classes share their room and differ only in their Poisson rates"
 	case at.Scheduler == model.PreemptivePriority && len(at.levels()) < len(at.classes) && at.exponential():
 		return "with limited room, a population or several servers, preemption is solved when no two classes have the same priority"
 	case !every(p.Flows, hasExponentialGaps):
-		return "classes are solved when each has Poisson arrivals, or a population with exponential idle times"
+		return p.kind() + " can be solved when each source has Poisson arrivals, or a population with exponential idle times"
 	default:
-		return "with any service laws, the classes' waits are solved for one server and unbounded room, under priorities, " +
+		return "with any service laws, waits are solved for one server and unbounded room, under priorities, " +
 			"order of arrival, equal sharing or symmetric polling; otherwise every law must be exponential"
 	}
 }
 
 func (p *network) nearestNetwork() string {
-	switch why := p.whyNoProductForm(); {
-	case p.isTandem():
+	why := p.whyNoProductForm()
+	if err := closedFeatures.Supports(p.uses()); err != nil {
+		why = fmt.Sprintf("the product form does not apply, because %v", err)
+	}
+	switch {
+	case tandemSolver.check(p) == nil:
 		return "where customers can be lost after their first node, the losses and each node's delays are solved, but not the delays from end to end"
 	case why == "":
 		return "where open and closed flows can wait at the same node, it must have one server"

@@ -65,7 +65,7 @@ func (p *network) complete(nodes []stays, cycles []Value) Solution {
 		total = total.plus(at.withLink(node.all))
 		for j, o := range at.classes {
 			flows[o.Flow] = flows[o.Flow].plus(at.withLink(node.each[j]))
-			if p.Single {
+			if p.Single && !p.Classless() {
 				r.addNode(p.Flows[o.Flow].Name, at, node.each[j])
 			}
 		}

@@ -4,8 +4,27 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// Features that the solvers of classes and networks start from.
+var (
+	// layout are those that the traffic equations and complete take care of.
+	layout = feature.Set{
+		feature.Classes, feature.Size, feature.RedrawSize, feature.Path, feature.Routes, feature.Overrides, feature.LinkDelay, feature.OverflowLevel,
+	}
+	// scheduled adds the schedulers that oneLine, readsServiceTimes and poolsServers tell apart. None rests while somebody waits.
+	scheduled = layout.With(
+		feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin,
+		feature.WeightedFair, feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue,
+		feature.Egalitarian, feature.GeneralizedSharing,
+	)
+	// anyOrder adds the disciplines.
+	anyOrder = scheduled.With(anyDiscipline...)
+	// sharedNode is for a solver that asks for isPort and sharesRoom, under which these two have no effect.
+	sharedNode = anyOrder.With(feature.BackPressure, feature.ClassCapacity)
 )
 
 func every[T any](items []T, holds func(T) bool) bool {
@@ -13,12 +32,11 @@ func every[T any](items []T, holds func(T) bool) bool {
 }
 
 // hasExponentialGaps reports whether a flow is Poisson, or a population with exponential idle times.
-func hasExponentialGaps(f model.Flow) bool { return isExponential(f.Arrival) && f.BatchSizes == nil }
+func hasExponentialGaps(f model.Flow) bool { return isExponential(f.Arrival) }
 
-func isPoisson(f model.Flow) bool { return hasExponentialGaps(f) && f.Population == 0 }
-
+// hasNoWindow reports whether a flow's window, if any, has room for all its customers.
 func hasNoWindow(f model.Flow) bool {
-	return f.Window == 0 || f.Population > 0 && f.Window >= f.Population
+	return f.Window == 0 || f.Population > 0 && f.Window >= f.Population && f.BatchSizes == nil
 }
 
 // isPort reports whether there is one node, which every customer visits once, straight from its source.
@@ -27,7 +45,7 @@ func (p *network) isPort() bool {
 		every(p.itineraries, func(it model.Itinerary) bool { return len(it.Hops) == 1 && len(it.Hops[0].Next) == 0 })
 }
 
-func (p *network) isPoissonPort() bool { return p.isPort() && every(p.Flows, isPoisson) }
+func (p *network) isExponentialPort() bool { return p.isPort() && every(p.Flows, hasExponentialGaps) }
 
 // station is a node with the flows that visit it.
 type station struct {
@@ -38,9 +56,6 @@ type station struct {
 func (p *network) station(node int) station {
 	return station{&p.Nodes[node], p.traffic.Nodes[node].Flows}
 }
-
-// neverRests reports whether a free server always starts on a customer who waits.
-func (s station) neverRests() bool { return !s.Gated() && s.Vacation == nil && s.Polling == nil }
 
 // poolsServers reports whether several servers can carry one customer.
 func (s station) poolsServers() bool { return s.Scheduler == model.Egalitarian && s.Servers > 1 }
@@ -56,9 +71,6 @@ func (s station) readsServiceTimes() bool {
 	return !s.oneLine() && (s.Scheduler == model.DeficitRoundRobin || s.Scheduler == model.WeightedFair)
 }
 
-// keepsServersBusy reports whether as many customers are served as there are servers, or all if they are fewer.
-func (s station) keepsServersBusy() bool { return s.neverRests() && !s.poolsServers() }
-
 func (s station) equalWeights() bool {
 	return every(s.classes, func(o model.Offer) bool { return o.Weight == s.classes[0].Weight })
 }
@@ -71,7 +83,7 @@ func (s station) treatsAlike() bool {
 // symmetric reports whether the node is symmetric in Kelly's sense, and so insensitive to its laws.
 func (s station) symmetric() bool {
 	switch {
-	case !s.keepsServersBusy():
+	case s.poolsServers():
 		return false
 	case s.Servers >= s.Capacity:
 		return true
@@ -82,14 +94,8 @@ func (s station) symmetric() bool {
 	}
 }
 
-func (s station) unpoliced() bool {
-	return every(s.classes, func(o model.Offer) bool { return o.Police == nil })
-}
-
-// admitsByCounts reports whether admission depends only on the numbers present.
-func (s station) admitsByCounts() bool {
-	return s.unpoliced() && (s.Averaging == nil || s.Averaging.Weight == 1)
-}
+// admitsByCounts reports whether the ramps read the number present.
+func (s station) admitsByCounts() bool { return s.Averaging == nil || s.Averaging.Weight == 1 }
 
 // sharesRoom reports whether no class has a limit of its own on its places.
 func (s station) sharesRoom() bool {

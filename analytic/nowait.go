@@ -3,16 +3,18 @@ package analytic
 import (
 	"context"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // noWaitSolver covers queues with a server for every customer, whatever their laws. A sojourn is then
 // a service time, and G/G/inf has its means by Little's law.
 var noWaitSolver = solver{
-	name:    "no-wait",
-	needs:   "a server for every customer that can be present",
-	applies: func(p problem) bool { return !p.CanWait() && len(p.WorkloadBands) == 0 },
-	offers:  offersMeans | offersDelays,
+	name:     "no-wait",
+	features: anyDiscipline.With(feature.Markovian, feature.Batch, feature.Population, feature.BlockSource),
+	needs:    "a server for every customer that can be present, and no batch held at a blocked source",
+	applies:  func(p problem) bool { return !p.CanWait() && (!p.BlockSource || p.BatchSizes == nil) },
+	offers:   offersMeans | offersDelays,
 	solve: func(_ context.Context, p problem) (Solution, error) {
 		// This allows for laws whose quantiles and survival functions are found numerically.
 		const lawError = 1e-9

@@ -4,15 +4,17 @@ import (
 	"context"
 	"math"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // passageSolver gives the variation of the departure, loss, idle and busy processes where it has a closed form.
 var passageSolver = solver{
-	name:  "first-passage",
-	needs: "exponential gaps, and with a population, exponential service",
+	name:     "first-passage",
+	features: anyDiscipline.With(feature.Population, feature.BlockSource),
+	needs:    "exponential gaps, and with a population, exponential service",
 	applies: func(p problem) bool {
-		return p.singleExponentialGaps() && (p.Population == 0 || isExponential(p.Service))
+		return isExponential(p.Arrival) && (p.Population == 0 || isExponential(p.Service))
 	},
 	offers: offersProcesses,
 	solve: func(ctx context.Context, p problem) (Solution, error) {

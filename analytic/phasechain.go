@@ -28,17 +28,8 @@ func newPhaseChain(p problem) phaseChain {
 		}
 		normalise(c.batch)
 	}
-	c.atLeast = tailSums(c.batch)
+	c.atLeast = sumsFrom(c.batch, 0)[:len(c.batch)]
 	return c
-}
-
-// tailSums returns the sum of the terms from each index on.
-func tailSums(terms []float64) []float64 {
-	sums := slices.Clone(terms)
-	for k := len(sums) - 2; k >= 0; k-- {
-		sums[k] += sums[k+1]
-	}
-	return sums
 }
 
 // reach is the most levels that one arrival instant can add.

@@ -62,8 +62,9 @@ func (p problem) arrivalProcess() (silent, arriving markov.Matrix) {
 // services under way, is a Markov chain. With exponential service the discipline plays no part in it.
 func (p problem) hasPhaseChain() bool {
 	arrivals := p.Markovian != nil || isPhaseType(p.Arrival)
-	if p.Population > 0 {
-		arrivals = isExponential(p.Arrival)
+	if p.feedsBack() {
+		// Otherwise the chain would need each source's phase, or what is left of its batch.
+		arrivals = p.BatchSizes == nil && (isExponential(p.Arrival) || p.Population == 0 && isPhaseType(p.Arrival))
 	}
-	return arrivals && len(p.WorkloadBands) == 0 && isPhaseType(p.Service) && (p.servesToCompletion() || isExponential(p.Service))
+	return arrivals && isPhaseType(p.Service) && (p.servesToCompletion() || isExponential(p.Service))
 }

@@ -3,16 +3,18 @@ package analytic
 import (
 	"context"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // pollingSolver gives the mean wait of a symmetric polling system, after Takagi, "Analysis of Polling Systems".
 var pollingSolver = networkSolver{
-	name:  "symmetric polling",
-	needs: "one polling node that loses nobody, Poisson classes of one rate and one law of service, and a limit of 1 or none",
+	name:     "symmetric polling",
+	features: layout.With(feature.Polling),
+	needs:    "one polling node that loses nobody, Poisson classes of one rate and one law of service, and a limit of 1 or none",
 	applies: func(p *network) bool {
 		at := p.station(0)
-		return p.isPoissonPort() && !p.traffic.CanLose && at.Polling != nil && at.Polling.Limit <= 1 && !at.Gated() && at.oneLaw() &&
+		return p.isExponentialPort() && !p.traffic.CanLose && at.Polling != nil && at.Polling.Limit <= 1 && at.oneLaw() &&
 			every(at.classes, func(o model.Offer) bool { return nearlyEqual(o.Rate, at.classes[0].Rate) })
 	},
 	offers: offersMeans,

@@ -12,20 +12,31 @@ import (
 
 // pooledSolver merges Poisson classes that share their room into one, and hands it to the solvers of single queues.
 // Every class then has the total's loss. It has the total's wait too in one line, and its share of it at a symmetric node.
-var pooledSolver = networkSolver{
-	name: "pooled classes",
-	needs: "one node with shared room and no ramps, Poisson classes, and either one line, " +
-		"or one law of service and a scheduler under which the number present is that of one line",
-	applies: func(p *network) bool { _, ok := p.pooled(); return ok },
-	offers:  offersMeans | offersOccupancy | offersDelays | offersProcesses,
-	solve:   solvePooled,
+func pooledSolver(queueSolvers registry[problem]) networkSolver {
+	return networkSolver{
+		name:     "pooled classes",
+		features: sharedNode,
+		needs: "one node with shared room, Poisson classes, and either one line, " +
+			"or one law of service and a scheduler under which the number present is that of one line",
+		applies: func(p *network) bool { _, ok := p.pooled(); return ok },
+		offers:  offersMeans | offersOccupancy | offersDelays | offersProcesses,
+		solve: func(ctx context.Context, p *network) (Solution, error) {
+			q, _ := p.pooled()
+			whole := queueSolvers.combine(ctx, q, false)
+			if whole.Unsolved != "" {
+				return Solution{}, errors.New(whole.Unsolved)
+			}
+			solution := p.complete([]stays{p.station(0).divide(&whole)}, nil)
+			p.spread(q, whole, solution)
+			return p.withOccupancy(solution, whole.OverTime, whole.OnArrival), nil
+		},
+	}
 }
 
 // pooled returns a single queue whose number present has the law of the port's.
 func (p *network) pooled() (problem, bool) {
 	at := p.station(0)
-	if !p.isPoissonPort() || !at.keepsServersBusy() || !at.sharesRoom() ||
-		!every(at.classes, func(o model.Offer) bool { return o.Drop == nil && o.Police == nil }) {
+	if !p.isExponentialPort() || at.poolsServers() || !at.sharesRoom() {
 		return problem{}, false
 	}
 	q, law := at.markovian(at.classes), at.mixedLaw()
@@ -82,22 +93,6 @@ func (s station) mixedLaw() dist.Distribution {
 	return nil
 }
 
-func solvePooled(ctx context.Context, p *network) (Solution, error) {
-	q, _ := p.pooled()
-	candidates, err := choose(q, registry, "")
-	if err != nil {
-		return Solution{}, err
-	}
-	whole := combine(ctx, q, candidates, false)
-	if whole.Unsolved != "" {
-		return Solution{}, errors.New(whole.Unsolved)
-	}
-	at := p.station(0)
-	solution := p.complete([]stays{at.divide(&whole)}, nil)
-	p.spread(q, whole, solution)
-	return p.withOccupancy(solution, whole.OverTime, whole.OnArrival), nil
-}
-
 // divide shares out the solution of a node's Poisson classes taken as one.
 func (s station) divide(whole *Solution) stays {
 	rate, erlangs := offered(s.classes)
@@ -108,7 +103,7 @@ func (s station) divide(whole *Solution) stays {
 		switch {
 		case s.symmetric():
 			wait = wait.times(within(o.Service.Mean()*rate/erlangs, 256*epsilon))
-		case !s.treatsAlike() || s.Discipline >= model.ProcessorSharing && !s.oneLaw():
+		case !s.treatsAlike() || (s.Discipline == model.ProcessorSharing || s.Discipline == model.PreemptiveLIFO) && !s.oneLaw():
 			wait = unknown
 		}
 		one := newStay(o, openRate(o).times(admitted), wait)

@@ -16,10 +16,11 @@ const needsProductForm = "no loss, shaping or back-pressure, and nodes that are 
 // openNetworkSolver takes each node as a queue with Poisson arrivals. Jackson's networks are the case of exponential
 // nodes of Baskett, Chandy, Muntz and Palacios, "Open, closed, and mixed networks of queues with different classes of customers".
 var openNetworkSolver = networkSolver{
-	name:    "Jackson-BCMP",
-	needs:   "Poisson flows, " + needsProductForm,
-	applies: func(p *network) bool { return every(p.Flows, isPoisson) && p.whyNoProductForm() == "" },
-	offers:  offersMeans,
+	name:     "Jackson-BCMP",
+	features: anyOrder,
+	needs:    "Poisson flows, " + needsProductForm,
+	applies:  func(p *network) bool { return p.whyNoProductForm() == "" },
+	offers:   offersMeans,
 	solve: func(ctx context.Context, p *network) (Solution, error) {
 		nodes := make([]stays, len(p.Nodes))
 		for i := range nodes {
@@ -38,11 +39,11 @@ func (s station) solveOpen(ctx context.Context) (stays, error) {
 	return s.divide(&whole), err
 }
 
-// whyNoProductForm returns the first obstacle to a product form, or "" if there is none.
+// whyNoProductForm returns the first obstacle to a product form in a network of closedFeatures, or "" if there is none.
 func (p *network) whyNoProductForm() string {
 	for i, f := range p.Flows {
 		switch {
-		case f.Population == 0 && !isPoisson(f):
+		case f.Population == 0 && !hasExponentialGaps(f):
 			return "the arrivals of " + f.Name + " are not Poisson"
 		case !hasNoWindow(f):
 			return f.Name + " has a window"
@@ -64,12 +65,8 @@ func (p *network) whyNoProductForm() string {
 
 func (p *network) whyNotQuasiReversible(node int) string {
 	switch at := p.station(node); {
-	case at.BackPressure:
-		return "has back-pressure"
-	case !every(at.classes, func(o model.Offer) bool { return !math.IsInf(o.Service.Mean(), 1) }):
-		return "has service times with no mean"
-	case !at.keepsServersBusy():
-		return "rests, holds back or pools its servers"
+	case at.poolsServers():
+		return "pools its servers"
 	case at.symmetric() || !p.traffic.Nodes[node].CanWait:
 		return ""
 	case !at.treatsAlike():

@@ -7,19 +7,21 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // rampSolver covers thresholds and early drop, where the number of all classes together is a birth-death chain
 // (Franzl's thesis, equations 4.14 to 4.20). It gives each class's wait in order of arrival, and otherwise only the total's.
 var rampSolver = networkSolver{
-	name: "ramp birth-death",
+	name:     "ramp birth-death",
+	features: sharedNode.With(feature.Drop, feature.Averaging),
 	needs: "one node with shared room and ramps that read the number present, Poisson classes with one exponential law of service, " +
-		"and servers that never rest or look at service times",
+		"and servers that work alone and do not look at service times",
 	applies: func(p *network) bool {
 		at := p.station(0)
-		return p.isPoissonPort() && p.traffic.CanLose && at.admitsByCounts() && at.sharesRoom() && at.oneExponentialLaw() &&
-			at.keepsServersBusy() && !at.readsServiceTimes() && at.Servers != model.Unlimited
+		return p.isExponentialPort() && p.traffic.CanLose && at.admitsByCounts() && at.sharesRoom() && at.oneExponentialLaw() &&
+			!at.poolsServers() && !at.readsServiceTimes() && at.Servers != model.Unlimited
 	},
 	offers: offersMeans | offersOccupancy,
 	solve:  solveRamps,

@@ -1,7 +1,7 @@
 package analytic
 
-// registry lists the solvers, best first. A new solver is one file and one line here.
-var registry = []solver{
+// queueSolvers lists the solvers of a single queue, best first. A new solver is one file and one line here.
+var queueSolvers = registry[problem]{
 	birthDeathSolver,
 	blockEliminationSolver,
 	levelCrossingSolver,
@@ -20,8 +20,8 @@ var registry = []solver{
 	allenCunneenSolver,
 }
 
-// networkRegistry does the same for classes and networks.
-var networkRegistry = []networkSolver{
+// networkSolvers does the same for classes and networks.
+var networkSolvers = registry[*network]{
 	cobhamSolver,
 	discriminatorySolver,
 	pollingSolver,
@@ -29,7 +29,7 @@ var networkRegistry = []networkSolver{
 	meanValueSolver,
 	convolutionSolver,
 	rampSolver,
-	pooledSolver,
+	pooledSolver(queueSolvers),
 	classChainSolver,
 	tandemSolver,
 	twoMomentSolver,

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -20,6 +21,8 @@ type problem struct {
 
 // question is a model and what is asked of it: a problem or a network.
 type question interface {
+	// uses returns the features of the model.
+	uses() feature.Set
 	// kind names the sort of model in a message.
 	kind() string
 	// missing returns the outputs that are asked for and that a solution lacks.
@@ -28,6 +31,8 @@ type question interface {
 	nearestSolved() string
 	asked() model.Measures
 }
+
+func (p problem) uses() feature.Set { return feature.Of(&p.Queue) }
 
 func (problem) kind() string { return "a single queue" }
 
@@ -39,9 +44,11 @@ type solver = method[problem]
 // method is one method of solution.
 type method[Q question] struct {
 	name string
+	// features are those that it heeds. It never sees a model with any other.
+	features feature.Set
 	// needs completes the sentence "it needs ..." for a user whose model it does not fit.
 	needs string
-	// applies is a quick test of the kind of model, whatever its size.
+	// applies is a quick test of the laws, the counts and the features that meet, whatever the size of the model.
 	applies func(Q) bool
 	// offers lists the outputs for which the solver is tried while they are asked for and missing.
 	offers outputs
@@ -90,31 +97,46 @@ func checkCost(size, remedy string, numbers, operations float64) error {
 	return nil
 }
 
-// choose returns the solvers to try.
-func choose[Q question](p Q, registry []method[Q], name string) ([]method[Q], error) {
-	if name == "" {
-		return slices.DeleteFunc(slices.Clone(registry), func(s method[Q]) bool { return !s.applies(p) }), nil
+// check returns the reason why the solver may not be given a model, or nil.
+func (s method[Q]) check(p Q) error {
+	if err := s.features.Supports(p.uses()); err != nil {
+		return err
 	}
-	i := slices.IndexFunc(registry, func(s method[Q]) bool { return strings.EqualFold(s.name, name) })
-	if i < 0 {
-		return nil, fmt.Errorf("there is no solver %q for %s; use one of %s", name, p.kind(), strings.Join(namesOf(registry), ", "))
+	if !s.applies(p) {
+		return errors.New("it needs " + s.needs)
 	}
-	if s := registry[i]; !s.applies(p) {
-		return nil, fmt.Errorf("solver %s does not apply to this model: it needs %s; name no solver to get the best that applies", s.name, s.needs)
-	}
-	return registry[i : i+1], nil
+	return nil
 }
 
-// combine runs the candidates in turn, each only if it is named or offers something that is still missing.
-func combine[Q question](ctx context.Context, p Q, candidates []method[Q], named bool) Solution {
+// registry lists solvers, best first.
+type registry[Q question] []method[Q]
+
+// names returns the solvers' names.
+func (r registry[Q]) names() (names []string) {
+	for _, s := range r {
+		names = append(names, s.name)
+	}
+	return names
+}
+
+// find returns the solver of a name in any case, or nil.
+func (r registry[Q]) find(name string) *method[Q] {
+	if i := slices.IndexFunc(r, func(s method[Q]) bool { return strings.EqualFold(s.name, name) }); i >= 0 {
+		return &r[i]
+	}
+	return nil
+}
+
+// combine runs in turn the solvers that may be given the model, each only if it is named or offers something that is still missing.
+func (r registry[Q]) combine(ctx context.Context, p Q, named bool) Solution {
 	all := Solution{
 		Exact:          map[model.Metric]Value{},
 		Bounds:         map[model.Metric]Bound{},
 		Approximations: map[model.Metric][]Value{},
 	}
 	var failures []string
-	for _, s := range candidates {
-		if !named && s.offers&p.missing(all) == 0 {
+	for _, s := range r {
+		if !named && s.offers&p.missing(all) == 0 || s.check(p) != nil {
 			continue
 		}
 		part, err := s.run(ctx, p)
@@ -131,9 +153,26 @@ func combine[Q question](ctx context.Context, p Q, candidates []method[Q], named
 	case named, lacking && len(failures) > 0:
 		all.Unsolved = strings.Join(failures, "; ")
 	case lacking:
-		all.Unsolved = "no exact solver covers this model: " + p.nearestSolved()
+		all.Unsolved = "no exact solver covers this model: " + r.whyNone(p)
 	}
 	return all
+}
+
+// whyNone names the features that no solver supports, or else the nearest models that are solved.
+func (r registry[Q]) whyNone(p Q) string {
+	var beyond []string
+	for _, name := range p.uses() {
+		if !slices.ContainsFunc(r, func(s method[Q]) bool { return s.features.Has(name) }) {
+			beyond = append(beyond, string(name))
+		}
+	}
+	switch {
+	case slices.Contains(beyond, string(feature.Replay)):
+		return "the solvers need independent times, and a replayed trace keeps its order"
+	case beyond != nil:
+		return fmt.Sprintf("those for %s do not support %s", p.kind(), strings.Join(beyond, " or "))
+	}
+	return p.nearestSolved()
 }
 
 // run turns a panic, such as a numerical library's, or a result that is not a number into a failure of this solver alone.
@@ -229,13 +268,17 @@ func (p problem) nearestSolved() string {
 	const phaseType = "phase-type (exponential, Erlang, hyperexponential, Coxian or truncated power tail)"
 	switch {
 	case len(p.WorkloadBands) > 0:
-		return "workload bands are solved for one server, unbounded room and exponential service"
+		return "workload bands are solved for one FIFO server, unbounded room, exponential service, and single arrivals after independent gaps, with no population"
+	case p.feedsBack() && (p.Markovian != nil || p.BatchSizes != nil):
+		return "a population or a blocked source is solved for single arrivals after independent gaps"
+	case p.Population > 0 && p.BlockSource && !isExponential(p.Arrival):
+		return "a population that is blocked is solved with exponential idle times"
 	case p.Population > 0:
 		return "a finite population is solved with exponential laws, or with any laws if nobody waits or the servers are shared, " +
 			"unless both laws are constant or listed values"
 	case !p.servesToCompletion():
 		return "sharing and preemption are solved for exponential service, or for Poisson arrivals with unlimited sharing or one preemptive server"
-	case !p.Renewal():
+	case p.Markovian != nil || p.BatchSizes != nil || p.BlockSource:
 		return "correlated gaps, batches and a blocked source are solved when the laws are " + phaseType
 	default:
 		return "a queue is solved when its service is exponential, when it is M/G/1/K, GI/D/1/K or unbounded M/D/n, or when both its laws are " + phaseType

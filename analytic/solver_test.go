@@ -61,13 +61,13 @@ func TestManyPhasesFallBackToTheIteration(t *testing.T) {
 func TestFailuresFallThroughAndExtrasWaitToBeAsked(t *testing.T) {
 	var ran []string
 	fake := func(name string, offers outputs, metric model.Metric, value func() float64) solver {
-		return solver{name: name, offers: offers, solve: func(context.Context, problem) (Solution, error) {
+		return solver{name: name, offers: offers, applies: func(problem) bool { return true }, solve: func(context.Context, problem) (Solution, error) {
 			ran = append(ran, name)
 			return Solution{Exact: map[model.Metric]Value{metric: {Value: value()}}}, nil
 		}}
 	}
 	one := func() float64 { return 1 }
-	candidates := []solver{
+	candidates := registry[problem]{
 		fake("panics", offersMeans, model.MeanWait, func() float64 { panic("singular") }),
 		fake("NaN", offersMeans, model.MeanWait, math.NaN),
 		fake("best", offersMeans, model.MeanWait, one),
@@ -75,11 +75,11 @@ func TestFailuresFallThroughAndExtrasWaitToBeAsked(t *testing.T) {
 		fake("processes", offersProcesses, model.CVIdlePeriod, one),
 	}
 	p := problem{Queue: queueOf(expLaw(1), expLaw(2), 1, model.Unlimited)}
-	if s := combine(t.Context(), p, candidates, false); !slices.Equal(ran, []string{"panics", "NaN", "best"}) || s.Exact[model.MeanWait].Solver != "best" {
+	if s := candidates.combine(t.Context(), p, false); !slices.Equal(ran, []string{"panics", "NaN", "best"}) || s.Exact[model.MeanWait].Solver != "best" {
 		t.Errorf("ran %v for %+v", ran, s)
 	}
 	p.measures.Processes = true
-	if s := combine(t.Context(), p, candidates, false); s.Exact[model.CVIdlePeriod].Solver != "processes" {
+	if s := candidates.combine(t.Context(), p, false); s.Exact[model.CVIdlePeriod].Solver != "processes" {
 		t.Errorf("got %+v", s)
 	}
 }

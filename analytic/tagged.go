@@ -8,21 +8,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // taggedSolver gives the distributions of the wait and the sojourn, by following one customer from
 // the state that it finds until it is served.
 var taggedSolver = solver{
-	name: "tagged-customer",
-	needs: "a queue in which customers wait, single arrivals and phase-type laws; exponential gaps unless the order is FIFO; " +
+	name:     "tagged-customer",
+	features: nonPreemptive.With(feature.ProcessorSharing, feature.SharingLimit, feature.Markovian, feature.Population, feature.BlockSource),
+	needs: "a queue in which customers wait, single arrivals and phase-type laws; exponential gaps unless the order is FIFO, and with a population; independent gaps with a blocked source; " +
 		"and with processor sharing, exponential service and no sharing limit",
 	applies: func(p problem) bool {
-		if !p.CanWait() || p.BatchSizes != nil || !p.hasPhaseChain() {
-			return false
-		}
-		sharing := p.Discipline == model.ProcessorSharing
-		return p.Discipline == model.FIFO || isExponential(p.Arrival) && (p.servesToCompletion() || sharing && p.symmetric())
+		return p.CanWait() && p.hasPhaseChain() &&
+			(p.Discipline == model.FIFO || isExponential(p.Arrival) && (p.servesToCompletion() || p.symmetric()))
 	},
 	offers: offersDelays,
 	solve:  solveTagged,

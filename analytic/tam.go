@@ -13,9 +13,10 @@ import (
 // tamSolver is the transform approximation method of Harris, Brill and Fischer, section 3: N equally likely
 // points stand for the gaps. Samples already are such points. It offers nothing, so it runs only by name.
 var tamSolver = solver{
-	name:    "TAM",
-	needs:   levelCrossingSolver.needs,
-	applies: hasExponentialServers,
+	name:     "TAM",
+	features: anyDiscipline,
+	needs:    levelCrossingSolver.needs,
+	applies:  hasExponentialServers,
 	solve: func(ctx context.Context, p problem) (Solution, error) {
 		if values, _ := dist.Atoms(p.Arrival); values != nil {
 			return newExponentialServers(p, p.Arrival).solve(ctx)

@@ -5,15 +5,17 @@ import (
 	"math"
 
 	"github.com/tailsim/tailsim/analytic/internal/markov"
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // tandemSolver solves the chain of the numbers at the nodes of one path, with loss or back-pressure at each. The places
 // reserved need no state of their own: each server that is not halted holds one at the next node.
 var tandemSolver = networkSolver{
-	name: "tandem chain",
+	name:     "tandem chain",
+	features: anyOrder.With(feature.Population, feature.FlowWindow, feature.BackPressure, feature.ClassCapacity, feature.Drop, feature.Averaging),
 	needs: "one flow with exponential gaps on a path with no node twice, exponential service drawn afresh at each node, " +
-		"servers that never rest, no policer or averaging, and no link delay before back-pressure or in a closed flow",
+		"servers that work alone, ramps that read the number present, no window that fills, and no link delay before back-pressure or in a closed flow",
 	applies: (*network).isTandem,
 	offers:  offersMeans,
 	solve: func(ctx context.Context, p *network) (Solution, error) {
@@ -43,7 +45,7 @@ func (p *network) isTandem() bool {
 		at := p.station(hop.Node)
 		// Elsewhere a link only shifts what follows it in time.
 		feedsBack := f.Population > 0 || i+1 < len(hops) && p.Nodes[hops[i+1].Node].BackPressure
-		if !at.exponential() || !at.keepsServersBusy() || !at.admitsByCounts() || at.LinkDelay > 0 && feedsBack {
+		if !at.exponential() || at.poolsServers() || !at.admitsByCounts() || at.LinkDelay > 0 && feedsBack {
 			return false
 		}
 	}

@@ -1,49 +1,29 @@
 package analytic
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
-// traceObstacle says why no solver may be given a model with these laws, or nothing.
-func traceObstacle(laws []dist.Distribution) string {
-	switch {
-	case slices.ContainsFunc(laws, func(law dist.Distribution) bool { _, replayed := dist.Replayed(law); return replayed }):
-		return "the solvers need independent times, and a replayed trace keeps its order"
-	case slices.ContainsFunc(laws, dist.IsLong):
-		return "the trace has too many distinct values to solve for; `tailsim fit` gives laws that can be solved"
-	}
-	return ""
-}
+var errLongTrace = errors.New("the trace has too many distinct values to solve for; `tailsim fit` gives laws that can be solved")
 
-// declined is the answer for a model with an obstacle.
-func declined(obstacle string, options Options) (Solution, error) {
-	if options.Solver != "" {
-		return Solution{}, fmt.Errorf("solver %s does not apply: %s", options.Solver, obstacle)
+// hasLongTrace reports whether a law has more values than a solver can go through.
+func hasLongTrace(n *model.Network) bool {
+	var laws []dist.Distribution
+	for _, node := range n.Nodes {
+		laws = append(laws, node.Service, node.Vacation)
 	}
-	return Solution{Unsolved: obstacle}, nil
-}
-
-func queueLaws(q model.Queue) []dist.Distribution {
-	laws := []dist.Distribution{q.Arrival, q.Service}
-	for _, band := range q.WorkloadBands {
-		laws = append(laws, band.Arrival, band.Service)
-	}
-	return laws
-}
-
-func networkLaws(n *model.Network) (laws []dist.Distribution) {
-	for i, flow := range n.Flows {
-		laws = append(laws, flow.Arrival, flow.Size)
-		for j := range n.Nodes {
-			laws = append(laws, n.Treatment(i, j).Service)
+	for _, flow := range n.Flows {
+		laws = append(laws, flow.Arrival, flow.Size, flow.Service)
+		for _, override := range flow.At {
+			laws = append(laws, override.Service)
+		}
+		for _, band := range flow.WorkloadBands {
+			laws = append(laws, band.Arrival, band.Service)
 		}
 	}
-	for _, node := range n.Nodes {
-		laws = append(laws, node.Vacation)
-	}
-	return laws
+	return slices.ContainsFunc(laws, dist.IsLong)
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -14,19 +15,17 @@ import (
 // twoMomentSolver takes every stream as a renewal process known by its rate and its squared coefficient of variation,
 // in the manner of Whitt, "The Queueing Network Analyzer", with equations 4.54 to 4.56 of Franzl's thesis.
 var twoMomentSolver = networkSolver{
-	name:  "two-moment",
-	needs: "open flows with independent gaps and no batches, laws with finite variances, no loss, shaping or back-pressure, and one line at each node",
+	name:     "two-moment",
+	features: scheduled.With(feature.LIFO, feature.RandomOrder),
+	needs:    "laws with finite variances, no loss, and one line at each node",
 	applies: func(p *network) bool {
 		for node := range p.Nodes {
 			at := p.station(node)
-			if !at.oneLine() || at.Interrupts() || !at.neverRests() || at.BackPressure ||
-				!every(at.classes, func(o model.Offer) bool { return hasVariance(o.Service) }) {
+			if !at.oneLine() || at.Interrupts() || !every(at.classes, func(o model.Offer) bool { return hasVariance(o.Service) }) {
 				return false
 			}
 		}
-		return !p.traffic.CanLose && every(p.Flows, func(f model.Flow) bool {
-			return f.Population == 0 && f.Window == 0 && f.BatchSizes == nil && f.Arrival != nil && hasVariance(f.Arrival)
-		})
+		return !p.traffic.CanLose && every(p.Flows, func(f model.Flow) bool { return hasVariance(f.Arrival) })
 	},
 	offers: offersEstimates,
 	solve:  approximateNetwork,
