@@ -1,5 +1,3 @@
-// Package analytic solves queues without simulating them: exact values with their numerical
-// error, proven bounds and approximations, each labelled with the solver that gave it.
 package analytic
 
 import (
@@ -12,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tailsim/tailsim/analytic/internal/network"
+	"github.com/tailsim/tailsim/analytic/internal/solver"
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -21,39 +21,6 @@ type Options struct {
 	// Measures selects the costlier outputs.
 	Measures model.Measures
 	// Solver is a name from Solvers, or empty for the best that applies.
-	Solver string
-}
-
-// Solution is what is known of a queue's steady state. A metric that is infinite is +Inf, and
-// one that does not exist or that no solver gives is absent.
-type Solution struct {
-	// Exact holds values that are right up to their Error.
-	Exact map[model.Metric]Value
-	// Bounds holds proven bounds.
-	Bounds map[model.Metric]Bound
-	// Approximations holds estimates with no guarantee.
-	Approximations map[model.Metric][]Value
-	// OverTime and OnArrival, with Measures.Occupancy, are the distributions of the number in the
-	// system, over time and as arrivals find it. They may stop short of the capacity where the rest
-	// is negligible, and those of an unbounded queue are cut off.
-	OverTime, OnArrival []float64
-	// Unsolved says why Exact lacks the mean wait or the loss, or why the named solver failed.
-	Unsolved string
-}
-
-// Value is a computed number.
-type Value struct {
-	Value float64
-	// Error is the absolute numerical error of Value.
-	Error float64
-	// Solver is a name from Solvers.
-	Solver string
-}
-
-// Bound is a range that holds a metric. Upper may be +Inf.
-type Bound struct {
-	Lower, Upper float64
-	// Solver is a name from Solvers.
 	Solver string
 }
 
@@ -67,7 +34,7 @@ func Solve(ctx context.Context, q model.Queue, options Options) (Solution, error
 	if err := q.Validate(); err != nil {
 		return Solution{}, err
 	}
-	return answer(ctx, q.Network(), problem{Queue: q, measures: options.Measures}, queueSolvers, options.Solver)
+	return answer(ctx, q.Network(), solver.Problem{Queue: q, Measures: options.Measures}, queueSolvers, options.Solver)
 }
 
 // SolveNetwork is Solve for any model. Metrics of a class, flow or node are keyed by [model.Metric.Of], and those of the
@@ -84,16 +51,16 @@ func SolveNetwork(ctx context.Context, n *model.Network, options Options) (Solut
 	if err := n.Validate(); err != nil {
 		return Solution{}, err
 	}
-	p := newNetwork(n, options.Measures)
-	if q, single := p.asQueue(); single && networkSolvers.find(options.Solver) == nil {
+	p := network.NewProblem(n, options.Measures)
+	if q, single := p.AsQueue(); single && networkSolvers.Find(options.Solver) == nil {
 		solution, err := Solve(ctx, q, options)
 		repeatForParts(n, solution.Exact)
 		repeatForParts(n, solution.Bounds)
 		repeatForParts(n, solution.Approximations)
 		return solution, err
 	}
-	if s := queueSolvers.find(options.Solver); s != nil {
-		return Solution{}, refusal(s.name, cmp.Or(s.features.Supports(p.uses()), errors.New("it needs a single queue")))
+	if s := queueSolvers.Find(options.Solver); s != nil {
+		return Solution{}, refusal(s.Name, cmp.Or(s.Features.Supports(p.Uses()), errors.New("it needs a single queue")))
 	}
 	return answer(ctx, n, p, networkSolvers, options.Solver)
 }
@@ -108,33 +75,33 @@ func repeatForParts[T any](n *model.Network, results map[model.Metric]T) {
 }
 
 // answer runs the named solver, or without a name those that apply. p is the question about the model n.
-func answer[Q question](ctx context.Context, n *model.Network, p Q, solvers registry[Q], name string) (Solution, error) {
-	if err := checkMeasures(p.asked()); err != nil {
+func answer[Q solver.Question](ctx context.Context, n *model.Network, p Q, solvers solver.Registry[Q], name string) (Solution, error) {
+	if err := checkMeasures(p.Asked()); err != nil {
 		return Solution{}, err
 	}
 	// A replay is refused as a feature, without the cost of counting its values.
-	long := !p.uses().Has(feature.Replay) && hasLongTrace(n)
-	switch s := solvers.find(name); {
+	long := !p.Uses().Has(feature.Replay) && hasLongTrace(n)
+	switch s := solvers.Find(name); {
 	case name == "" && long:
 		return Solution{Unsolved: errLongTrace.Error()}, nil
 	case name == "":
 	case s == nil:
-		return Solution{}, fmt.Errorf("there is no solver %q for %s; use one of %s", name, p.kind(), strings.Join(solvers.names(), ", "))
+		return Solution{}, fmt.Errorf("there is no solver %q for %s; use one of %s", name, p.Kind(), strings.Join(solvers.Names(), ", "))
 	case long:
-		return Solution{}, fmt.Errorf("solver %s does not apply: %w", s.name, errLongTrace)
+		return Solution{}, fmt.Errorf("solver %s does not apply: %w", s.Name, errLongTrace)
 	default:
-		if err := s.check(p); err != nil {
-			return Solution{}, refusal(s.name, err)
+		if err := s.Check(p); err != nil {
+			return Solution{}, refusal(s.Name, err)
 		}
-		solvers = registry[Q]{*s}
+		solvers = solver.Registry[Q]{*s}
 	}
 	limited, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("gave up after %v", timeLimit))
 	defer cancel()
-	solution := solvers.combine(limited, p, name != "")
+	solution := solvers.Combine(limited, p, name != "")
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
-	return solution, nil
+	return published(solution), nil
 }
 
 func refusal(name string, reason error) error {
@@ -156,4 +123,4 @@ func checkMeasures(m model.Measures) error {
 }
 
 // Solvers returns the names of the solvers, best first: those of Solve, then those of SolveNetwork.
-func Solvers() []string { return append(queueSolvers.names(), networkSolvers.names()...) }
+func Solvers() []string { return append(queueSolvers.Names(), networkSolvers.Names()...) }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -77,4 +78,14 @@ func Normalise(weights []float64) float64 {
 		weights[i] /= total
 	}
 	return total
+}
+
+// SumsFrom returns, for each k up to len(terms), rest plus the terms from k on.
+func SumsFrom(terms []float64, rest float64) []float64 {
+	sums := make([]float64, len(terms)+1)
+	sums[len(terms)] = rest
+	for k, term := range slices.Backward(terms) {
+		sums[k] = sums[k+1] + term
+	}
+	return sums
 }
