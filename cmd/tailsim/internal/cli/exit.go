@@ -5,12 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/tailsim/tailsim/internal/input/studytext"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/output/render"
 )
@@ -68,20 +67,5 @@ func flagError(cmd *cobra.Command, err error) error {
 		}
 	}
 	name := unknown.GetSpecifiedName()
-	return usagef("%s has no flag --%s; %s", cmd.CommandPath(), name, inPlaceOfFlag(cmd, name))
-}
-
-// inPlaceOfFlag says what to write for a flag that the command lacks.
-func inPlaceOfFlag(cmd *cobra.Command, name string) string {
-	if cmd.Flags().Lookup("set") != nil {
-		field := strings.ReplaceAll(name, "-", "_")
-		for _, prefix := range []string{"queue.", "run."} {
-			if slices.Contains(fieldNames(prefix), field) {
-				return "use --set " + prefix + field + "=VALUE"
-			}
-		}
-	}
-	var names []string
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
-	return invalid.Suggest("--"+name, names)
+	return usagef("%s has no flag --%s; %s", cmd.CommandPath(), name, studytext.InPlaceOf(cmd.Flags(), name))
 }

@@ -1,14 +1,10 @@
 package cli
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/spf13/cobra"
 
 	"github.com/tailsim/tailsim/client"
-	"github.com/tailsim/tailsim/internal/input/studyfile"
-	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/internal/input/studytext"
 )
 
 func init() { register(groupStudy, newRunCommand, newSizeCommand) }
@@ -24,14 +20,7 @@ value where a solver applies. Ctrl-C prints what is known so far; a study on --s
   tailsim run M/D/1/20 --sweep load=0.8,0.9,1 --format csv
   tailsim run study.yaml --precision 0.001 --server host:7070`,
 	}
-	return simulating(cmd, nil, func(*pb.StudySpec) error { return nil })
-}
-
-var goalFlags = []fieldFlag{
-	{name: "loss", usage: "goal: lose at most this `share` of customers", path: at("size.loss")},
-	{name: "overflow", usage: "goal: at most this `share` find an unbounded queue that full", path: at("size.overflow")},
-	{name: "mean-wait", usage: "goal: a mean wait of at most this `time`", path: at("size.mean_wait")},
-	{name: "wait-probability", usage: "goal: at most this `share` have to wait", path: at("size.wait_probability")},
+	return simulating(cmd, false)
 }
 
 func newSizeCommand() *cobra.Command {
@@ -44,36 +33,20 @@ that meet one for the wait: exactly where a solver applies, and otherwise by sim
   tailsim size M/M/1 --mean-gap 0.5 --mean-service 4 --wait-probability 0.2
   tailsim size M/D/1 --loss 1e-9 --sweep load=0.7,0.8,0.9`,
 	}
-	var goals []string
-	for _, flag := range goalFlags {
-		goals = append(goals, "--"+flag.name)
-	}
-	vary := fieldFlag{name: "vary", usage: "`what` to search over", path: at("size.vary"), choices: studyfile.Choices(pb.Dimension(0).Descriptor())}
-	return simulating(cmd, append(slices.Clone(goalFlags), vary), func(spec *pb.StudySpec) error {
-		given := 0
-		for _, flag := range goalFlags {
-			if cmd.Flags().Changed(flag.name) {
-				given++
-			}
-		}
-		if given > 1 || spec.GetSize().GetGoal() == nil {
-			return usagef("size needs exactly one goal; give one of %s", strings.Join(goals, ", "))
-		}
-		return nil
-	})
+	return simulating(cmd, true)
 }
 
-// simulating makes cmd submit a study that passes check, wait for it and print it.
-func simulating(cmd *cobra.Command, own []fieldFlag, check func(*pb.StudySpec) error) *cobra.Command {
-	flags, output, backend := addStudyFlags(cmd, own...), addOutputFlags(cmd), addBackend(cmd, "")
+// simulating makes cmd run a study, which with sizing must have a goal, and print it.
+func simulating(cmd *cobra.Command, sizing bool) *cobra.Command {
+	flags, output, backend := addStudyFlags(cmd, sizing), addOutputFlags(cmd), addBackend(cmd, "")
 	backend.addWorkersFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source, err := readStudy(cmd, args[0], flags)
 		if err != nil {
 			return err
 		}
-		if err := check(source.Spec); err != nil {
-			return err
+		if sizing && source.Spec.GetSize().GetGoal() == nil {
+			return studytext.ErrOneGoal
 		}
 		return backend.withStudy(cmd, source, func(c *client.Client) error {
 			study, err := c.Submit(cmd.Context(), source.Spec)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailsim/tailsim/client"
+	"github.com/tailsim/tailsim/internal/input/studytext"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
@@ -32,8 +33,8 @@ func newSolveCommand() *cobra.Command {
 		return nil
 	})
 	// They are accepted, so that a command line can change from run to solve, but do nothing.
-	for _, flag := range simulationFlags {
-		cmd.Flags().Lookup(flag.name).Hidden = true
+	for _, name := range studytext.SimulationOnly() {
+		cmd.Flags().Lookup(name).Hidden = true
 	}
 	return cmd
 }
@@ -58,7 +59,7 @@ func newValidateCommand() *cobra.Command {
 
 // asking makes cmd print the answer of one call about a study, and end as judge says.
 func asking(cmd *cobra.Command, ask func(context.Context, *client.Client, *pb.StudySpec) (*pb.Study, error), judge func(*pb.Study) error) {
-	flags, output, backend := addStudyFlags(cmd), addOutputFlags(cmd), addBackend(cmd, "")
+	flags, output, backend := addStudyFlags(cmd, false), addOutputFlags(cmd), addBackend(cmd, "")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source, err := readStudy(cmd, args[0], flags)
 		if err != nil {

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,7 +13,7 @@ import (
 
 	"github.com/tailsim/tailsim/internal/input/kendall"
 	"github.com/tailsim/tailsim/internal/input/studyfile"
-	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/internal/input/studytext"
 )
 
 const studyHelp = `STUDY is a YAML or JSON file, - for standard input, or Kendall notation:
@@ -24,7 +23,7 @@ Pareto or weibull. The capacity counts those in service too. Flags override a fi
 var studyExtensions = []string{"yaml", "yml", "json"}
 
 // readStudy returns the study that the argument names, as the flags change it.
-func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfile.Study, error) {
+func readStudy(cmd *cobra.Command, argument string, flags *studytext.Flags) (*studyfile.Study, error) {
 	study, err := interruptible(cmd.Context(), func() (*studyfile.Study, error) { return readSource(cmd, argument) })
 	if err != nil {
 		return nil, err
@@ -32,7 +31,7 @@ func readStudy(cmd *cobra.Command, argument string, flags *studyFlags) (*studyfi
 	if study.Warning != "" {
 		notef(cmd, "%s", study.Warning)
 	}
-	if err := flags.apply(cmd, study); err != nil {
+	if err := flags.Apply(study); err != nil {
 		return nil, err
 	}
 	return study, loadTraces(cmd, study, argument)
@@ -62,7 +61,7 @@ func readSource(cmd *cobra.Command, argument string) (*studyfile.Study, error) {
 	info, err := os.Stat(argument)
 	switch {
 	case err != nil && isNotation(argument):
-		return readNotation(argument)
+		return studytext.Notation(argument)
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, usagef("%s: no such file; give a study file, or Kendall notation such as M/M/1. `tailsim examples` has files to start from", argument)
 	case err == nil && info.IsDir():
@@ -87,44 +86,6 @@ func isNotation(argument string) bool {
 	}
 	_, err := os.Stat(first)
 	return err != nil
-}
-
-// notationRemedies turn the remedies that speak of a study file's fields into flags and notation.
-var notationRemedies = strings.NewReplacer(
-	"give arrival, a source's idle time, its mean", "give a source's mean idle time with --mean-gap",
-	"give arrival its mean", "give --mean-gap",
-	"set the arrival's scale", "give their scale, as in --set arrival.lomax.scale=2",
-	"or give a capacity", "or give a capacity, as in M/M/1/50",
-	", or use waiting_room", "",
-)
-
-// attributeToSet makes --set the origin of the law's parameters that the notation leaves open.
-func attributeToSet(study *studyfile.Study, path string, law *pb.Distribution) {
-	family := kendall.Family(law)
-	parameters, fields := law.ProtoReflect().Get(family).Message(), family.Message().Fields()
-	for i := range fields.Len() {
-		if field := fields.Get(i); !parameters.Has(field) {
-			study.Attribute(fmt.Sprintf("%s.%s.%s", path, family.Name(), field.Name()), "--set")
-		}
-	}
-}
-
-func readNotation(notation string) (*studyfile.Study, error) {
-	queue, err := kendall.Parse(notation)
-	study := studyfile.New(notation, &pb.StudySpec{Queue: queue})
-	if err != nil {
-		return nil, study.Locate(err)
-	}
-	study.Remedies = notationRemedies
-	// Notation holds no numbers but counts, so the remedy for a missing one is its flag.
-	attributeToSet(study, "queue.arrival", queue.GetArrival())
-	attributeToSet(study, "queue.service", queue.GetService())
-	for _, flag := range modelFlags {
-		if path, err := flag.path(study.Spec); err == nil {
-			study.Attribute(path, "--"+flag.name)
-		}
-	}
-	return study, nil
 }
 
 func completeStudy(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {

@@ -22,7 +22,7 @@ func newSubmitCommand() *cobra.Command {
 		Example: `  id=$(tailsim submit study.yaml --server host:7070)
   tailsim get "$id" --wait --server host:7070`,
 	}
-	flags, backend := addStudyFlags(cmd), addBackend(cmd, defaultServer)
+	flags, backend := addStudyFlags(cmd, false), addBackend(cmd, defaultServer)
 	requestID := cmd.Flags().String("request-id", "", "any `text`; submitting with it again returns the same study")
 	completeFlag(cmd, "request-id")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
