@@ -52,6 +52,12 @@ linters:
             - {pkg: github.com/tailsim/tailsim/internal, desc: the libraries do not depend on the program}
             - {pkg: github.com/tailsim/tailsim/coordinator, desc: the libraries do not depend on the program}
             - {pkg: github.com/tailsim/tailsim/worker, desc: the libraries do not depend on the program}
+        internal:
+          files: ["${config-path}/internal/**"]
+          deny:
+            - {pkg: github.com/tailsim/tailsim$, desc: internal lies below the root package}
+            - {pkg: github.com/tailsim/tailsim/coordinator, desc: internal lies below the coordinator}
+            - {pkg: github.com/tailsim/tailsim/worker, desc: internal lies below the worker}
         worker:
           files: ["**/worker/**", "!$test"]
           deny:

@@ -10,7 +10,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/examples"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -26,7 +25,7 @@ type value struct {
 }
 
 func TestPapers(t *testing.T) {
-	api, values := startCluster(t), readValues(t)
+	values := readValues(t)
 	for _, name := range examples.Names() {
 		study, ok := strings.CutPrefix(name, "papers/")
 		if !ok {
@@ -40,9 +39,9 @@ func TestPapers(t *testing.T) {
 				t.Fatalf("%d known values; %v", len(known), err)
 			}
 			if spec := parse(t, string(text)); spec.GetSize() != nil {
-				checkSizes(t, api, spec, known)
+				checkSizes(t, spec, known)
 			} else {
-				checkTable(t, api, spec, known)
+				checkTable(t, spec, known)
 			}
 		})
 	}
@@ -52,11 +51,11 @@ func TestPapers(t *testing.T) {
 }
 
 // checkTable simulates briefly. The solvers take no notice of that budget.
-func checkTable(t *testing.T, api *client.Client, spec *pb.StudySpec, known []value) {
+func checkTable(t *testing.T, spec *pb.StudySpec, known []value) {
 	if spec.GetRun().GetBatches() == 0 {
 		spec.Run = &pb.Run{MaxArrivals: new(uint64(200_000)), Method: pb.Method_METHOD_PLAIN, Measure: spec.GetRun().GetMeasure()}
 	}
-	points := run(t, api, spec)
+	points := run(t, spec)
 	for i, point := range points {
 		if m := point.GetMetrics()["mean_wait"]; m.GetExact() == nil || m.Estimate == nil {
 			t.Errorf("point %d lacks a mean wait: %v", i, m)
@@ -77,7 +76,7 @@ func checkTable(t *testing.T, api *client.Client, spec *pb.StudySpec, known []va
 }
 
 // checkSizes searches at the points that have a known size, since a search is dozens of solves.
-func checkSizes(t *testing.T, api *client.Client, spec *pb.StudySpec, known []value) {
+func checkSizes(t *testing.T, spec *pb.StudySpec, known []value) {
 	for _, v := range known {
 		one, index := proto.CloneOf(spec), v.point
 		for i := len(one.GetSweep()) - 1; i >= 0; i-- {
@@ -85,7 +84,7 @@ func checkSizes(t *testing.T, api *client.Client, spec *pb.StudySpec, known []va
 			one.Sweep[i].Values = []float64{values[index%len(values)]}
 			index /= len(values)
 		}
-		if point := run(t, api, one)[0]; float64(point.GetCapacity()) != v.reference || !point.GetSizing().GetExact() {
+		if point := run(t, one)[0]; float64(point.GetCapacity()) != v.reference || !point.GetSizing().GetExact() {
 			t.Errorf("got %v for %+v", point.GetSizing(), v)
 		}
 	}

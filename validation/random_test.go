@@ -12,7 +12,6 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -55,13 +54,12 @@ func TestSimulationAgreesWithTheSolvers(t *testing.T) { checkSimulations(t, rand
 func TestClassesAndNetworksAgreeWithTheSolvers(t *testing.T) { checkSimulations(t, randomNetworkStudy) }
 
 func checkSimulations(t *testing.T, draw func(*testing.T, uint64) string) {
-	api := startCluster(t)
 	scores, alarms := scoreboard{}, 0
 	eachModel(t, draw, func(t *testing.T, spec *pb.StudySpec) {
-		point := run(t, api, spec)[0]
+		point := run(t, spec)[0]
 		scores.add(point)
 		checkOccupancy(t, point)
-		if suspects := disagreements(point); len(suspects) > 0 && !confirm(t, api, spec, suspects) {
+		if suspects := disagreements(point); len(suspects) > 0 && !confirm(t, spec, suspects) {
 			alarms++
 			for _, name := range suspects {
 				t.Logf("false alarm: %s", describe(point, name))
@@ -89,9 +87,9 @@ func disagreements(point *pb.Point) (names []string) {
 }
 
 // confirm tells a fault from a false alarm: only a fault shows again in a longer run with other random numbers.
-func confirm(t *testing.T, api *client.Client, spec *pb.StudySpec, suspects []string) (confirmed bool) {
+func confirm(t *testing.T, spec *pb.StudySpec, suspects []string) (confirmed bool) {
 	spec.Run.Seed, spec.Run.Arrivals = new(^spec.GetRun().GetSeed()), new(4*spec.GetRun().GetArrivals())
-	again := run(t, api, spec)[0]
+	again := run(t, spec)[0]
 	for _, name := range disagreements(again) {
 		if slices.Contains(suspects, name) {
 			t.Errorf("disagrees twice: %s", describe(again, name))

@@ -40,6 +40,13 @@ func (b *notebook) add(point *pb.Point, label, metric string, texts ...string) {
 	}
 }
 
+func (b *notebook) addWarnings(point *pb.Point) {
+	b.add(point, "Warning", "", point.GetWarnings()...)
+	for _, name := range inOrder(point.GetMetrics()) {
+		b.add(point, "Warning", name, point.GetMetrics()[name].GetWarnings()...)
+	}
+}
+
 func gatherNotes(points []*pb.Point) []*note {
 	book := notebook{index: map[[2]string]*note{}}
 	for _, point := range points {
@@ -50,10 +57,7 @@ func gatherNotes(points []*pb.Point) []*note {
 		if len(points) > 1 && !hasSize(point) {
 			book.add(point, "No size", "", point.GetSizing().GetExplanation())
 		}
-		book.add(point, "Warning", "", point.GetWarnings()...)
-		for _, name := range inOrder(point.GetMetrics()) {
-			book.add(point, "Warning", name, point.GetMetrics()[name].GetWarnings()...)
-		}
+		book.addWarnings(point)
 	}
 	return book.notes
 }
@@ -69,18 +73,23 @@ func (r *report) notes(points []*pb.Point) {
 		notes = r.pressing(notes, points)
 	}
 	for _, n := range notes {
-		subject := listMetrics(points, inOrder(n.metrics))
-		if n.label == "Warning" && len(n.metrics) > 2 && len(n.metrics) >= len(n.points[0].GetMetrics()) {
-			subject = "every metric"
-		}
-		if subject = strings.TrimSpace(subject + r.where(n.points, points)); subject != "" {
-			subject += ": "
-		}
-		r.entry(n.label, subject+n.text)
+		r.entry(n.label, r.word(n, points))
 	}
 	if all > len(notes) {
 		r.entry("Warning", counted(uint64(all-len(notes)), "further note is", "further notes are")+" shown with --full")
 	}
+}
+
+// word puts before a note the metrics that it concerns, and which of the points.
+func (r *report) word(n *note, points []*pb.Point) string {
+	subject := listMetrics(points, inOrder(n.metrics))
+	if n.label == "Warning" && len(n.metrics) > 2 && len(n.metrics) >= len(n.points[0].GetMetrics()) {
+		subject = "every metric"
+	}
+	if subject = strings.TrimSpace(subject + r.where(n.points, points)); subject != "" {
+		subject += ": "
+	}
+	return subject + n.text
 }
 
 // pressing keeps the first notes of a sweep, without the warnings about metrics that its tables do not show.

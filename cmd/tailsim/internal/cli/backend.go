@@ -12,8 +12,6 @@ import (
 
 	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/internal/cpus"
-	"github.com/tailsim/tailsim/internal/local"
-	"github.com/tailsim/tailsim/worker"
 )
 
 // backend is the coordinator that a command talks to: those of --server, or without any, one in this process.
@@ -38,11 +36,8 @@ func (b *backend) addWorkersFlag(cmd *cobra.Command) {
 
 func (b *backend) isLocal() bool { return b.optional && b.server == "" }
 
-// with calls use with a client, and explains the errors that come from the coordinator.
+// with calls use with a client of --server, and explains the errors that come from the coordinator.
 func (b *backend) with(cmd *cobra.Command, use func(*client.Client) error) error {
-	if b.isLocal() {
-		return b.withLocal(cmd, use)
-	}
 	if cmd.Flags().Changed("workers") {
 		return usagef("--workers is for runs on this machine, but the study goes to %s; leave it out, or give --server ''", b.server)
 	}
@@ -54,18 +49,6 @@ func (b *backend) with(cmd *cobra.Command, use func(*client.Client) error) error
 	return b.explain(use(remote))
 }
 
-func (b *backend) withLocal(cmd *cobra.Command, use func(*client.Client) error) error {
-	if cmd.Flags().Changed("workers") && (b.workers < 1 || b.workers > worker.MaxSlots) {
-		return usagef("--workers: %d is out of range; give from 1 to %d", b.workers, worker.MaxSlots)
-	}
-	cluster, err := local.Start(cmd.Context(), b.workers)
-	if err != nil {
-		return err
-	}
-	defer cluster.Close()
-	return b.explain(use(cluster.Client()))
-}
-
 // dialNoise is what gRPC wraps round the cause of a failed connection.
 var dialNoise = regexp.MustCompile(`connection error: desc = "(?:transport: )?(?:Error while dialing: )?(?:dial tcp\S* (?:\S+: connect: )?)?(.*)"`)
 
@@ -75,7 +58,7 @@ func (b *backend) explain(err error) error {
 	switch {
 	case !ok || err == nil || answer.Code() == codes.InvalidArgument:
 		return err
-	case answer.Code() == codes.Unavailable && !b.isLocal():
+	case answer.Code() == codes.Unavailable:
 		return fmt.Errorf("%s%s", dialNoise.ReplaceAllString(answer.Message(), "$1"), b.remedy(answer.Message()))
 	case answer.Code() == codes.Unauthenticated || answer.Code() == codes.PermissionDenied:
 		return fmt.Errorf("%s; correct --credentials, --%s or %s", answer.Message(), b.token.flag, b.token.variable)

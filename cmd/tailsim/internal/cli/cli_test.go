@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"net"
 	"os"
@@ -11,7 +12,9 @@ import (
 	"time"
 
 	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
 
+	"github.com/tailsim/tailsim"
 	"github.com/tailsim/tailsim/examples"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -21,7 +24,7 @@ type outcome struct {
 	stdout, stderr string
 }
 
-func tailsim(ctx context.Context, stdin, line string) outcome {
+func command(ctx context.Context, stdin, line string) outcome {
 	var stdout, stderr strings.Builder
 	status := Main(ctx, strings.Fields(line), strings.NewReader(stdin), &stdout, &stderr)
 	return outcome{status, stdout.String(), stderr.String()}
@@ -54,7 +57,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestRunPrintsModelAndVerdict(t *testing.T) {
-	o := tailsim(t.Context(), "", "run Pareto/D/1/31 --shape 2.5 --load 0.85 --precision 0.1").
+	o := command(t.Context(), "", "run Pareto/D/1/31 --shape 2.5 --load 0.85 --precision 0.1").
 		expect(t, exitDone, "31 in the system, waiting room 30", "0.00380651", "agrees")
 	if o.stderr != "" {
 		t.Errorf("a short run printed %q", o.stderr)
@@ -63,7 +66,7 @@ func TestRunPrintsModelAndVerdict(t *testing.T) {
 
 func TestFlagsOverrideAFile(t *testing.T) {
 	const file = "queue: {arrival: {exponential: {}}, service: {exponential: {rate: 5}}, load: 0.1}\nrun: {precision: 0.5}"
-	study := tailsim(t.Context(), file, "solve - --format json --mean-service 2 --arrivals 1e6 --sweep load=0.5,0.75").study(t)
+	study := command(t.Context(), file, "solve - --format json --mean-service 2 --arrivals 1e6 --sweep load=0.5,0.75").study(t)
 	// M/M/1 has a mean wait of load/(1 - load) service times.
 	for i, want := range []float64{2, 6} {
 		if got := study.GetPoints()[i].GetMetrics()["mean_wait"].GetExact().GetValue(); math.Abs(got-want) > 1e-9 {
@@ -103,7 +106,7 @@ func TestBadInputNamesItsSource(t *testing.T) {
 		"size M/M/1 --loss 1 --overflow 1":  "exactly one goal",
 		"examples lod-sweep":                "did you mean load-sweep?",
 	} {
-		if o := tailsim(t.Context(), "", line).expect(t, exitBadInput, want); o.stdout != "" {
+		if o := command(t.Context(), "", line).expect(t, exitBadInput, want); o.stdout != "" {
 			t.Errorf("%s printed %q", line, o.stdout)
 		}
 	}
@@ -120,7 +123,7 @@ func TestNotationGetsRemediesThatItCanFollow(t *testing.T) {
 		"M/M/1 --waiting-room 3":               "use --set queue.waiting_room=VALUE",
 		"M/M/1 --warmup 3":                     "use --set run.warmup=VALUE",
 	} {
-		tailsim(t.Context(), "", "validate "+line).expect(t, exitBadInput, want)
+		command(t.Context(), "", "validate "+line).expect(t, exitBadInput, want)
 	}
 }
 
@@ -132,25 +135,25 @@ func TestFlagsReachANetwork(t *testing.T) {
 	for flags, want := range map[string]float64{
 		"--load 0.75": 3, "--sweep load=0.5": 1, "--set flows[0].arrival.exponential.rate=0.8": 4,
 	} {
-		point := tailsim(t.Context(), file, "solve - --format json "+flags).study(t).GetPoints()[0]
+		point := command(t.Context(), file, "solve - --format json "+flags).study(t).GetPoints()[0]
 		if got := point.GetMetrics()["mean_wait"].GetExact().GetValue(); math.Abs(got-want) > 1e-9 {
 			t.Errorf("%s: mean wait %g, want %g", flags, got, want)
 		}
 	}
-	tailsim(t.Context(), file, "solve - --shape 2").expect(t, exitBadInput, "--set 'flows[0].arrival")
+	command(t.Context(), file, "solve - --shape 2").expect(t, exitBadInput, "--set 'flows[0].arrival")
 }
 
 func TestExamplesAreValid(t *testing.T) {
-	tailsim(t.Context(), "", "examples").expect(t, exitDone, examples.Names()...)
+	command(t.Context(), "", "examples").expect(t, exitDone, examples.Names()...)
 	for _, name := range examples.Names() {
-		tailsim(t.Context(), tailsim(t.Context(), "", "examples "+name).stdout, "validate -").expect(t, exitDone, "The study is valid")
+		command(t.Context(), command(t.Context(), "", "examples "+name).stdout, "validate -").expect(t, exitDone, "The study is valid")
 	}
 }
 
 func TestInterruptPrintsWhatIsKnown(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer time.AfterFunc(time.Second, cancel).Stop()
-	o := tailsim(ctx, "", "run M/M/1 --load 0.5 --precision 1e-5 --workers 1 --format json").expect(t, exitInterrupted)
+	o := command(ctx, "", "run M/M/1 --load 0.5 --precision 1e-5 --workers 1 --format json").expect(t, exitInterrupted)
 	if study := o.study(t); study.GetState() != pb.StudyState_STUDY_STATE_CANCELLED || study.GetProgress().GetFraction() == 0 {
 		t.Errorf("the study is %v at %v", study.GetState(), study.GetProgress())
 	}
@@ -163,7 +166,7 @@ func TestUnreachableServerGivesARemedy(t *testing.T) {
 	}
 	listener.Close()
 	t.Setenv("TAILSIM_SERVER", listener.Addr().String())
-	tailsim(t.Context(), "", "list").expect(t, exitFailed, listener.Addr().String(), "tailsim coordinator")
+	command(t.Context(), "", "list").expect(t, exitFailed, listener.Addr().String(), "tailsim coordinator")
 }
 
 func TestCompletion(t *testing.T) {
@@ -174,6 +177,22 @@ func TestCompletion(t *testing.T) {
 		"run --set queue.arrival.lomax.": "queue.arrival.lomax.shape=\n",
 		"examples lo":                    "load-sweep\n",
 	} {
-		tailsim(t.Context(), "", "__complete "+line).expect(t, exitDone, want)
+		command(t.Context(), "", "__complete "+line).expect(t, exitDone, want)
+	}
+}
+
+func TestGoProgramsGetTheCommandsSpecsAndMessages(t *testing.T) {
+	const line = "Pareto/E2/2 --shape 2.5 --mean-service 3 --sweep load=0.5,0.7 --set run.warmup=9 --seed 4"
+	spec, err := tailsim.ParseStudy([]byte(line))
+	if want := command(t.Context(), "", "validate --format json "+line).study(t).GetSpec(); err != nil || !proto.Equal(spec, want) {
+		t.Errorf("got %v, %v, want %v", spec, err, want)
+	}
+	for _, line := range []string{
+		"M/X/1", "M/M/1 --load 0,85", "M/Pareto/1 --shape 2", "M/M/1 --load 0.5 --mean-gap 2", "M/M/1 --sweep lod=1", "M/M/1 --loss 1 --overflow 1",
+	} {
+		_, err := tailsim.ParseStudy([]byte(line))
+		if want := command(t.Context(), "", "size "+line).stderr; fmt.Sprintln("tailsim:", err) != want {
+			t.Errorf("%s: got %v, want %s", line, err, want)
+		}
 	}
 }

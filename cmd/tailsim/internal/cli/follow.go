@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"time"
 
@@ -18,8 +17,6 @@ const (
 	// Workers may be starting at the same moment, and a coordinator may be restarting.
 	noWorkersAfter = 2 * time.Second
 	silenceAfter   = 10 * time.Second
-	// lastCallTimeout bounds the one call made after Ctrl-C.
-	lastCallTimeout = 5 * time.Second
 )
 
 // follower waits for a study to end, and keeps the user informed on standard error.
@@ -40,10 +37,12 @@ type follower struct {
 
 // follow prints the study once it has ended, or as it stands at Ctrl-C.
 func (f *follower) follow(c *client.Client, id string) error {
-	study, err := f.wait(c, id)
+	study, err := f.wait(func(interval time.Duration, interim func(*pb.Study)) (*pb.Study, error) {
+		return c.Watch(f.cmd.Context(), id, interval, interim)
+	})
 	switch {
 	case err != nil && f.cmd.Context().Err() != nil:
-		return f.interrupted(c, id, study)
+		return f.interrupted(id, study)
 	case err != nil:
 		return err
 	}
@@ -56,7 +55,8 @@ func (f *follower) follow(c *client.Client, id string) error {
 	return nil
 }
 
-func (f *follower) wait(c *client.Client, id string) (study *pb.Study, err error) {
+// wait shows the progress that watch reports, and returns what it returns.
+func (f *follower) wait(watch func(interval time.Duration, interim func(*pb.Study)) (*pb.Study, error)) (study *pb.Study, err error) {
 	stderr := f.cmd.ErrOrStderr()
 	f.progress = render.NewProgress(stderr, func() int { return terminalWidth(stderr) })
 	defer f.progress.Clear()
@@ -68,7 +68,7 @@ func (f *follower) wait(c *client.Client, id string) (study *pb.Study, err error
 	updates := make(chan *pb.Study)
 	go func() {
 		defer close(updates)
-		study, err = c.Watch(f.cmd.Context(), id, interval, func(interim *pb.Study) { updates <- interim })
+		study, err = watch(interval, func(interim *pb.Study) { updates <- interim })
 	}()
 	for silence := time.NewTimer(silenceAfter); ; {
 		select {
@@ -126,23 +126,12 @@ func (b *backend) noteNoWorkers(cmd *cobra.Command, study *pb.Study) {
 	}
 }
 
-// interrupted prints what is known. A study in this process ends with it. One on a server goes on: it may hold a
-// week's work, and cancelling cannot be undone.
-func (f *follower) interrupted(c *client.Client, id string, lastSeen *pb.Study) error {
-	if f.backend.isLocal() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(f.cmd.Context()), lastCallTimeout)
-		defer cancel()
-		if response, err := c.CancelStudy(ctx, &pb.CancelStudyRequest{Id: id}); err == nil {
-			lastSeen = response.GetStudy()
-		}
-	}
+// interrupted prints what is known. The study goes on: it may hold a week's work, and cancelling cannot be undone.
+func (f *follower) interrupted(id string, lastSeen *pb.Study) error {
 	if lastSeen != nil {
 		if err := f.output.print(f.cmd, lastSeen); err != nil {
 			return err
 		}
-	}
-	if f.backend.isLocal() {
-		return &exitError{exitInterrupted, "interrupted"}
 	}
 	notef(f.cmd, "To follow it:  %s", f.backend.command("watch "+id))
 	notef(f.cmd, "To end it:     %s", f.backend.command("cancel "+id))

@@ -89,7 +89,7 @@ func serveScripted(t *testing.T) (*scripted, string) {
 
 func TestRemoteOutcomes(t *testing.T) {
 	_, server := serveScripted(t)
-	run := func(line string) outcome { return tailsim(t.Context(), "", line+server) }
+	run := func(line string) outcome { return command(t.Context(), "", line+server) }
 	if o := run("submit M/M/1").expect(t, exitDone, "no workers"); o.stdout != "idle\n" {
 		t.Errorf("submit printed %q", o.stdout)
 	}
@@ -102,7 +102,7 @@ func TestRemoteOutcomes(t *testing.T) {
 	run("cancel idle").expect(t, exitDone, "is cancelled")
 	run("list").expect(t, exitDone, "page0", "page2")
 	run("run M/M/1 --workers 2").expect(t, exitBadInput, "--workers")
-	tailsim(t.Context(), "", "__complete get"+server+" page").expect(t, exitDone, "page1")
+	command(t.Context(), "", "__complete get"+server+" page").expect(t, exitDone, "page1")
 }
 
 func TestInterruptLeavesARemoteStudyRunning(t *testing.T) {
@@ -110,7 +110,7 @@ func TestInterruptLeavesARemoteStudyRunning(t *testing.T) {
 	coordinator, server := serveScripted(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer time.AfterFunc(noWorkersAfter+time.Second, cancel).Stop()
-	tailsim(ctx, "", "run M/M/1"+server).expect(t, exitInterrupted, "1.90 to 2.10", "tailsim worker"+server, "tailsim cancel idle"+server)
+	command(ctx, "", "run M/M/1"+server).expect(t, exitInterrupted, "1.90 to 2.10", "tailsim worker"+server, "tailsim cancel idle"+server)
 	if coordinator.cancelled.Load() {
 		t.Error("the study was cancelled")
 	}

@@ -30,7 +30,7 @@ func save(t *testing.T, name, text string) {
 
 func TestSavedResultGivesTheSameReport(t *testing.T) {
 	t.Chdir(t.TempDir())
-	result := tailsim(t.Context(), "", solvedSweep+" --set title=Café --format json --report direct.html").expect(t, exitDone, "Wrote direct.html").stdout
+	result := command(t.Context(), "", solvedSweep+" --set title=Café --format json --report direct.html").expect(t, exitDone, "Wrote direct.html").stdout
 	powerShell, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(result, "\n", "\r\n"))
 	if err != nil {
 		t.Fatal(err)
@@ -39,14 +39,14 @@ func TestSavedResultGivesTheSameReport(t *testing.T) {
 		"plain": result, "bom": "\ufeff" + result, "utf16": powerShell, "newer": strings.Replace(result, "{", `{"novel": 1,`, 1),
 	} {
 		save(t, name+".json", text)
-		tailsim(t.Context(), "", "report "+name+".json").expect(t, exitDone)
+		command(t.Context(), "", "report "+name+".json").expect(t, exitDone)
 		if fileText(t, name+".html") != fileText(t, "direct.html") {
 			t.Errorf("%s gives another report", name)
 		}
 	}
-	tailsim(t.Context(), result, "report - --list").expect(t, exitDone, "mean wait against load")
-	tailsim(t.Context(), result, "report - --format csv").expect(t, exitDone, "queue.load,metric")
-	tailsim(t.Context(), result, "report - --plot a.svg --plot mean_wait=b.pdf --plot ./c=1.PNG").expect(t, exitDone)
+	command(t.Context(), result, "report - --list").expect(t, exitDone, "mean wait against load")
+	command(t.Context(), result, "report - --format csv").expect(t, exitDone, "queue.load,metric")
+	command(t.Context(), result, "report - --plot a.svg --plot mean_wait=b.pdf --plot ./c=1.PNG").expect(t, exitDone)
 	for name, want := range map[string]string{"a.svg": ">loss probability<", "b.pdf": "%PDF", "c=1.PNG": "\x89PNG"} {
 		if !strings.Contains(fileText(t, name), want) {
 			t.Errorf("%s lacks %q", name, want)
@@ -62,9 +62,9 @@ func TestWhatIsNoResultIsRefused(t *testing.T) {
 		`{"queue": {"load": 0.5}}`:   "holds no points",
 		`{"points": [{"arrivals": "`: "is damaged",
 	} {
-		tailsim(t.Context(), text, "report -").expect(t, exitBadInput, want)
+		command(t.Context(), text, "report -").expect(t, exitBadInput, want)
 	}
-	tailsim(t.Context(), "", "report absent.json").expect(t, exitBadInput, "absent.json")
+	command(t.Context(), "", "report absent.json").expect(t, exitBadInput, "absent.json")
 }
 
 func TestBadPathIsRefusedBeforeTheRun(t *testing.T) {
@@ -80,7 +80,7 @@ func TestBadPathIsRefusedBeforeTheRun(t *testing.T) {
 		"--plot absent/loss.svg": "cannot write in the folder absent",
 		"--report r.html --lod":  "has no flag",
 	} {
-		tailsim(t.Context(), "", "run M/M/1 --load 0.5 --precision 1e-5 "+flag).expect(t, exitBadInput, want)
+		command(t.Context(), "", "run M/M/1 --load 0.5 --precision 1e-5 "+flag).expect(t, exitBadInput, want)
 	}
 	if left, _ := os.ReadDir("."); len(left) != 1 {
 		t.Errorf("the checks left %v", left)
@@ -102,5 +102,5 @@ func TestFailedFileNeverCostsTheResult(t *testing.T) {
 	status := Main(t.Context(), strings.Fields("solve - --report brief/r.html"), stdin, &stdout, &stderr)
 	outcome{status, stdout.String(), stderr.String()}.expect(t, exitFailed, "mean_wait", "the report was not written")
 
-	tailsim(t.Context(), "", solvedSweep+" --plot mean_wiat=a.svg --plot b.svg").expect(t, exitBadInput, "loss_probability", "did you mean mean_wait?", "Wrote b.svg")
+	command(t.Context(), "", solvedSweep+" --plot mean_wiat=a.svg --plot b.svg").expect(t, exitBadInput, "loss_probability", "did you mean mean_wait?", "Wrote b.svg")
 }

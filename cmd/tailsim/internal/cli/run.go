@@ -48,15 +48,17 @@ func simulating(cmd *cobra.Command, sizing bool) *cobra.Command {
 		if sizing && source.Spec.GetSize().GetGoal() == nil {
 			return studytext.ErrOneGoal
 		}
+		follower := &follower{cmd: cmd, backend: backend, output: output}
+		if backend.isLocal() {
+			return follower.runLocally(source)
+		}
 		return backend.withStudy(cmd, source, func(c *client.Client) error {
 			study, err := c.Submit(cmd.Context(), source.Spec)
 			if err != nil {
 				return source.Locate(err)
 			}
-			if !backend.isLocal() {
-				notef(cmd, "Submitted to %s as study %s.", backend.server, study.GetId())
-			}
-			return (&follower{cmd: cmd, backend: backend, output: output}).follow(c, study.GetId())
+			notef(cmd, "Submitted to %s as study %s.", backend.server, study.GetId())
+			return follower.follow(c, study.GetId())
 		})
 	}
 	return cmd

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tailsim/tailsim"
 	"github.com/tailsim/tailsim/client"
 	"github.com/tailsim/tailsim/internal/input/studytext"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -23,7 +24,7 @@ func newSolveCommand() *cobra.Command {
   tailsim solve M/M/10/10 --load 0.7
   tailsim solve E2/M/1 --load 0.9 --sweep capacity=5,10,20`,
 	}
-	asking(cmd, func(ctx context.Context, c *client.Client, spec *pb.StudySpec) (*pb.Study, error) {
+	asking(cmd, tailsim.Solve, func(ctx context.Context, c *client.Client, spec *pb.StudySpec) (*pb.Study, error) {
 		response, err := c.SolveStudy(ctx, &pb.SolveStudyRequest{Spec: spec})
 		return response.GetStudy(), err
 	}, func(study *pb.Study) error {
@@ -47,7 +48,7 @@ func newValidateCommand() *cobra.Command {
 		Example: `  tailsim validate study.yaml
   tailsim validate Pareto/D/1/31 --shape 2.5 --load 0.85 --format json`,
 	}
-	asking(cmd, func(ctx context.Context, c *client.Client, spec *pb.StudySpec) (*pb.Study, error) {
+	asking(cmd, tailsim.Validate, func(ctx context.Context, c *client.Client, spec *pb.StudySpec) (*pb.Study, error) {
 		response, err := c.ValidateStudy(ctx, &pb.ValidateStudyRequest{Spec: spec})
 		return &pb.Study{Spec: spec, Points: response.GetPoints()}, err
 	}, func(*pb.Study) error {
@@ -57,16 +58,21 @@ func newValidateCommand() *cobra.Command {
 	return cmd
 }
 
-// asking makes cmd print the answer of one call about a study, and end as judge says.
-func asking(cmd *cobra.Command, ask func(context.Context, *client.Client, *pb.StudySpec) (*pb.Study, error), judge func(*pb.Study) error) {
+// A question about a study is asked in this process, or of a server.
+type (
+	localQuestion  func(context.Context, *pb.StudySpec, ...tailsim.Option) (*pb.Study, error)
+	remoteQuestion func(context.Context, *client.Client, *pb.StudySpec) (*pb.Study, error)
+)
+
+// asking makes cmd print the answer to a question, and end as judge says.
+func asking(cmd *cobra.Command, local localQuestion, remote remoteQuestion, judge func(*pb.Study) error) {
 	flags, output, backend := addStudyFlags(cmd, false), addOutputFlags(cmd), addBackend(cmd, "")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source, err := readStudy(cmd, args[0], flags)
 		if err != nil {
 			return err
 		}
-		return backend.withStudy(cmd, source, func(c *client.Client) error {
-			study, err := ask(cmd.Context(), c, source.Spec)
+		answer := func(study *pb.Study, err error) error {
 			if err != nil {
 				return source.Locate(err)
 			}
@@ -74,6 +80,10 @@ func asking(cmd *cobra.Command, ask func(context.Context, *client.Client, *pb.St
 				return err
 			}
 			return judge(study)
-		})
+		}
+		if backend.isLocal() {
+			return answer(local(cmd.Context(), source.Spec, localOptions(source)...))
+		}
+		return backend.withStudy(cmd, source, func(c *client.Client) error { return answer(remote(cmd.Context(), c, source.Spec)) })
 	}
 }

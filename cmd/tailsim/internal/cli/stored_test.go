@@ -15,7 +15,7 @@ func TestAStoredStudyAndItsResultKeepTheirMeaning(t *testing.T) {
 		t.Fatal(err)
 	}
 	stored := outcome{stdout: string(text)}.study(t) // It fails on a field that has been renamed or dropped.
-	fresh := tailsim(t.Context(), "", "run testdata/stored_study.yaml --format json").expect(t, exitDone).study(t)
+	fresh := command(t.Context(), "", "run testdata/stored_study.yaml --format json").expect(t, exitDone).study(t)
 	if !proto.Equal(stored.GetSpec(), fresh.GetSpec()) || len(stored.GetPoints()) != len(fresh.GetPoints()) {
 		t.Fatalf("the file was read as %v, and now as %v", stored.GetSpec(), fresh.GetSpec())
 	}

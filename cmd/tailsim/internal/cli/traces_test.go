@@ -24,22 +24,22 @@ func folderWith(t *testing.T, files ...string) string {
 }
 
 func TestFitFindsTheLawOfTheExampleAndItsBlockIsAStudy(t *testing.T) {
-	folder := folderWith(t, "t.csv", tailsim(t.Context(), "", "examples "+examples.Trace).stdout)
-	o := tailsim(t.Context(), "", "fit "+folder+"t.csv --report "+folder+"fit.html").expect(t, exitDone, "3,999 gaps", "Tail index", "Hurst", "arrival: {lomax: {shape: 2.3")
+	folder := folderWith(t, "t.csv", command(t.Context(), "", "examples "+examples.Trace).stdout)
+	o := command(t.Context(), "", "fit "+folder+"t.csv --report "+folder+"fit.html").expect(t, exitDone, "3,999 gaps", "Tail index", "Hurst", "arrival: {lomax: {shape: 2.3")
 	_, block, _ := strings.Cut(o.stdout, "queue:\n")
 	for line := range strings.Lines(block) {
 		study := "queue:\n" + strings.Replace(line, "# ", "", 1) + "  service: {deterministic: {}}\n  load: 0.5\n"
-		tailsim(t.Context(), study, "validate -").expect(t, exitDone)
+		command(t.Context(), study, "validate -").expect(t, exitDone)
 	}
 	if page, err := os.ReadFile(folder + "fit.html"); err != nil || !strings.Contains(string(page), "Q-Q plot") || !strings.Contains(string(page), "Survival function") {
 		t.Errorf("the report lacks a plot: %v", err)
 	}
 	var sizes struct{ Kind, Best string }
-	o = tailsim(t.Context(), "", "fit "+folder+"t.csv --column LENGTH --format json --report "+folder+"fit.html")
+	o = command(t.Context(), "", "fit "+folder+"t.csv --column LENGTH --format json --report "+folder+"fit.html")
 	if err := json.Unmarshal([]byte(o.stdout), &sizes); err != nil || sizes.Kind != "sizes" || !strings.HasPrefix(sizes.Best, "{discrete: {values: [64, 576, 1500]") {
 		t.Errorf("%v: %+v", err, sizes)
 	}
-	tailsim(t.Context(), "gap\n1\n-1\n", "fit -").expect(t, exitBadInput, `<stdin>:3: "-1" is negative`)
+	command(t.Context(), "gap\n1\n-1\n", "fit -").expect(t, exitBadInput, `<stdin>:3: "-1" is negative`)
 }
 
 // burstyTrace has, in each 50,000 packets, one burst of 3,000 that come twice as fast as they are served.
@@ -50,25 +50,25 @@ func burstyTrace() string {
 func TestAReplayFindsALoneBurstThatResamplingHides(t *testing.T) {
 	const study = "queue:\n  arrival: {empirical: {file: t.csv, replay: %v}}\n  service: {deterministic: {}}\n  capacity: 1000\nrun: {precision: 0.2}\n"
 	folder := folderWith(t, "t.csv", burstyTrace(), "replay.yaml", fmt.Sprintf(study, true), "resample.yaml", fmt.Sprintf(study, false))
-	point := tailsim(t.Context(), "", "run --format json "+folder+"replay.yaml").expect(t, exitDone, "replayed in order", "this trace alone").study(t).GetPoints()[0]
+	point := command(t.Context(), "", "run --format json "+folder+"replay.yaml").expect(t, exitDone, "replayed in order", "this trace alone").study(t).GetPoints()[0]
 	// The burst brings 1500 more than are served, and 999 of them can wait.
 	loss := point.GetMetrics()["loss_probability"]
 	if math.Abs(loss.GetEstimate()-501.0/50_000) > loss.GetUpper()-loss.GetLower() || loss.GetExact() != nil {
 		t.Errorf("the loss is %v", loss)
 	}
-	tailsim(t.Context(), "", "solve "+folder+"resample.yaml --set queue.capacity=5").expect(t, exitDone, "resampled", "the values are correlated")
-	tailsim(t.Context(), "", "run "+folder+"resample.yaml --arrivals 1e4").expect(t, exitDone, "the values are correlated")
-	tailsim(t.Context(), "", "run "+folder+"replay.yaml --set queue.capacity=2000").expect(t, exitDone, "none seen", "only a longer trace")
-	tailsim(t.Context(), "", "run "+folder+"replay.yaml --arrivals 1e5").expect(t, exitDone, "may have missed a burst")
-	tailsim(t.Context(), "", "run "+folder+"replay.yaml --method splitting").expect(t, exitBadInput, "only simulated plainly")
-	tailsim(t.Context(), "", "run "+folder+"replay.yaml --kernel lanes").expect(t, exitBadInput, "lanes cannot")
+	command(t.Context(), "", "solve "+folder+"resample.yaml --set queue.capacity=5").expect(t, exitDone, "resampled", "the values are correlated")
+	command(t.Context(), "", "run "+folder+"resample.yaml --arrivals 1e4").expect(t, exitDone, "the values are correlated")
+	command(t.Context(), "", "run "+folder+"replay.yaml --set queue.capacity=2000").expect(t, exitDone, "none seen", "only a longer trace")
+	command(t.Context(), "", "run "+folder+"replay.yaml --arrivals 1e5").expect(t, exitDone, "may have missed a burst")
+	command(t.Context(), "", "run "+folder+"replay.yaml --method splitting").expect(t, exitBadInput, "only simulated plainly")
+	command(t.Context(), "", "run "+folder+"replay.yaml --kernel lanes").expect(t, exitBadInput, "lanes cannot")
 }
 
 func TestSizesStayWithTheirTimestamps(t *testing.T) {
 	// Only the packet at time 11 waits: 3 for the one of size 4 before it.
 	folder := folderWith(t, "t.csv", "time,length\n0,9\n10,4\n11,1\n20,2\n30,3\n", "s.yaml",
 		"queue:\n  arrival: {empirical: {file: t.csv, replay: true}}\n  service: {empirical: {file: ./t.csv, replay: true}}\n")
-	study := tailsim(t.Context(), "", "run --format json "+folder+"s.yaml").expect(t, exitDone).study(t)
+	study := command(t.Context(), "", "run --format json "+folder+"s.yaml").expect(t, exitDone).study(t)
 	if wait := study.GetPoints()[0].GetMetrics()["mean_wait"].GetEstimate(); math.Abs(wait-0.75) > 1e-3 {
 		t.Errorf("the mean wait is %v", wait)
 	}
@@ -88,6 +88,6 @@ func TestFaultsInATraceNameBothFiles(t *testing.T) {
 		"file: t.csv, samples: [1]":          "keep one",
 		"samples: [1], column: a":            "file: missing",
 	} {
-		tailsim(t.Context(), "queue:\n  arrival: {exponential: {}}\n  service: {empirical: {"+law+"}}\n", "validate -").expect(t, exitBadInput, want)
+		command(t.Context(), "queue:\n  arrival: {exponential: {}}\n  service: {empirical: {"+law+"}}\n", "validate -").expect(t, exitBadInput, want)
 	}
 }

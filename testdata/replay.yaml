@@ -1,0 +1,3 @@
+queue:
+  arrival: {empirical: {file: gaps.csv, replay: true}}
+  service: {deterministic: {value: 1}}
