@@ -1,5 +1,3 @@
-// Package client talks to tailsim coordinators from Go. It adds to the generated gRPC client what every caller
-// needs: failover between addresses, retries that never submit a study twice, and a watch that resumes.
 package client
 
 import (

@@ -1,8 +1,3 @@
-// Package coordinator serves tailsim's API. It accepts studies, leases their units to the workers that dial in, merges
-// what they report and checks it against exact results.
-//
-// All that must survive a restart is a state machine over a log of commands. Leases and the rest live in the memory of
-// the leader, which rebuilds them from that state.
 package coordinator
 
 import (

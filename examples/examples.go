@@ -1,4 +1,3 @@
-// Package examples holds study files that run as they are, and builds them into the program.
 package examples
 
 import (

@@ -1,5 +1,3 @@
-// Package worker runs units of simulation for a coordinator. A worker dials in, so it needs no open port, and keeps no
-// state: it can be killed at any moment, and its units then run elsewhere.
 package worker
 
 import (

@@ -1,5 +1,3 @@
-// Package dist holds the laws of gaps and service times: value types that describe a distribution
-// exactly, far tail included, and draw from it with the same bits on every CPU.
 package dist
 
 import (
