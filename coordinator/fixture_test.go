@@ -20,7 +20,7 @@ var rewriteFixture = flag.Bool("rewrite-fixture", false, "make "+currentFixture+
 
 const (
 	// Each released format keeps its fixture: a data directory with every file under gzip, and a backup of it.
-	currentFixture = "testdata/format1"
+	currentFixture = "testdata/format2"
 	// The running study is caught after at most this many reports, well short of its end.
 	fixtureUnits   = 12
 	fixtureRunning = `{"title": "running", ` + queue + `, "run": {"replications": 640, "batch_size": 500, "warmup": 1000}}`

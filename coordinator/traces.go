@@ -8,8 +8,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/leader"
+	"github.com/tailsim/tailsim/coordinator/internal/study"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/series"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -40,7 +40,7 @@ func checkChunk(request *pb.UploadTraceRequest) error {
 }
 
 // plan is for the calls that any member serves. A follower may not yet have applied the last chunk of an upload.
-func (s *studyService) plan(ctx context.Context, spec *pb.StudySpec) (*experiment.Study, error) {
+func (s *studyService) plan(ctx context.Context, spec *pb.StudySpec) (*study.Study, error) {
 	const pause, patience = 20 * time.Millisecond, 2 * time.Second
 	for start := time.Now(); ctx.Err() == nil && time.Since(start) < patience && s.machine.CheckTraces(spec) != nil; {
 		time.Sleep(pause)

@@ -6,16 +6,16 @@ import (
 	"runtime/debug"
 
 	"github.com/tailsim/tailsim/simcore/internal/event"
-	"github.com/tailsim/tailsim/simcore/internal/network"
+	"github.com/tailsim/tailsim/simcore/internal/fifo"
 )
 
 // ErrBacklog is wrapped by the error of a run in which too many customers were present at once: more than 2^24, or
-// 2^21 with processor sharing, preemption, more servers than that, classes or a network. Running the job again gives the same error.
+// 2^21 with processor sharing, preemption, infinite servers, classes or a network. Running the job again gives the same error.
 var ErrBacklog = event.ErrBacklog
 
 // ErrDeadlock is wrapped by the error of a run in which back-pressure halted a ring of nodes for good. The error
 // names the nodes. Running the job again gives the same error.
-var ErrDeadlock = network.ErrDeadlock
+var ErrDeadlock = event.ErrDeadlock
 
 // RunEvents runs a job on the event-driven kernel, which simulates every valid queue and network. Its memory grows with the
 // customers present and not with the length of the run.
@@ -23,7 +23,7 @@ var ErrDeadlock = network.ErrDeadlock
 // Once ctx is done it returns at once, with an error that wraps ctx.Err(). The kernel may go on reading the job
 // until the end of its current event, which can be slow if it must find memory for millions of customers.
 func RunEvents(ctx context.Context, job Job) (Result, error) {
-	// The kernel asks at every event, and a context of its own answers without going through the caller's chain.
+	// The kernel asks often, and a context of its own answers without going through the caller's chain.
 	ctx, release := context.WithCancel(ctx)
 	defer release()
 	var result Result
@@ -51,38 +51,48 @@ func runReplications(ctx context.Context, job Job) (Result, error) {
 	if err := job.Validate(); err != nil {
 		return Result{}, err
 	}
-	start := prepare(&job)
+	replicate := prepare(&job)
 	tallies := make([]Tally, job.Replications*job.Batches)
 	for i := range job.Replications {
 		replication := job.FirstReplication + uint64(i)
-		if err := replicate(ctx, &job, start(replication), tallies[i*job.Batches:][:job.Batches]); err != nil {
+		if err := replicate(ctx, replication, tallies[i*job.Batches:][:job.Batches]); err != nil {
 			return Result{}, fmt.Errorf("replication %d: %w", replication, err)
 		}
 	}
 	return Result{Tallies: tallies}, nil
 }
 
-// runner is one replication on either kind of event kernel.
-type runner interface {
-	Run(ctx context.Context, arrivals uint64, total *Tally) error
-}
-
-func prepare(job *Job) (start func(replication uint64) runner) {
-	if job.Network != nil {
-		kernel := network.New(job.Network, job.Measures)
-		return func(replication uint64) runner { return kernel.Start(job.Seed, replication) }
+// prepare returns a function that runs one replication, in the FIFO loop if it can.
+func prepare(job *Job) func(ctx context.Context, replication uint64, batches []Tally) error {
+	if q, ok := job.AsQueue(); ok && job.Backlog == 0 && job.Restarts == 0 && !job.Watch {
+		if loop, ok := fifo.New(q, job.Measures); ok {
+			return func(ctx context.Context, replication uint64, batches []Tally) error {
+				return runBatches(ctx, job, loop.Start(job.Seed, replication).Run, nil, batches)
+			}
+		}
 	}
-	kernel := event.New(job.Queue, job.Measures)
-	return func(replication uint64) runner { return kernel.Start(job.Seed, replication) }
+	kernel := event.New(job.AsNetwork(), job.Measures, job.start())
+	return func(ctx context.Context, replication uint64, batches []Tally) error {
+		r := kernel.Start(job.Seed, replication)
+		for left := job.Restarts; ; left-- {
+			if err := runBatches(ctx, job, r.Run, r.AddState, batches); err != nil || left == 0 {
+				return err
+			}
+			r.Restart()
+		}
+	}
 }
 
-func replicate(ctx context.Context, job *Job, run runner, batches []Tally) error {
+func runBatches(ctx context.Context, job *Job, run func(context.Context, uint64, *Tally) error, addState func([]float64) []float64, batches []Tally) error {
 	discard := job.Warmup
 	for i := range batches {
-		if err := run.Run(ctx, discard, nil); err != nil {
+		if err := run(ctx, discard, nil); err != nil {
 			return err
 		}
-		if err := run.Run(ctx, job.BatchSize, &batches[i]); err != nil {
+		if job.Watch {
+			batches[i].State = addState(batches[i].State)
+		}
+		if err := run(ctx, job.BatchSize, &batches[i]); err != nil {
 			return err
 		}
 		discard = job.BatchGap

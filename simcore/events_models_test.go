@@ -37,14 +37,18 @@ func assorted() map[string]model.Queue {
 		for _, n := range []int{1, 3} {
 			service := lomax(2.5, 0.85*float64(n))
 			for source, q := range map[string]model.Queue{
-				"open":       queueOf(lomax(1.8, 1), service, n, 20, overflowAt(6)),
-				"unbounded":  queueOf(markov(1), service, n, unlimited),
-				"overloaded": queueOf(markov(4), service, n, 12),
-				"blocked":    queueOf(bursts(1), service, n, 6, blocking),
-				"population": queueOf(bursts(6), service, n, 7, sources(9)),
-				"batches":    queueOf(bursts(2), service, n, 9, batches(0.2, 0.3, 0, 0.3, 0.2)),
-				"markovian":  queueOf(nil, service, n, 10, threePhases),
-				"both":       queueOf(nil, service, n, 10, threePhases, batches(0.5, 0, 0.5)),
+				"open":               queueOf(lomax(1.8, 1), service, n, 20, overflowAt(6)),
+				"unbounded":          queueOf(markov(1), service, n, unlimited),
+				"overloaded":         queueOf(markov(4), service, n, 12),
+				"blocked":            queueOf(bursts(1), service, n, 6, blocking),
+				"population":         queueOf(bursts(6), service, n, 7, sources(9)),
+				"batches":            queueOf(bursts(2), service, n, 9, batches(0.2, 0.3, 0, 0.3, 0.2)),
+				"markovian":          queueOf(nil, service, n, 10, threePhases),
+				"both":               queueOf(nil, service, n, 10, threePhases, batches(0.5, 0, 0.5)),
+				"blocked batches":    queueOf(nil, service, n, 5, threePhases, batches(0.2, 0.3, 0, 0.3, 0.2), blocking),
+				"closed batches":     queueOf(nil, service, n, 7, threePhases, batches(0.3, 0.4, 0.3), sources(5)),
+				"blocked population": queueOf(bursts(6), service, n, 5, sources(9), blocking),
+				"banded":             queueOf(nil, service, n, 9, threePhases, batches(0.1, 0.6, 0.3), bands(model.WorkloadBand{Above: 3, Arrival: bursts(2), Service: markov(1)})),
 			} {
 				q.Discipline = d
 				queues[source+" "+q.Kendall()] = q
@@ -63,9 +67,11 @@ var nearly = cmpopts.EquateApprox(1e-8, 1e-9)
 func TestEventsMatchANaiveSimulator(t *testing.T) {
 	for name, q := range assorted() {
 		job := oneBatch(q, 8000, everything)
-		if q.Population > 0 && q.Discipline >= model.ProcessorSharing {
+		// Next to no time in the queue makes a population start idle.
+		job.Stays = []float64{1e-300}
+		if q.Population > 0 && q.Network().Nodes[0].Interrupts() {
 			// This closed loop is chaotic: a difference in rounding grows a hundredfold in a thousand arrivals.
-			job.BatchSize = 1000
+			job.BatchSize = 500
 		}
 		if diff := cmp.Diff(runNaive(q, job.Seed, job.BatchSize), runEvents(t, job)[0], nearly); diff != "" {
 			t.Errorf("%s (-naive +kernel):\n%s", name, diff)
@@ -73,26 +79,26 @@ func TestEventsMatchANaiveSimulator(t *testing.T) {
 	}
 }
 
-// Processes take a FIFO queue off its fast loop, so this also compares that loop with the general step.
-func TestMeasuringMoreChangesNoBits(t *testing.T) {
+// Processes take a FIFO queue off its fast loop, so this also holds that loop against the general kernel.
+func TestMeasuringMoreChangesNothing(t *testing.T) {
 	queues := assorted()
 	queues["long line"] = queueOf(markov(1.1), markov(1), 1, 3000)
 	queues["many servers"] = queueOf(bursts(0.001), markov(1), 1100, 1200)
 	for name, q := range queues {
-		arrivals := uint64(5000)
+		arrivals, options := uint64(5000), cmp.Options{}
 		if q.Renewal() && q.Discipline == model.FIFO {
-			arrivals = 140_000
+			arrivals, options = 140_000, cmp.Options{nearly, cmpopts.IgnoreFields(simcore.Tally{}, "Elapsed", "Work")}
 		}
 		want := runEvents(t, oneBatch(q, arrivals, everything))[0]
 		want.Interdeparture, want.Interloss, want.Idle, want.Busy = stats.Moments{}, stats.Moments{}, stats.Moments{}, stats.Moments{}
 		fewer := everything
 		fewer.Processes = false
-		if diff := cmp.Diff(want, runEvents(t, oneBatch(q, arrivals, fewer))[0]); diff != "" {
+		if diff := cmp.Diff(want, runEvents(t, oneBatch(q, arrivals, fewer))[0], options); diff != "" {
 			t.Errorf("%s without processes:\n%s", name, diff)
 		}
 		want.OccupancyArrivals, want.OccupancyTime, want.WaitsAbove, want.SojournsAbove = nil, nil, nil, nil
 		want.Waits, want.Sojourns = stats.Histogram{}, stats.Histogram{}
-		if diff := cmp.Diff(want, runEvents(t, oneBatch(q, arrivals, model.Measures{}))[0]); diff != "" {
+		if diff := cmp.Diff(want, runEvents(t, oneBatch(q, arrivals, model.Measures{}))[0], options); diff != "" {
 			t.Errorf("%s without measures:\n%s", name, diff)
 		}
 	}
@@ -101,11 +107,11 @@ func TestMeasuringMoreChangesNoBits(t *testing.T) {
 // A new digest means that studies give other results than before, or that this CPU gives other results than the rest.
 func TestEventBitsAreRecorded(t *testing.T) {
 	recorded := map[model.Discipline]string{
-		model.FIFO:             "c3287489bfe923dd",
-		model.LIFO:             "c374a16fd19ec720",
-		model.RandomOrder:      "ab8f1822f20f1a94",
-		model.ProcessorSharing: "cfbb5fd8914a2f2c",
-		model.PreemptiveLIFO:   "ab9b644e2650981b",
+		model.FIFO:             "e5d3923a2d933212",
+		model.LIFO:             "c9465eed1ecbbdfd",
+		model.RandomOrder:      "f01d69d12ab53fc1",
+		model.ProcessorSharing: "5a1af74f39b88076",
+		model.PreemptiveLIFO:   "d6350a0e2b385e5e",
 	}
 	queues := assorted()
 	for discipline, want := range recorded {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -16,18 +18,28 @@ import (
 type naive struct {
 	model.Queue
 	// gaps and services have an entry for the queue's laws and one for each band's.
-	gaps, services []func() float64
-	choice, batch  func() float64
-	// countdowns run to the next instant of each source that is idle.
-	countdowns           []float64
-	customers            []*customer
-	band, phase, pending int
-	clock                float64
-	last                 map[string]float64
+	gaps, services      []func() float64
+	choice, move, batch func() float64
+	senders             []*sender
+	customers           []*customer
+	band                int
+	clock               float64
+	last                map[string]float64
 	simcore.Tally
 }
 
+// sender is one source. Its countdown is +Inf while it waits for room or for its customers.
+type sender struct {
+	countdown           float64
+	phase, pending, out int
+	banded              bool
+}
+
+// The kernel's purposes of streams.
+const phaseDraws, bandGapDraws, bandServiceDraws, firstGapDraws = 6, 13, 14, 15
+
 type customer struct {
+	from                       *sender
 	started                    bool
 	service, left, rate, delay float64
 }
@@ -65,59 +77,98 @@ func pickFrom(weights []float64, uniform float64) int {
 // runNaive measures everything over the first arrivals of replication zero.
 func runNaive(q model.Queue, seed, arrivals uint64) simcore.Tally {
 	n := &naive{Queue: q, last: map[string]float64{}}
-	n.choice, n.batch = oneByOne(stream.New(seed, 0, stream.Choices).Uniform), oneByOne(stream.New(seed, 0, stream.Batches).Uniform)
+	of := func(purpose stream.Purpose) *stream.Stream { return stream.New(seed, 0, purpose) }
+	n.choice, n.move, n.batch = oneByOne(of(stream.Choices).Uniform), oneByOne(of(phaseDraws).Uniform), oneByOne(of(stream.Batches).Uniform)
 	n.WaitsAbove, n.SojournsAbove = make([]uint64, len(everything.TailTimes)), make([]uint64, len(everything.TailTimes))
+	var entries []float64
 	if q.Markovian != nil {
-		q.Arrival = markov(1)
-		entries := make([]float64, len(q.Markovian.Silent))
+		q.Arrival, entries = markov(1), make([]float64, len(q.Markovian.Silent))
 		for i, share := range q.Markovian.Stationary() {
 			for j := range entries {
 				entries[j] += share * q.Markovian.Arriving[i][j]
 			}
 		}
-		n.phase = pickFrom(entries, n.choice())
 	}
-	gaps, services := stream.New(seed, 0, stream.Arrivals), stream.New(seed, 0, stream.Services)
-	for _, band := range append([]model.WorkloadBand{{Arrival: q.Arrival, Service: q.Service}}, q.WorkloadBands...) {
+	n.gaps, n.services = append(n.gaps, variates(q.Arrival, of(stream.Arrivals))), append(n.services, variates(q.Service, of(stream.Services)))
+	gaps, services := of(bandGapDraws), of(bandServiceDraws)
+	for _, band := range q.WorkloadBands {
 		n.gaps, n.services = append(n.gaps, variates(band.Arrival, gaps)), append(n.services, variates(band.Service, services))
 	}
-	for range max(1, q.Population) {
-		n.restartSource()
-	}
-	for n.Elapsed = 0; n.Arrivals < arrivals; {
+	n.start(seed, entries)
+	for n.wakeSenders(); n.Arrivals < arrivals; n.wakeSenders() {
 		n.nextEvent()
 	}
-	n.OccupancyTime[0] = 0
+	n.OccupancyTime[0], n.Elapsed, n.Work = 0, n.clock, n.Tally.Service
 	return n.Tally
 }
 
-func (n *naive) restartSource() {
-	gap := n.gaps[n.band]()
-	if n.Markovian != nil {
-		gap /= -n.Markovian.Silent[n.phase][n.phase]
+// start follows the first source's latest customer, and finds the others at a random instant.
+func (n *naive) start(seed uint64, afterArrival []float64) {
+	var residuals func() float64
+	if n.Markovian == nil {
+		sampler, _ := dist.Residual(n.Arrival)
+		s := stream.New(seed, 0, firstGapDraws)
+		residuals = oneByOne(func(block []float64) { sampler.Fill(s, block) })
 	}
-	if len(n.WorkloadBands) > 0 {
-		n.Elapsed += gap
+	for i := range max(1, n.Population) {
+		s := new(sender)
+		switch {
+		case n.Markovian != nil:
+			if i > 0 {
+				afterArrival = n.Markovian.Stationary()
+			}
+			s.phase = pickFrom(afterArrival, n.move())
+			s.countdown = n.gaps[0]() / -n.Markovian.Silent[s.phase][s.phase]
+		case i == 0:
+			s.countdown = n.gaps[0]()
+		default:
+			s.countdown = residuals()
+		}
+		if i == 0 && n.BatchSizes != nil {
+			larger := make([]float64, len(n.BatchSizes))
+			for k := range larger {
+				larger[k] = floats.Sum(n.BatchSizes[k+1:])
+			}
+			if s.pending = pickFrom(larger, n.batch()); s.pending > 0 {
+				s.countdown = 0
+			}
+		}
+		n.senders = append(n.senders, s)
 	}
-	n.countdowns = append(n.countdowns, gap)
+}
+
+func (n *naive) wakeSenders() {
+	for _, s := range n.senders {
+		switch {
+		case n.BlockSource && len(n.customers) == n.Capacity:
+			s.countdown = math.Inf(1)
+		case !math.IsInf(s.countdown, 1):
+		case s.pending > 0:
+			s.countdown = 0
+		case n.Population == 0 || s.out == 0:
+			if s.countdown, s.banded = n.gaps[n.band](), n.band > 0; n.Markovian != nil && !s.banded {
+				s.countdown /= -n.Markovian.Silent[s.phase][s.phase]
+			}
+		}
+	}
 }
 
 func (n *naive) nextEvent() {
-	until, source, leaver := math.Inf(1), -1, -1
+	until, leaver := math.Inf(1), -1
 	for i, c := range n.customers {
 		if c.rate > 0 && c.left/c.rate < until {
 			until, leaver = c.left/c.rate, i
 		}
 	}
-	for i, countdown := range n.countdowns {
-		if countdown < until {
-			until, source = countdown, i
+	var due *sender
+	for _, s := range n.senders {
+		if s.countdown < until {
+			until, due = s.countdown, s
 		}
 	}
 	n.pass(until)
-	if source >= 0 {
-		n.countdowns = slices.Delete(n.countdowns, source, source+1)
-		n.instant()
+	if due != nil {
+		n.instant(due)
 	} else {
 		n.depart(leaver)
 	}
@@ -126,8 +177,8 @@ func (n *naive) nextEvent() {
 
 func (n *naive) pass(duration float64) {
 	n.clock += duration
-	for i := range n.countdowns {
-		n.countdowns[i] -= duration
+	for _, s := range n.senders {
+		s.countdown -= duration
 	}
 	for _, c := range n.customers {
 		c.left -= duration * c.rate
@@ -152,28 +203,20 @@ func (n *naive) mark(kind string, intervals *stats.Moments) {
 	n.last[kind] = n.clock
 }
 
-func (n *naive) instant() {
-	if n.pending == 0 {
-		n.pending = n.batchSize()
+func (n *naive) instant(s *sender) {
+	if s.countdown = math.Inf(1); s.pending == 0 {
+		s.pending = n.batchSize(s)
 	}
-	admitted := false
-	if n.pending > 0 {
-		n.pending--
-		admitted = n.arrive()
-	}
-	switch {
-	case n.pending > 0:
-		n.countdowns = append(n.countdowns, 0)
-	case n.Population > 0 && admitted, n.BlockSource && len(n.customers) == n.Capacity:
-	default:
-		n.restartSource()
+	if s.pending > 0 {
+		s.pending--
+		n.arrive(s)
 	}
 }
 
-func (n *naive) batchSize() int {
-	if m := n.Markovian; m != nil {
-		move := pickFrom(slices.Concat(m.Silent[n.phase], m.Arriving[n.phase]), n.choice())
-		if n.phase = move % len(m.Silent); move < len(m.Silent) {
+func (n *naive) batchSize(s *sender) int {
+	if m := n.Markovian; m != nil && !s.banded {
+		move := pickFrom(slices.Concat(m.Silent[s.phase], m.Arriving[s.phase]), n.move())
+		if s.phase = move % len(m.Silent); move < len(m.Silent) {
 			return 0
 		}
 	}
@@ -183,8 +226,11 @@ func (n *naive) batchSize() int {
 	return pickFrom(n.BatchSizes, n.batch())
 }
 
-func (n *naive) arrive() (admitted bool) {
-	present := len(n.customers)
+func (n *naive) arrive(from *sender) {
+	present, c := len(n.customers), &customer{from: from}
+	if len(n.WorkloadBands) > 0 {
+		n.drawService(c)
+	}
 	n.Arrivals++
 	n.Found += float64(present)
 	n.OccupancyArrivals[present]++
@@ -198,10 +244,8 @@ func (n *naive) arrive() (admitted bool) {
 		n.Lost++
 		n.mark("loss", &n.Interloss)
 	} else {
-		n.customers = append(n.customers, new(customer))
-		if len(n.WorkloadBands) > 0 {
-			n.drawService(n.customers[present])
-		}
+		n.customers = append(n.customers, c)
+		from.out++
 	}
 	workload := 0.0
 	for _, c := range n.customers {
@@ -213,7 +257,6 @@ func (n *naive) arrive() (admitted bool) {
 			n.band++
 		}
 	}
-	return present < n.Capacity
 }
 
 func (n *naive) drawService(c *customer) {
@@ -221,19 +264,19 @@ func (n *naive) drawService(c *customer) {
 	c.left = c.service
 }
 
-func (n *naive) interrupts() bool { return n.Discipline >= model.ProcessorSharing }
+func (n *naive) interrupts() bool {
+	return n.Discipline == model.ProcessorSharing || n.Discipline == model.PreemptiveLIFO
+}
 
 func (n *naive) depart(i int) {
 	if n.interrupts() {
 		n.record(n.customers[i])
 	}
+	n.customers[i].from.out--
 	n.customers = slices.Delete(n.customers, i, i+1)
 	n.mark("departure", &n.Interdeparture)
 	if len(n.customers) == 0 {
 		n.mark("change", &n.Busy)
-	}
-	if n.Population > 0 || len(n.countdowns) == 0 {
-		n.restartSource()
 	}
 	// Those in service stand first, so the next to start is moved behind them.
 	if next := n.Servers - 1; next < len(n.customers) {
@@ -244,7 +287,10 @@ func (n *naive) depart(i int) {
 			waiting[0] = newest
 		case model.RandomOrder:
 			chosen := int(n.choice() * float64(len(waiting)))
-			waiting[0], waiting[chosen] = waiting[chosen], waiting[0]
+			picked, last := waiting[chosen], len(waiting)-1
+			waiting[chosen] = waiting[last]
+			copy(waiting[1:], waiting)
+			waiting[0] = picked
 		}
 	}
 }

@@ -51,10 +51,16 @@ func TestTheUnitOfTimeDoesNotChangeWhoTies(t *testing.T) {
 		for _, feature := range []option{overflowAt(3), sources(8), blocking, batches(0.3, 0.4, 0.3)} {
 			in := func(unit float64) simcore.Tally {
 				q := queueOf(gaps.Scaled(unit), services.Scaled(unit), 2, 6, order(discipline), feature)
+				if q.Population > 0 && discipline == model.PreemptiveLIFO {
+					// This closed loop is chaotic, and its sources start at times that are not whole.
+					return runEvents(t, oneBatch(q, 300, model.Measures{}))[0]
+				}
 				return runEvents(t, oneBatch(q, 20_000, model.Measures{}))[0]
 			}
 			whole, tenths := in(1), in(0.1)
-			whole.Wait, whole.Service, whole.FullTime, whole.Area = whole.Wait/10, whole.Service/10, whole.FullTime/10, whole.Area/10
+			for _, time := range []*float64{&whole.Wait, &whole.Service, &whole.Work, &whole.FullTime, &whole.Area, &whole.Elapsed} {
+				*time /= 10
+			}
 			if diff := cmp.Diff(whole, tenths, nearly); diff != "" {
 				t.Errorf("discipline %d (-whole +tenths):\n%s", discipline, diff)
 			}

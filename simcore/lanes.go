@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
+
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/lanes"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -13,18 +15,22 @@ import (
 	"github.com/tailsim/tailsim/stats"
 )
 
+var laneFeatures = feature.Set{feature.OverflowLevel}
+
 var errNoLanes = errors.New("vector lanes cannot run this queue with these measures: use the event kernel")
 
-// RunLanes runs a job for which LanesApply, stream.Width replications at a time. Such a group
+// RunLanes runs a job for which LanesApply, and that has no Restarts, stream.Width replications at a time. Such a group
 // shares the streams of its first replication, one strand each, and costs the same however few of
 // its lanes are wanted. The result has the law of that of RunEvents, but from other variates.
 func RunLanes(ctx context.Context, job Job) (Result, error) {
 	if err := job.Validate(); err != nil {
 		return Result{}, err
 	}
-	if job.Network != nil || !LanesApply(job.Queue, job.Measures) {
+	queue, ok := job.AsQueue()
+	if !ok || job.Restarts > 0 || !LanesApply(queue, job.Measures) {
 		return Result{}, errNoLanes
 	}
+	job.Queue = queue
 	tallies := make([]Tally, job.Replications*job.Batches)
 	for first := 0; first < job.Replications; first += lanes.Width {
 		group := newLaneGroup(job, job.FirstReplication+uint64(first))
@@ -39,7 +45,7 @@ func RunLanes(ctx context.Context, job Job) (Result, error) {
 // LanesApply reports whether RunLanes can run a valid queue with these measures, and faster than
 // RunEvents. The answer does not depend on the CPU.
 func LanesApply(queue model.Queue, measures model.Measures) bool {
-	if !queue.Renewal() || queue.Discipline != model.FIFO || measures.Delays || measures.Processes {
+	if laneFeatures.Supports(feature.Of(&queue)) != nil || measures.Delays || measures.Processes {
 		return false
 	}
 	if _, ok := constantService(queue, measures); ok {
@@ -108,8 +114,22 @@ func laneSource(law dist.Distribution, variates *stream.Stream) lanes.Source {
 }
 
 func newLaneGroup(job Job, replication uint64) *lanes.Group {
+	// A backlog comes first, in whole blocks of rows and with services from a stream of its own.
+	const backlogServices = stream.Choices
 	source := func(law dist.Distribution, purpose stream.Purpose) lanes.Source {
-		return laneSource(law, stream.New(job.Seed, replication, purpose))
+		usual, rows := laneSource(law, stream.New(job.Seed, replication, purpose)), 0
+		backlog := func(block []float64) { clear(block) }
+		if purpose == stream.Services && job.Backlog > 0 {
+			backlog = laneSource(law, stream.New(job.Seed, replication, backlogServices))
+		}
+		return func(block []float64) {
+			if rows >= job.Backlog {
+				usual(block)
+				return
+			}
+			backlog(block)
+			rows += lanes.BlockRows
+		}
 	}
 	queue, capacity := job.Queue, 0
 	if queue.Bounded() {
@@ -128,7 +148,7 @@ func newLaneGroup(job Job, replication uint64) *lanes.Group {
 // runLaneGroup fills the tallies of as many lanes as they have room for.
 func runLaneGroup(ctx context.Context, job Job, group *lanes.Group, tallies []Tally) error {
 	var totals [lanes.Width]lanes.Totals
-	discarded := job.Warmup
+	discarded := job.Warmup + uint64((job.Backlog+lanes.BlockRows-1)/lanes.BlockRows*lanes.BlockRows)
 	for batch := range job.Batches {
 		if err := group.Run(ctx, discarded, &totals); err != nil {
 			return err

@@ -69,9 +69,11 @@ func TestAReplayKeepsOrderAndPairs(t *testing.T) {
 	}
 	// With one place, the discipline makes no difference.
 	lost, _ = lastLap(gaps, services, 1)
-	for _, got := range slices.Concat(lap(queue(1, order(model.ProcessorSharing))), lap(queue(1, order(model.PreemptiveLIFO)))) {
-		if got.Lost != lost {
-			t.Errorf("%d lost, want %d", got.Lost, lost)
+	for _, discipline := range disciplines {
+		for _, got := range lap(queue(1, order(discipline))) {
+			if got.Lost != lost {
+				t.Errorf("%v: %d lost, want %d", discipline, got.Lost, lost)
+			}
 		}
 	}
 }
@@ -84,8 +86,6 @@ func TestAReplayIsRefusedWhereItWouldLoseItsOrder(t *testing.T) {
 	for _, q := range []model.Queue{
 		queueOf(trace, markov(1), 1, 5, sources(3)),
 		queueOf(trace, markov(1), 1, 5, blocking),
-		queueOf(markov(1), trace, 1, 5, order(model.LIFO)),
-		queueOf(markov(1), trace, 1, 5, batches(0, 0.5, 0.5)),
 		queueOf(markov(1), markov(1), 1, 5, bands(model.WorkloadBand{Above: 1, Arrival: trace, Service: markov(1)})),
 	} {
 		if err := q.Validate(); err == nil || !strings.Contains(err.Error(), "empirical.replay") {

@@ -24,7 +24,11 @@ type Set []Name
 // Of returns the features that a queue or a network uses, in alphabetical order.
 func Of[Model any](model *Model) Set {
 	var used Set
-	used.collect(reflect.ValueOf(model))
+	walk(reflect.ValueOf(model), used.add, func(law dist.Distribution) {
+		if _, replayed := dist.Replayed(law); replayed {
+			used.add(Replay)
+		}
+	})
 	slices.Sort(used)
 	return used
 }
@@ -55,40 +59,44 @@ func (s *Set) add(name Name) {
 	}
 }
 
-func (s *Set) collect(v reflect.Value) {
+// Laws returns every law within a model, or within a part of one.
+func Laws[Model any](model *Model) (laws []dist.Distribution) {
+	walk(reflect.ValueOf(model), func(Name) {}, func(law dist.Distribution) { laws = append(laws, law) })
+	return laws
+}
+
+// walk visits the fields that are set.
+func walk(v reflect.Value, uses func(Name), hasLaw func(dist.Distribution)) {
 	switch v.Kind() {
 	case reflect.Pointer:
-		s.collect(v.Elem())
+		walk(v.Elem(), uses, hasLaw)
 	case reflect.Slice:
 		if kind := v.Type().Elem().Kind(); kind == reflect.Struct || kind == reflect.Pointer || kind == reflect.Interface {
 			for i := range v.Len() {
-				s.collect(v.Index(i))
+				walk(v.Index(i), uses, hasLaw)
 			}
 		}
 	case reflect.Interface:
-		law, _ := reflect.TypeAssert[dist.Distribution](v)
-		if _, replayed := dist.Replayed(law); replayed {
-			s.add(Replay)
+		if law, ok := reflect.TypeAssert[dist.Distribution](v); ok {
+			hasLaw(law)
 		}
 	case reflect.Struct:
 		for i := range v.NumField() {
-			if value := v.Field(i); !value.IsZero() && (value.Kind() != reflect.Slice || value.Len() > 0) {
-				s.collectField(v.Type().Field(i), value)
+			value := v.Field(i)
+			if value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0 {
+				continue
 			}
+			switch field := v.Type().Field(i); field.Tag.Get("feature") {
+			case "":
+				uses(Name(field.Name))
+				continue
+			case "=":
+				uses(Name(fmt.Sprint(value)))
+			case "-":
+			default:
+				uses(Name(field.Tag.Get("feature")))
+			}
+			walk(value, uses, hasLaw)
 		}
 	}
-}
-
-func (s *Set) collectField(field reflect.StructField, value reflect.Value) {
-	switch tag := field.Tag.Get("feature"); tag {
-	case "":
-		s.add(Name(field.Name))
-		return
-	case "=":
-		s.add(Name(fmt.Sprint(value)))
-	case "-":
-	default:
-		s.add(Name(tag))
-	}
-	s.collect(value)
 }

@@ -92,3 +92,16 @@ func batchTable(m *pb.BatchTable) ([]float64, error) {
 	}
 	return normalised(sizes), nil
 }
+
+func batchMessage(sizes []float64) *pb.Batch {
+	if sizes == nil {
+		return nil
+	}
+	table := new(pb.BatchTable)
+	for size, chance := range sizes {
+		if chance > 0 {
+			table.Sizes, table.Probabilities = append(table.Sizes, uint32(size)), append(table.Probabilities, chance)
+		}
+	}
+	return &pb.Batch{Law: &pb.Batch_Table{Table: table}}
+}

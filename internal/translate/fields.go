@@ -157,3 +157,12 @@ func rateRows(rates [][]float64) []*pb.RateRow {
 	}
 	return rows
 }
+
+// each converts the elements of a list, and leaves an empty one nil.
+func each[From, To any](list []From, convert func(From) To) []To {
+	var converted []To
+	for _, element := range list {
+		converted = append(converted, convert(element))
+	}
+	return converted
+}

@@ -2,112 +2,72 @@ package translate
 
 import (
 	"cmp"
-	"math"
-
-	"google.golang.org/protobuf/reflect/protoreflect"
+	"fmt"
 
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
-// IsNetwork reports whether a study's model is a network or a queue with classes, and so goes through Network in place of Queue.
-func IsNetwork(spec *pb.StudySpec) bool {
-	return spec.GetNetwork() != nil || len(spec.GetQueue().GetClasses()) > 0
-}
-
-// Network returns the valid network that a study describes, with defaults filled in and gaps rescaled to the load
-// asked for. Errors are *invalid.Error, with paths from the study's root. The network shares the message's lists.
-func Network(spec *pb.StudySpec) (*model.Network, error) {
-	if spec.GetNetwork() == nil {
-		m, err := singleNode(spec.GetQueue())
-		if err != nil {
-			return nil, invalid.Under("queue", err)
-		}
-		return networkOf(m, true)
-	}
-	if spec.GetQueue() != nil {
+// Model returns the valid queue or network that a study describes, with defaults filled in and times rescaled to the
+// means and load asked for. Errors are *invalid.Error, with paths from the study's root. It shares the message's lists.
+func Model(spec *pb.StudySpec) (*model.Network, error) {
+	switch queue := spec.GetQueue(); {
+	case queue == nil && spec.GetNetwork() == nil:
+		return nil, invalid.Fieldf("queue", "missing; describe the queue, with at least its arrival and service")
+	case queue == nil:
+		return networkOf(spec.GetNetwork(), nil)
+	case spec.GetNetwork() != nil:
 		return nil, invalid.Fieldf("network", "both queue and network are given; keep one")
 	}
-	return networkOf(spec.GetNetwork(), false)
+	m, err := splitQueue(spec.GetQueue())
+	if err = cmp.Or(checkFinite(spec.GetQueue().ProtoReflect()), err); err != nil {
+		return nil, invalid.Under("queue", err)
+	}
+	return networkOf(m, spec.GetQueue())
 }
 
-// singleNode restates a queue with classes as a network. The node takes the fields that have the same names.
-func singleNode(q *pb.Queue) (*pb.Network, error) {
-	node := new(pb.Node)
-	from, to := q.ProtoReflect(), node.ProtoReflect()
-	fields := from.Descriptor().Fields()
-	for i := range fields.Len() {
-		field := fields.Get(i)
-		if !from.Has(field) || field.Name() == "classes" || field.Name() == "load" {
-			continue
-		}
-		if twin := to.Descriptor().Fields().ByName(field.Name()); twin != nil {
-			to.Set(twin, from.Get(field))
-			continue
-		}
-		if new(pb.Flow).ProtoReflect().Descriptor().Fields().ByName(field.Name()) != nil {
-			return nil, invalid.Fieldf(string(field.Name()), "with classes, each class has its own; move it there")
-		}
-		return nil, invalid.Fieldf(string(field.Name()), "does not go with classes; leave out one of the two")
-	}
-	m := &pb.Network{Nodes: []*pb.Node{node}, Flows: q.GetClasses()}
-	if q != nil {
-		m.Load = q.Load
-	}
-	return m, nil
-}
-
-// refuseClassRules keeps a single-class queue from ignoring the fields that only classes bring to life.
-func refuseClassRules(m *pb.Queue, _ *model.Queue) error {
-	fields := m.ProtoReflect().Descriptor().Fields()
-	for _, name := range []protoreflect.Name{
-		"scheduler", "link_rate", "quantum", "polling", "vacation", "drop", "averaging", "token_bucket", "shaper", "window",
-	} {
-		if m.ProtoReflect().Has(fields.ByName(name)) {
-			return invalid.Fieldf(string(name), "needs classes; list at least one, as in classes: [{name: all, arrival: ...}]")
+// networkOf takes the queue that the network restates, if it does.
+func networkOf(m *pb.Network, queue *pb.Queue) (*model.Network, error) {
+	n := &model.Network{Single: queue != nil}
+	root, nodePath, flowPath := "network", func(i int) string { return element("network.nodes", i) }, func(i int) string { return element("network.flows", i) }
+	if n.Single {
+		root, nodePath, flowPath = "queue", func(int) string { return "queue" }, func(i int) string { return element("queue.classes", i) }
+		if len(queue.GetClasses()) == 0 {
+			flowPath = nodePath
+		} else if m.GetFlows()[0].GetName() == "" {
+			return nil, invalid.Fieldf(flowPath(0)+".name", "missing; give one, such as voice or edge")
 		}
 	}
-	if len(m.GetClasses()) > 0 {
-		return invalid.Fieldf("classes", "this needs a queue of one class; give arrival and service in their place")
-	}
-	return nil
-}
-
-func networkOf(m *pb.Network, single bool) (*model.Network, error) {
-	n := &model.Network{Single: single}
-	root, flows := "network", "network.flows"
-	nodePath := func(i int) string { return element("network.nodes", i) }
-	if single {
-		root, flows, nodePath = "queue", "queue.classes", func(int) string { return "queue" }
-	}
-	if len(m.GetNodes()) > model.MaxNodes || len(m.GetFlows()) > model.MaxFlows {
+	n.Nodes, n.Flows = make([]model.Node, len(m.GetNodes())), make([]model.Flow, len(m.GetFlows()))
+	if len(n.Nodes) > model.MaxNodes || len(n.Flows) > model.MaxFlows {
 		// Validation words the limit, and need not read the elements.
-		n.Nodes, n.Flows = make([]model.Node, len(m.GetNodes())), make([]model.Flow, len(m.GetFlows()))
 		return nil, fromParameter(n.Validate())
 	}
-	for i, message := range m.GetNodes() {
-		node, err := nodeOf(message)
-		if err != nil {
-			return nil, invalid.Under(nodePath(i), err)
-		}
-		n.Nodes = append(n.Nodes, node)
-	}
+	var r reading
 	for i, message := range m.GetFlows() {
-		flow, err := flowOf(message)
-		if err != nil {
-			return nil, invalid.Under(element(flows, i), err)
-		}
-		n.Flows = append(n.Flows, flow)
+		var err error
+		n.Flows[i], err = flowOf(message)
+		r.note(flowPath(i), err)
+	}
+	for i, message := range m.GetNodes() {
+		var err error
+		n.Nodes[i], err = nodeOf(message)
+		r.note(nodePath(i), err)
+	}
+	if len(queue.GetWorkloadBands()) > 0 {
+		r.note(root, setBands(queue.GetWorkloadBands(), &n.Flows[0], n.Nodes[0].Service))
+	}
+	if r.err != nil {
+		return nil, r.err
 	}
 	if err := n.ValidateShape(); err != nil {
 		return nil, fromParameter(err)
 	}
-	traffic := n.Traffic()
-	for i, message := range m.GetNodes() {
-		setTimeDefaults(message, &n.Nodes[i], traffic.Nodes[i].Flows)
+	for i, traffic := range n.Traffic().Nodes {
+		setTimeDefaults(m.GetNodes()[i], &n.Nodes[i], traffic.Flows)
 	}
-	if err := setNetworkLoad(m.Load, n, traffic); err != nil {
+	if err := setLoad(m.Load, n); err != nil {
 		return nil, invalid.Under(root, err)
 	}
 	if err := n.Validate(); err != nil {
@@ -116,49 +76,44 @@ func networkOf(m *pb.Network, single bool) (*model.Network, error) {
 	return n, nil
 }
 
-// setTimeDefaults fills in the times that follow from the mean service times at a node.
-func setTimeDefaults(m *pb.Node, node *model.Node, offers []model.Offer) {
-	if len(offers) == 0 {
-		return
+// Describe returns a valid model as it was understood, for showing to the user. A queue has its one node at the top level,
+// and without classes its flow too. With classes or a network, Kendall is a short title, such as "3 classes, 1 server".
+func Describe(n *model.Network) *pb.Model {
+	traffic := n.Traffic()
+	if n.Classless() {
+		m, flow, q := describeNode(n, 0, traffic.Nodes[0]), describeFlow(n, 0), n.Flows[0].Source()
+		q.Service, q.Servers, q.Capacity, q.Discipline = n.Treatment(0, 0).Service, n.Nodes[0].Servers, n.Nodes[0].Capacity, n.Nodes[0].Discipline
+		m.Kendall, m.Arrival, m.Service, m.Features = q.Kendall(), flow.GetArrival(), flow.GetService(), append(m.Features, flow.GetFeatures()...)
+		return m
 	}
-	shortest, longest := math.Inf(1), 0.0
-	for _, offer := range offers {
-		shortest, longest = min(shortest, offer.Service.Mean()), max(longest, offer.Service.Mean())
+	var m *pb.Model
+	if n.Single {
+		m = describeNode(n, 0, traffic.Nodes[0])
+		m.Kendall = counted(len(n.Flows), "class", "classes") + ", " + counted(n.Nodes[0].Servers, "server", "servers")
+	} else {
+		m = &pb.Model{Kendall: counted(len(n.Flows), "flow", "flows") + ", " + counted(len(n.Nodes), "node", "nodes")}
+		for i := range n.Nodes {
+			m.Nodes = append(m.Nodes, describeNode(n, i, traffic.Nodes[i]))
+		}
 	}
-	if node.Scheduler == model.DeficitRoundRobin && m.Quantum == nil {
-		node.Quantum = longest
+	total, open := 0.0, true
+	for i, f := range n.Flows {
+		rate, known := f.ArrivalRate()
+		total, open = total+rate, open && known
+		m.Flows = append(m.Flows, describeFlow(n, i))
 	}
-	if node.Averaging != nil && m.GetAveraging().IdleTime == nil {
-		node.Averaging.IdleTime = shortest
+	if open {
+		m.ArrivalRate = &total
 	}
+	return m
 }
 
-// setNetworkLoad rescales the gaps of every flow by one factor, so that the busiest node is offered the load.
-func setNetworkLoad(load *float64, n *model.Network, traffic model.Traffic) error {
-	if load == nil {
-		return nil
+func counted(n int, one, many string) string {
+	switch n {
+	case 1:
+		return "1 " + one
+	case model.Unlimited:
+		return "infinite " + many
 	}
-	if err := cmp.Or(finite("load", *load), positive("load", load)); err != nil {
-		return err
-	}
-	for _, f := range n.Flows {
-		if rate, open := f.ArrivalRate(); !open || rate == 0 {
-			return invalid.Fieldf("load", "%s has a population or gaps without a mean, so no scale gives this load; leave it out and give each arrival its scale", f.Name)
-		}
-	}
-	busiest := 0.0
-	for _, node := range traffic.Nodes {
-		busiest = max(busiest, node.Load)
-	}
-	if busiest == 0 {
-		return invalid.Fieldf("load", "it is per server, and there are infinitely many; leave it out and give each arrival its mean")
-	}
-	for i := range n.Flows {
-		source := n.Flows[i].Source()
-		if err := stretchGaps(&source, busiest / *load); err != nil {
-			return err
-		}
-		n.Flows[i].Arrival, n.Flows[i].Markovian = source.Arrival, source.Markovian
-	}
-	return nil
+	return fmt.Sprintf("%d %s", n, many)
 }

@@ -3,8 +3,13 @@ package translate_test
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+
+	"google.golang.org/protobuf/reflect/protopath"
+	"google.golang.org/protobuf/reflect/protorange"
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"google.golang.org/protobuf/encoding/prototext"
 	"google.golang.org/protobuf/proto"
@@ -30,7 +35,7 @@ func networkSpec(t *testing.T, text string) *pb.StudySpec {
 
 func validNetwork(t *testing.T, text string) *model.Network {
 	t.Helper()
-	n, err := translate.Network(networkSpec(t, text))
+	n, err := translate.Model(networkSpec(t, text))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,6 +46,8 @@ const (
 	richPort = `queue {load: 0.9 service <M> capacity: 20 scheduler: SCHEDULER_DEFICIT_ROUND_ROBIN link_rate: 7 averaging {} drop {from: 2 to: 9 max: 0.1}
 		classes {name: "a" arrival {ipp {mean_on: 3 mean_off: 5}} size {weibull {shape: 0.7 mean: 21}} weight: 2 police {rate: 5 burst: 90}}
 		classes {name: "b" arrival {lomax {shape: 2.5}} batch {geometric_mean: 2} capacity: 4 drop {to: 5} priority: -1}}`
+	richQueue = `queue {arrival {ipp {mean_on: 3 mean_off: 5}} batch {size: 2} population: 3 block_source: true capacity: 5 overflow_level: 2 discipline: DISCIPLINE_LIFO
+		size <M> link_rate: 2 shaper {rate: 1 burst: 3} vacation <M> drop {to: 4}}`
 	richNetwork = `network {
 		nodes {name: "x" service <M> scheduler: SCHEDULER_POLLING polling {switchover <M> gated: true limit: 3} link_delay: 0.1}
 		nodes {name: "y" service <M> waiting_room: 3 back_pressure: true token_bucket {gap <M> depth: 2} vacation <M>}
@@ -50,9 +57,11 @@ const (
 )
 
 func TestNetworksSurviveTheWireBitForBit(t *testing.T) {
-	for _, text := range []string{richPort, richNetwork} {
+	for _, text := range []string{richPort, richNetwork, richQueue} {
 		n := validNetwork(t, text)
-		wire, err := proto.Marshal(&pb.Unit{Network: translate.NetworkMessage(n), Replications: 1, Batches: 1, BatchSize: 500})
+		sent := &pb.Unit{Replications: 1, Batches: 1, BatchSize: 500}
+		translate.SetModel(sent, n)
+		wire, err := proto.Marshal(sent)
 		unit := new(pb.Unit)
 		if err != nil || proto.Unmarshal(wire, unit) != nil {
 			t.Fatal(err)
@@ -69,9 +78,47 @@ func TestNetworksSurviveTheWireBitForBit(t *testing.T) {
 			t.Error("a tally with parts changed on the way")
 		}
 	}
-	plan, err := rare.SplitNetwork(validNetwork(t, richPort), rare.Total)
-	if back, backErr := translate.Plan(translate.PlanMessage(plan)); err != nil || backErr != nil || !reflect.DeepEqual(back, plan) {
-		t.Errorf("got %+v, want %+v (%v, %v)", back, plan, err, backErr)
+	plans, err := rare.SplitByCause(validNetwork(t, richPort), rare.Total)
+	if err != nil || len(plans) != 4 {
+		t.Fatalf("got %v, %v; want the shared room, b's own, the policer and the average", plans, err)
+	}
+	for _, plan := range plans {
+		if back, err := translate.Plan(translate.PlanMessage(plan)); err != nil || !reflect.DeepEqual(back, plan) {
+			t.Errorf("got %+v, want %+v (%v)", back, plan, err)
+		}
+	}
+}
+
+// A field that is not carried would be dropped without a word.
+func TestEveryFieldOfAMessageReachesTheWorker(t *testing.T) {
+	carried := map[protoreflect.Name]bool{"load": true, "waiting_room": true, "classes": true}
+	for _, text := range []string{
+		richPort, richNetwork, richQueue,
+		`queue {arrival <slow> service <M> discipline: DISCIPLINE_PROCESSOR_SHARING sharing_limit: 2 workload_bands {above: 1}}`,
+	} {
+		unit := new(pb.Unit)
+		translate.SetModel(unit, validNetwork(t, text))
+		if err := protorange.Range(unit.ProtoReflect(), func(path protopath.Values) error {
+			if field := path.Index(-1).Step.FieldDescriptor(); field != nil {
+				carried[field.Name()] = true
+			}
+			return nil
+		}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	node, flow := new(pb.Node).ProtoReflect().Descriptor().Fields(), new(pb.Flow).ProtoReflect().Descriptor().Fields()
+	queue := new(pb.Queue).ProtoReflect().Descriptor().Fields()
+	for _, fields := range []protoreflect.FieldDescriptors{queue, node, flow} {
+		for i := range fields.Len() {
+			name := fields.Get(i).Name()
+			if !carried[name] {
+				t.Errorf("%s is in no model of this test, or is not translated both ways", fields.Get(i).FullName())
+			}
+			if node.ByName(name) == nil && flow.ByName(name) == nil && !slices.Contains([]protoreflect.Name{"load", "classes", "workload_bands"}, name) {
+				t.Errorf("the queue's %s is a field of neither a node nor a flow", name)
+			}
+		}
 	}
 }
 
@@ -79,7 +126,7 @@ func TestLoadAndDefaultsFollowFromAllClasses(t *testing.T) {
 	n := validNetwork(t, richPort)
 	a, _ := n.Flows[0].ArrivalRate()
 	b, _ := n.Flows[1].ArrivalRate()
-	node, described := n.Nodes[0], translate.DescribeNetwork(n)
+	node, described := n.Nodes[0], translate.Describe(n)
 	for name, ratio := range map[string]float64{
 		"load": (3*a + b) / 0.9, "mix": a / b / (0.375 / 3), "quantum": node.Quantum / 3, "idle time": node.Averaging.IdleTime,
 		"described load": described.GetLoad() / 0.9, "described class": described.GetFlows()[1].GetLoad() / b,
@@ -110,7 +157,7 @@ func TestAClassFieldCanBeSwept(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, want := range []float64{3, 5} {
-		if n, err := translate.Network(settings[i].Spec); err != nil || n.Flows[1].Weight != want {
+		if n, err := translate.Model(settings[i].Spec); err != nil || n.Flows[1].Weight != want {
 			t.Errorf("point %d: %+v, %v", i, n, err)
 		}
 	}
@@ -127,7 +174,7 @@ func TestBadNetworksAreRefusedByPlace(t *testing.T) {
 	for text, want := range map[string]string{
 		port(`load: 1`, ``):                                          "queue.load: at load 1 ",
 		port(`arrival <M>`, ``):                                      "queue.arrival: with classes",
-		port(`block_source: true`, ``):                               "queue.block_source: does not go",
+		port(`block_source: true`, ``):                               "queue.block_source: with classes, each class has its own",
 		port(`classes {name: "a"}`, ``):                              "queue.classes[2].name: a is also",
 		port(`classes {name: "=x/y"}`, ``):                           "queue.classes[2].name: \"=x/y\" cannot",
 		port(`classes {name: "c"}`, ``):                              "queue.classes[2].arrival: missing",
@@ -147,7 +194,7 @@ func TestBadNetworksAreRefusedByPlace(t *testing.T) {
 		port(``, `police {rate: 1 burst: 0.5}`):                      "queue.classes[1].police.burst: 0.5",
 		port(``, `size <M>`):                                         "queue.classes[1].size: ",
 		port(``, `path: "x"`):                                        "queue.classes[1]: path",
-		port(`load: 0.5`, `population: 3`):                           "queue.load: b has a population",
+		port(`load: 0.5`, `population: 3`):                           "queue.load: b: with a population",
 		port(``, ``) + ` network {}`:                                 "network: both",
 		`network {}`:                                                 "network.nodes: 0 are",
 		pair(`service <slow>`, path):                                 "network.nodes[1]: at load 1 from traffic that is never turned away, node y",
@@ -163,12 +210,10 @@ func TestBadNetworksAreRefusedByPlace(t *testing.T) {
 		pair(`service <M>`, `routes {to: "x"} routes {from: "x" to: "y"} routes {from: "y" to: "x"}`): "network.flows[0].routes: customers who reach x never",
 		pair(`service <M>`, `routes {to: "x"} routes {from: "y" to: "x"}`):                            "network.flows[0].routes: no route leads from the source to y",
 	} {
-		_, err := translate.Network(networkSpec(t, text))
+		_, err := translate.Model(networkSpec(t, text))
 		if fault, ok := invalid.From(err); !ok || !strings.HasPrefix(fault.Error(), want) {
 			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
 		}
 	}
-	if _, err := translate.Queue(networkSpec(t, `queue {arrival <slow> service <M> drop {to: 3}}`).GetQueue()); err == nil || !strings.HasPrefix(err.Error(), "drop: needs classes") {
-		t.Errorf("a drop without classes gives %v", err)
-	}
+
 }

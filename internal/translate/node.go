@@ -2,78 +2,28 @@ package translate
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // defaultAveraging is the weight that Floyd and Jacobson use.
 const defaultAveraging = 0.002
 
-// reading gathers the first fault among the fields of a message.
-type reading struct{ err error }
-
-func (r *reading) note(field string, err error) { r.err = cmp.Or(r.err, invalid.Under(field, err)) }
-
-func (r *reading) law(field string, m *pb.Distribution) dist.Distribution {
-	d, err := lawOr(m, nil)
-	r.note(field, err)
-	return d
-}
-
-// count refuses an explicit zero, which the model would read as "none".
-func (r *reading) count(field string, given *uint32, fallback int) int {
-	if given == nil {
-		return fallback
-	}
-	if *given == 0 {
-		r.note(field, invalid.Fieldf("", "0 is out of range; give at least 1, or leave it out"))
-	}
-	return int(*given)
-}
-
-func (r *reading) positive(field string, given *float64, fallback float64) float64 {
-	r.note(field, positive("", given))
-	return valueOr(given, fallback)
-}
-
-func (r *reading) ramp(m *pb.Ramp, fallback *model.Ramp) *model.Ramp {
-	if m == nil {
-		return fallback
-	}
-	r.note("drop", required("to", m.To, "9"))
-	return &model.Ramp{From: valueOr(m.From, m.GetTo()), To: m.GetTo(), Max: valueOr(m.Max, 1)}
-}
-
-func bucket(m *pb.Bucket) *model.Bucket {
-	if m == nil {
-		return nil
-	}
-	return &model.Bucket{Rate: m.GetRate(), Burst: m.GetBurst()}
-}
-
 // nodeOf leaves 1 for the times whose defaults depend on the flows.
 func nodeOf(m *pb.Node) (model.Node, error) {
-	var room model.Queue
-	counts := &pb.Queue{
-		Servers: m.Servers, Capacity: m.Capacity, WaitingRoom: m.WaitingRoom, InfiniteServers: m.GetInfiniteServers(),
-		SharingLimit: m.SharingLimit, OverflowLevel: m.OverflowLevel,
-	}
-	if err := cmp.Or(checkFinite(m.ProtoReflect()), setCounts(counts, &room), setRoom(counts, &room)); err != nil {
+	if err := checkFinite(m.ProtoReflect()); err != nil {
 		return model.Node{}, err
 	}
 	var r reading
 	n := model.Node{
 		Name: m.GetName(), Service: r.law("service", m.GetService()), Vacation: r.law("vacation", m.GetVacation()),
 		LinkRate: r.positive("link_rate", m.LinkRate, 0), LinkDelay: m.GetLinkDelay(), Quantum: r.positive("quantum", m.Quantum, 0),
-		Servers: room.Servers, Capacity: room.Capacity, SharingLimit: room.SharingLimit, OverflowLevel: room.OverflowLevel,
-		// The schedulers are listed in the same order, after the unspecified one.
-		Scheduler:  model.Scheduler(cmp.Or(m.GetScheduler(), pb.Scheduler_SCHEDULER_ARRIVAL_ORDER) - 1),
-		Discipline: model.Discipline(slices.Index(disciplines[:], cmp.Or(m.GetDiscipline(), pb.Discipline_DISCIPLINE_FIFO))),
-		Drop:       r.ramp(m.GetDrop(), nil), Shaper: bucket(m.GetShaper()), BackPressure: m.GetBackPressure(),
+		Scheduler: enumOf[model.Scheduler](m.GetScheduler()), Discipline: enumOf[model.Discipline](m.GetDiscipline()),
+		Drop: r.ramp(m.GetDrop(), nil), Shaper: bucket(m.GetShaper()), BackPressure: m.GetBackPressure(),
 	}
 	if n.Scheduler == model.DeficitRoundRobin {
 		n.Quantum = cmp.Or(n.Quantum, 1)
@@ -90,49 +40,169 @@ func nodeOf(m *pb.Node) (model.Node, error) {
 	if w := m.GetWindow(); w != nil {
 		n.Window = &model.Window{Limit: int(w.GetLimit()), Period: w.GetPeriod()}
 	}
-	return n, r.err
+	return n, cmp.Or(setCounts(m, &n), setRoom(m, &n), r.err)
 }
 
-func flowOf(m *pb.Flow) (model.Flow, error) {
-	if err := checkFinite(m.ProtoReflect()); err != nil {
-		return model.Flow{}, err
+// setCounts refuses an explicit zero and huge values, which the model would read as "none" and "unlimited".
+func setCounts(m *pb.Node, n *model.Node) error {
+	n.Servers, n.Capacity = 1, model.Unlimited
+	for _, count := range []struct {
+		field   string
+		given   *uint32
+		limit   uint32
+		into    *int
+		without string
+	}{
+		{"servers", m.Servers, model.MaxServers, &n.Servers, "use infinite_servers"},
+		{"capacity", m.Capacity, model.MaxCapacity, &n.Capacity, "leave it out for an unbounded queue; it counts those in service too"},
+		{"sharing_limit", m.SharingLimit, model.MaxCapacity, &n.SharingLimit, "leave it out for no limit"},
+		{"overflow_level", m.OverflowLevel, model.MaxCapacity, &n.OverflowLevel, "leave it out"},
+	} {
+		if count.given == nil {
+			continue
+		}
+		if *count.given < 1 || *count.given > count.limit {
+			return invalid.Fieldf(count.field, "%d is out of range; give from 1 to %d, or %s", *count.given, count.limit, count.without)
+		}
+		*count.into = int(*count.given)
 	}
-	var (
-		r   reading
-		err error
-	)
-	f := model.Flow{
-		Name: m.GetName(), Population: r.count("population", m.Population, 0), Window: r.count("window", m.Window, 0),
-		Size: r.law("size", m.GetSize()), RedrawSize: m.GetRedrawSize(), Path: m.GetPath(),
-		Treatment: r.treatment(&pb.Override{
-			Service: m.GetService(), Priority: new(m.GetPriority()), Weight: m.Weight, Capacity: m.Capacity, Drop: m.GetDrop(), Police: m.GetPolice(),
-		}, model.Treatment{Weight: 1}),
-		Routes: each(m.GetRoutes(), func(route *pb.Route) model.Route {
-			return model.Route{From: route.GetFrom(), To: route.GetTo(), Probability: valueOr(route.Probability, 1)}
-		}),
-	}
-	if m.GetArrival() != nil {
-		f.Arrival, f.Markovian, err = arrivals(m.GetArrival())
-		r.note("arrival", err)
-	}
-	f.BatchSizes, err = batchSizes(m.GetBatch())
-	r.note("batch", err)
-	for i, override := range m.GetAt() {
-		var inner reading
-		f.At = append(f.At, model.Override{Node: override.GetNode(), Treatment: inner.treatment(override, f.Treatment)})
-		r.note(element("at", i), inner.err)
-	}
-	return f, r.err
+	return nil
 }
 
-func (r *reading) treatment(m *pb.Override, inherited model.Treatment) model.Treatment {
-	t := model.Treatment{
-		Service: r.law("service", m.GetService()), Priority: inherited.Priority, Weight: r.positive("weight", m.Weight, inherited.Weight),
-		Capacity: r.count("capacity", m.Capacity, inherited.Capacity), Drop: r.ramp(m.GetDrop(), inherited.Drop),
-		Police: cmp.Or(bucket(m.GetPolice()), inherited.Police),
+func setRoom(m *pb.Node, n *model.Node) error {
+	if m.GetInfiniteServers() {
+		if m.Servers != nil {
+			return invalid.Fieldf("servers", "both servers and infinite_servers are given; keep one")
+		}
+		n.Servers = model.Unlimited
 	}
-	if m.Priority != nil {
-		t.Priority = int(m.GetPriority())
+	switch {
+	case m.WaitingRoom == nil:
+		return nil
+	case m.Capacity != nil:
+		return invalid.Fieldf("waiting_room", "both capacity and waiting_room are given; keep one (capacity is waiting_room plus servers)")
+	case m.GetInfiniteServers():
+		return invalid.Fieldf("waiting_room", "with infinite_servers nobody waits; leave it out")
+	case m.GetWaitingRoom() > uint32(model.MaxCapacity-n.Servers):
+		return invalid.Fieldf("waiting_room", "%d and the servers are over the limit of %d places; leave it out for an unbounded queue",
+			m.GetWaitingRoom(), model.MaxCapacity)
 	}
-	return t
+	n.Capacity = n.Servers + int(m.GetWaitingRoom())
+	return nil
+}
+
+// setTimeDefaults fills in the times that follow from the mean service times at a node.
+func setTimeDefaults(m *pb.Node, node *model.Node, offers []model.Offer) {
+	if len(offers) == 0 {
+		return
+	}
+	shortest, longest := math.Inf(1), 0.0
+	for _, offer := range offers {
+		shortest, longest = min(shortest, offer.Service.Mean()), max(longest, offer.Service.Mean())
+	}
+	if node.Scheduler == model.DeficitRoundRobin && m.Quantum == nil {
+		node.Quantum = longest
+	}
+	if node.Averaging != nil && m.GetAveraging().IdleTime == nil {
+		node.Averaging.IdleTime = shortest
+	}
+}
+
+func nodeMessage(n model.Node) *pb.Node {
+	m := &pb.Node{
+		Name: n.Name, Service: optionalLawMessage(n.Service), Vacation: optionalLawMessage(n.Vacation),
+		LinkRate: numberMessage(n.LinkRate), LinkDelay: n.LinkDelay, Quantum: numberMessage(n.Quantum),
+		Servers: countMessage(n.Servers), InfiniteServers: n.Servers == model.Unlimited, Capacity: countMessage(n.Capacity),
+		SharingLimit: countMessage(n.SharingLimit), OverflowLevel: countMessage(n.OverflowLevel),
+		Scheduler: enumMessage[pb.Scheduler](n.Scheduler), Discipline: enumMessage[pb.Discipline](n.Discipline),
+		Drop: rampMessage(n.Drop), Shaper: bucketMessage(n.Shaper), BackPressure: n.BackPressure,
+	}
+	if p := n.Polling; p != nil {
+		m.Polling = &pb.Polling{Switchover: lawMessage(p.Switchover), Gated: p.Gated, Limit: countMessage(p.Limit)}
+	}
+	if a := n.Averaging; a != nil {
+		m.Averaging = &pb.Averaging{Weight: new(a.Weight), IdleTime: new(a.IdleTime)}
+	}
+	if b := n.TokenBucket; b != nil {
+		m.TokenBucket = &pb.TokenBucket{Gap: lawMessage(b.Gap), Depth: uint32(b.Depth)}
+	}
+	if w := n.Window; w != nil {
+		m.Window = &pb.Window{Limit: uint32(w.Limit), Period: w.Period}
+	}
+	return m
+}
+
+func describeNode(n *model.Network, node int, traffic model.NodeTraffic) *pb.Model {
+	at := n.Nodes[node]
+	m := &pb.Model{Name: at.Name, Servers: countMessage(at.Servers), Capacity: countMessage(at.Capacity), Features: nodeFeatures(at)}
+	if at.Service != nil {
+		m.Service = at.Service.String()
+	}
+	if at.Bounded() {
+		m.WaitingRoom = new(uint32(at.Capacity - at.Servers))
+	}
+	if !slices.ContainsFunc(traffic.Flows, func(o model.Offer) bool {
+		_, known := n.Flows[o.Flow].ArrivalRate()
+		return !known
+	}) {
+		m.ArrivalRate = &traffic.Rate
+		if at.Servers != model.Unlimited {
+			m.Load = &traffic.Load
+		}
+	}
+	return m
+}
+
+func nodeFeatures(n model.Node) []string {
+	var words phrases
+	words.add(n.Scheduler != model.ArrivalOrder, "%s", schedulerWords[n.Scheduler])
+	words.add(n.Discipline != model.FIFO, "%s", disciplineWords[n.Discipline])
+	words.add(n.SharingLimit != 0, "at most %d served together", n.SharingLimit)
+	words.add(n.OverflowLevel != 0, "overflow at %d customers", n.OverflowLevel)
+	words.add(n.Quantum != 0, "quantum %.6g", n.Quantum)
+	words.add(n.LinkRate != 0, "link rate %.6g", n.LinkRate)
+	words.add(n.LinkDelay != 0, "link delay %.6g", n.LinkDelay)
+	words.add(n.Vacation != nil, "vacations %v", n.Vacation)
+	words.add(n.BackPressure, "back-pressure when full")
+	words.addRamp(n.Drop)
+	if p := n.Polling; p != nil {
+		words.add(true, "switch-over %v", p.Switchover)
+		words.add(p.Gated, "gated visits")
+		words.add(p.Limit != 0, "at most %d served per visit", p.Limit)
+	}
+	if a := n.Averaging; a != nil {
+		words.add(true, "drops by an average of weight %.6g and idle time %.6g", a.Weight, a.IdleTime)
+	}
+	switch {
+	case n.TokenBucket != nil:
+		words.add(true, "bucket of %d tokens, gaps %v", n.TokenBucket.Depth, n.TokenBucket.Gap)
+	case n.Shaper != nil:
+		words.add(true, "shaped to rate %.6g, burst %.6g", n.Shaper.Rate, n.Shaper.Burst)
+	case n.Window != nil:
+		words.add(true, "at most %d started in each period of %.6g", n.Window.Limit, n.Window.Period)
+	}
+	return words
+}
+
+var schedulerWords = [...]string{
+	model.Priority:              "strict priority",
+	model.PreemptivePriority:    "preemptive-resume priority",
+	model.RoundRobin:            "round robin",
+	model.WeightedRoundRobin:    "weighted round robin",
+	model.DeficitRoundRobin:     "deficit round robin",
+	model.WeightedFair:          "weighted fair queueing",
+	model.WeightedRandom:        "random choice by weight",
+	model.WeightedRandomBacklog: "random choice by weight and backlog",
+	model.LongestQueue:          "longest queue first",
+	model.ShortestQueue:         "shortest queue first",
+	model.Egalitarian:           "servers divided evenly",
+	model.GeneralizedSharing:    "generalized processor sharing",
+	model.CyclicPolling:         "polling",
+}
+
+var disciplineWords = [...]string{
+	model.LIFO:             "last in, first out",
+	model.RandomOrder:      "service in random order",
+	model.ProcessorSharing: "processor sharing",
+	model.PreemptiveLIFO:   "preemptive-resume last in, first out",
 }

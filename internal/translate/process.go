@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -100,4 +101,27 @@ func ipp(f *pb.Ipp) (*model.MarkovianArrivals, error) {
 		return nil, invalid.Fieldf("", "rate, mean_on and mean_off are too extreme together: %s", fault.Problem)
 	}
 	return process, err
+}
+
+func describeArrivals(q model.Queue) string {
+	process := q.Markovian
+	if process == nil {
+		return q.Arrival.String()
+	}
+	const mostListed = 6
+	phases, symbol := len(process.Silent), process.Symbol()
+	switch {
+	case symbol == "MAP":
+		return fmt.Sprintf("markovian(%d phases, mean rate %.6g)", phases, process.Rate())
+	case symbol == "IPP":
+		on := slices.IndexFunc(process.Arriving, func(row []float64) bool { return slices.Max(row) > 0 })
+		return fmt.Sprintf("ipp(rate %.6g, mean_on %.6g, mean_off %.6g)", process.Arriving[on][on], 1/process.Silent[on][1-on], 1/process.Silent[1-on][on])
+	case phases > mostListed:
+		return fmt.Sprintf("mmpp(%d phases, mean rate %.6g)", phases, process.Rate())
+	}
+	var rates []string
+	for i, row := range process.Arriving {
+		rates = append(rates, fmt.Sprintf("%.6g", row[i]))
+	}
+	return fmt.Sprintf("mmpp(rates [%s], mean rate %.6g)", strings.Join(rates, ", "), process.Rate())
 }

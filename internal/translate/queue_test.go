@@ -93,7 +93,7 @@ func TestEveryFamilyIsUnderstood(t *testing.T) {
 	}
 	for text, want := range arrivalCases {
 		delete(missing, strings.Fields(text)[0])
-		if got := Describe(mustQueue(t, withArrival(text))).GetArrival(); got != want {
+		if got := Describe(mustQueue(t, withArrival(text)).Network()).GetArrival(); got != want {
 			t.Errorf("%s is described as %s, want %s", text, got, want)
 		}
 	}
@@ -158,7 +158,7 @@ func TestDescribe(t *testing.T) {
 			features: ["processor sharing", "population of 9 sources"]`,
 	} {
 		want := fromText(t, new(pb.Model), want+` service: "deterministic(1)"`)
-		if diff := cmp.Diff(want, Describe(mustQueue(t, text)), protocmp.Transform(), cmpopts.EquateApprox(1e-14, 0)); diff != "" {
+		if diff := cmp.Diff(want, Describe(mustQueue(t, text).Network()), protocmp.Transform(), cmpopts.EquateApprox(1e-14, 0)); diff != "" {
 			t.Errorf("%s:\n%s", text, diff)
 		}
 	}
@@ -167,7 +167,7 @@ func TestDescribe(t *testing.T) {
 func checkRoundTrip(t *testing.T, text string) {
 	t.Helper()
 	q, shipped := mustQueue(t, text), new(pb.Queue)
-	wire, err := proto.Marshal(QueueMessage(q))
+	wire, err := proto.Marshal(queueMessage(q.Network()))
 	if err != nil || proto.Unmarshal(wire, shipped) != nil {
 		t.Fatalf("%s does not survive the wire: %v", text, err)
 	}
@@ -288,7 +288,7 @@ func TestExtremeNumbersAreRefusedOrUsable(t *testing.T) {
 				if fault, ok := invalid.From(err); ok && strings.HasPrefix(fault.Field, "arrival.") {
 					continue
 				}
-				if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || !(Describe(q).GetArrivalRate() <= math.MaxFloat64) {
+				if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || !(Describe(q.Network()).GetArrivalRate() <= math.MaxFloat64) {
 					t.Errorf("%v gave %v, %v", m, q, err)
 				}
 			}

@@ -12,18 +12,12 @@ import (
 func Plan(m *pb.Sampler) (rare.Plan, error) {
 	switch plan := m.GetPlan().(type) {
 	case *pb.Sampler_Tilting:
-		tilting := rare.Tilting{Capacity: int(plan.Tilting.GetCapacity())}
-		for _, stage := range plan.Tilting.GetStages() {
-			gap, gapErr := tilt(stage.GetGap())
-			service, serviceErr := tilt(stage.GetService())
-			if err := cmp.Or(gapErr, serviceErr); err != nil {
-				return nil, err
-			}
-			tilting.Stages = append(tilting.Stages, rare.Stage{From: int(stage.GetFrom()), Gap: gap, Service: service})
-		}
-		return tilting, nil
+		return tilting(plan.Tilting)
 	case *pb.Sampler_BigJump:
-		return rare.BigJump{Reach: plan.BigJump.GetReach(), Decay: plan.BigJump.GetDecay(), Jumps: int(plan.BigJump.GetJumps())}, nil
+		return bigJump(plan.BigJump), nil
+	case *pb.Sampler_Mixture:
+		tilts, err := tilting(plan.Mixture.GetTilting())
+		return rare.Mixture{Tilting: tilts, BigJump: bigJump(plan.Mixture.GetBigJump())}, err
 	case *pb.Sampler_Splitting:
 		splitting := rare.Splitting{Target: target(plan.Splitting.GetTarget())}
 		for _, threshold := range plan.Splitting.GetThresholds() {
@@ -39,13 +33,11 @@ func PlanMessage(plan rare.Plan) *pb.Sampler {
 	m := &pb.Sampler{}
 	switch plan := plan.(type) {
 	case rare.Tilting:
-		tilting := &pb.Tilting{Capacity: uint32(plan.Capacity)}
-		for _, stage := range plan.Stages {
-			tilting.Stages = append(tilting.Stages, &pb.TiltStage{From: uint32(stage.From), Gap: tiltMessage(stage.Gap), Service: tiltMessage(stage.Service)})
-		}
-		m.Plan = &pb.Sampler_Tilting{Tilting: tilting}
+		m.Plan = &pb.Sampler_Tilting{Tilting: tiltingMessage(plan)}
 	case rare.BigJump:
-		m.Plan = &pb.Sampler_BigJump{BigJump: &pb.BigJump{Reach: plan.Reach, Decay: plan.Decay, Jumps: uint32(plan.Jumps)}}
+		m.Plan = &pb.Sampler_BigJump{BigJump: bigJumpMessage(plan)}
+	case rare.Mixture:
+		m.Plan = &pb.Sampler_Mixture{Mixture: &pb.Mixture{Tilting: tiltingMessage(plan.Tilting), BigJump: bigJumpMessage(plan.BigJump)}}
 	case rare.Splitting:
 		splitting := &pb.Splitting{Target: targetMessage(plan.Target)}
 		for _, threshold := range plan.Thresholds {
@@ -54,6 +46,53 @@ func PlanMessage(plan rare.Plan) *pb.Sampler {
 		m.Plan = &pb.Sampler_Splitting{Splitting: splitting}
 	}
 	return m
+}
+
+func tilting(m *pb.Tilting) (rare.Tilting, error) {
+	t := rare.Tilting{Capacity: int(m.GetCapacity())}
+	for _, stage := range m.GetStages() {
+		gap, gapErr := tilt(stage.GetGap())
+		service, serviceErr := tilt(stage.GetService())
+		if err := cmp.Or(gapErr, serviceErr); err != nil {
+			return t, err
+		}
+		t.Stages = append(t.Stages, rare.Stage{From: int(stage.GetFrom()), Gap: gap, Service: service})
+	}
+	return t, nil
+}
+
+func tiltingMessage(t rare.Tilting) *pb.Tilting {
+	return &pb.Tilting{Capacity: uint32(t.Capacity), Stages: each(t.Stages, func(stage rare.Stage) *pb.TiltStage {
+		return &pb.TiltStage{From: uint32(stage.From), Gap: tiltMessage(stage.Gap), Service: tiltMessage(stage.Service)}
+	})}
+}
+
+func bigJump(m *pb.BigJump) rare.BigJump {
+	return rare.BigJump{Reach: m.GetReach(), Decay: m.GetDecay(), Jumps: int(m.GetJumps())}
+}
+
+func bigJumpMessage(b rare.BigJump) *pb.BigJump {
+	return &pb.BigJump{Reach: b.Reach, Decay: b.Decay, Jumps: uint32(b.Jumps)}
+}
+
+var lossRules = map[pb.LossRule]rare.Rule{
+	pb.LossRule_LOSS_RULE_UNSPECIFIED: rare.Room, pb.LossRule_LOSS_RULE_AVERAGE: rare.Average, pb.LossRule_LOSS_RULE_POLICER: rare.Policer,
+}
+
+func cause(m *pb.LossCause) *rare.Cause {
+	if m == nil {
+		return nil
+	}
+	return &rare.Cause{Rule: lossRules[m.GetRule()], Node: int(m.GetNode()), Flow: int(m.GetFlow()), Calm: m.GetCalm(), Losing: m.GetLosing()}
+}
+
+func causeMessage(c *rare.Cause) *pb.LossCause {
+	for message, rule := range lossRules {
+		if c != nil && c.Rule == rule {
+			return &pb.LossCause{Rule: message, Node: int32(c.Node), Flow: int32(c.Flow), Calm: c.Calm, Losing: c.Losing}
+		}
+	}
+	return nil
 }
 
 func tilt(m *pb.Tilt) (t rare.Tilt, err error) {
@@ -76,7 +115,7 @@ func target(m *pb.SplittingTarget) *rare.Target {
 	if m == nil {
 		return nil
 	}
-	return &rare.Target{Part: int(m.GetPart()), Top: int(m.GetTop()), Gauges: each(m.GetGauges(), func(g *pb.Gauge) rare.Gauge {
+	return &rare.Target{Part: int(m.GetPart()), Top: int(m.GetTop()), Cause: cause(m.GetCause()), Gauges: each(m.GetGauges(), func(g *pb.Gauge) rare.Gauge {
 		return rare.Gauge{Offset: g.GetOffset(), Terms: each(g.GetTerms(), func(t *pb.GaugeTerm) rare.Term {
 			return rare.Term{Flow: int(t.GetFlow()), Node: int(t.GetNode()), Weight: t.GetWeight()}
 		})}
@@ -87,7 +126,7 @@ func targetMessage(t *rare.Target) *pb.SplittingTarget {
 	if t == nil {
 		return nil
 	}
-	return &pb.SplittingTarget{Part: int32(t.Part), Top: uint32(t.Top), Gauges: each(t.Gauges, func(g rare.Gauge) *pb.Gauge {
+	return &pb.SplittingTarget{Part: int32(t.Part), Top: uint32(t.Top), Cause: causeMessage(t.Cause), Gauges: each(t.Gauges, func(g rare.Gauge) *pb.Gauge {
 		return &pb.Gauge{Offset: g.Offset, Terms: each(g.Terms, func(t rare.Term) *pb.GaugeTerm {
 			return &pb.GaugeTerm{Flow: int32(t.Flow), Node: uint32(t.Node), Weight: t.Weight}
 		})}

@@ -3,30 +3,37 @@ package translate
 import (
 	"slices"
 
-	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
+// SetModel puts a model that came from Model in a unit, in canonical form: nothing is left to work out, so Job
+// gives it back bit for bit on any CPU. The unit shares the model's lists.
+func SetModel(unit *pb.Unit, n *model.Network) {
+	if n.Classless() {
+		unit.Queue = queueMessage(n)
+	} else {
+		unit.Network = &pb.Network{Nodes: each(n.Nodes, nodeMessage), Flows: each(n.Flows, flowMessage)}
+	}
+}
+
+func modelOf(unit *pb.Unit) (*model.Network, error) {
+	if m := unit.GetNetwork(); len(m.GetNodes()) == 1 && m.GetNodes()[0].GetName() == "" && len(m.GetFlows()) > 0 {
+		return networkOf(m, &pb.Queue{Classes: m.GetFlows()})
+	}
+	return Model(&pb.StudySpec{Queue: unit.GetQueue(), Network: unit.GetNetwork()})
+}
+
 // Job returns the simulation that a unit describes.
 func Job(unit *pb.Unit) (simcore.Job, error) {
-	var (
-		queue   model.Queue
-		network *model.Network
-		err     error
-	)
-	if m := unit.GetNetwork(); m != nil {
-		network, err = networkOf(m, len(m.GetNodes()) == 1 && m.GetNodes()[0].GetName() == "")
-	} else {
-		queue, err = Queue(unit.GetQueue())
-		err = invalid.Under("queue", err)
-	}
+	network, err := modelOf(unit)
 	if err != nil {
 		return simcore.Job{}, err
 	}
+	measures := Measures(unit.GetMeasure(), unit.GetTailTimes())
+	measures.Origins = unit.GetOrigins()
 	return simcore.Job{
-		Queue:            queue,
 		Network:          network,
 		Seed:             unit.GetSeed(),
 		FirstReplication: unit.GetFirstReplication(),
@@ -35,7 +42,11 @@ func Job(unit *pb.Unit) (simcore.Job, error) {
 		Batches:          int(unit.GetBatches()),
 		BatchSize:        unit.GetBatchSize(),
 		BatchGap:         unit.GetBatchGap(),
-		Measures:         Measures(unit.GetMeasure(), unit.GetTailTimes()),
+		Measures:         measures,
+		Backlog:          int(unit.GetBacklog()),
+		Watch:            unit.GetWatch(),
+		Restarts:         int(unit.GetRestarts()),
+		Stays:            unit.GetStays(),
 	}, nil
 }
 

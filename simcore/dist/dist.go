@@ -36,6 +36,8 @@ type Distribution interface {
 	family() string
 	// inverseSurvival is the smallest x with Survival(x) <= q.
 	inverseSurvival(q float64) float64
+	// residual is what Residual returns for a law with a mean.
+	residual() Sampler
 }
 
 // Sampler draws variates a block at a time.

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"slices"
@@ -40,6 +41,32 @@ func TestSamplersFollowTheSurvivalFunction(t *testing.T) {
 			}
 		}
 	})
+}
+
+// P(R <= x) = E min(X, x) / E X, by quadrature.
+func TestResidualsFollowTheIntegratedTail(t *testing.T) {
+	const n, sigmas = 1 << 16, 4.5
+	all := maps.Clone(laws)
+	series, _ := NewSeries("", draw(Lomax{Shape: 1.5, Scale: 1}, 1024))
+	all["trace"], all["bounded pareto 1"], all["bounded pareto 0.5"] = Trace{Series: series, Scale: 3}, BoundedPareto{1, 1, 1e4}, BoundedPareto{0.5, 1, 1e4}
+	for name, d := range all {
+		sampler, ok := Residual(d)
+		if ok == math.IsInf(d.Mean(), 1) {
+			t.Fatalf("%s has the mean %v, and Residual reports %v", name, d.Mean(), ok)
+		} else if !ok {
+			continue
+		}
+		xs := make([]float64, n)
+		sampler.Fill(stream.New(1, 0, stream.Arrivals), xs)
+		slices.Sort(xs)
+		for _, p := range []float64{0.02, 0.3, 0.7, 0.98} {
+			level := xs[int(p*n)]
+			capped, _ := Expect(d, func(x float64) float64 { return min(x, level) }, level)
+			if got := capped / d.Mean(); !(math.Abs(got-p) <= sigmas*math.Sqrt(p*(1-p)/n)) {
+				t.Errorf("%s: a share %v of the residuals is below %g, want %v", name, p, level, got)
+			}
+		}
+	}
 }
 
 func TestSuccessiveVariatesAreIndependent(t *testing.T) {

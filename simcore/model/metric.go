@@ -92,6 +92,9 @@ type Measures struct {
 	Quantiles []float64
 	// TailTimes, with Delays, are the times of WaitAbove and SojournAbove.
 	TailTimes []float64
+	// Origins, with Delays, are constant parts of sojourns, in rising order. A kernel bins each sojourn by how far it lies above the
+	// last origin that it reaches, so that a long link does not blur the queueing. Solvers have no use for them.
+	Origins []float64
 	// Processes asks for the departure, loss, idle and busy processes.
 	Processes bool
 }

@@ -17,7 +17,12 @@ type Traffic struct {
 }
 
 // FlowTraffic describes a flow from end to end. CanLose and CanWait are false only where that is certain.
-type FlowTraffic struct{ CanLose, CanWait bool }
+type FlowTraffic struct {
+	CanLose, CanWait bool
+	// Reenters says that the flow starts again at once at a node with back-pressure that may be full. Its last
+	// server then reserves a place there, as for any other hop.
+	Reenters bool
+}
 
 // NodeTraffic describes what is offered to a node.
 type NodeTraffic struct {
@@ -65,6 +70,12 @@ func (n *Network) Traffic() Traffic {
 	for flow, it := range itineraries {
 		t.addOffers(n, flow, it)
 	}
+	for flow, it := range itineraries {
+		t.Flows[flow].Reenters = t.reenters(n, flow, it)
+		for _, b := range it.Entry {
+			t.offer(flow, it.Hops[b.Hop].Node).enters = !t.Flows[flow].Reenters
+		}
+	}
 	for node := range t.Nodes {
 		t.judge(n, node, certain)
 	}
@@ -95,9 +106,26 @@ func (t *Traffic) addOffers(n *Network, flow int, it Itinerary) {
 		offer.Visits += visits
 		offer.Rate += visits * rate
 	}
-	for _, b := range it.Entry {
-		t.offer(flow, it.Hops[b.Hop].Node).enters = true
+}
+
+func (t *Traffic) reenters(n *Network, flow int, it Itinerary) bool {
+	f := &n.Flows[flow]
+	return f.Arrival == nil && f.Markovian == nil && f.Window == 0 && slices.ContainsFunc(it.Entry, func(b Branch) bool {
+		node, crowd := it.Hops[b.Hop].Node, 0
+		for _, offer := range t.Nodes[node].Flows {
+			crowd += n.Flows[offer.Flow].most()
+		}
+		return n.Nodes[node].BackPressure && crowd > n.Nodes[node].Capacity
+	})
+}
+
+// conforms reports whether a flow that comes straight from its source can never exceed a bucket.
+func (f *Flow) conforms(b *Bucket, visits float64) bool {
+	cost := 1.0
+	if f.Size != nil {
+		cost = f.Size.Quantile(1)
 	}
+	return f.Arrival != nil && f.Source().Singly() && f.Window == 0 && visits == 1 && cost <= b.Burst && cost*saturated <= f.Arrival.Quantile(0)*b.Rate
 }
 
 // most returns how many of a flow can be among the nodes at once.
@@ -134,8 +162,9 @@ func (t *Traffic) judge(n *Network, node int, certain bool) {
 		offer := &traffic.Flows[i]
 		f := &n.Flows[offer.Flow]
 		fills := f.most() > offer.Capacity || at.Bounded() && crowd > at.Capacity
+		policed := offer.Police != nil && !(offer.enters && len(f.Routes) == 0 && f.conforms(offer.Police, offer.Visits))
 		offer.CanLose = !certain || (offer.enters || !at.BackPressure) &&
-			(fills && !f.BlockSource || offer.Police != nil || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
+			(fills && !f.BlockSource || policed || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
 		traffic.CanLose = traffic.CanLose || offer.CanLose
 	}
 }
@@ -146,6 +175,7 @@ func (t *Traffic) followLosses(n *Network, flow int, it Itinerary, certain bool)
 	whole.CanWait = f.Window != 0 && f.Source().mostPresent() > f.Window
 	for _, hop := range it.Hops {
 		at := &t.Nodes[hop.Node]
+		at.CanWait = at.CanWait || whole.Reenters && hop.Exit > 0
 		for _, b := range hop.Next {
 			at.CanWait = at.CanWait || n.Nodes[it.Hops[b.Hop].Node].BackPressure
 		}

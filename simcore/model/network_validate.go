@@ -36,13 +36,41 @@ func (n *Network) Validate() error {
 			return err
 		}
 	}
-	for i, f := range n.Flows {
-		if f.Arrival == nil && f.Markovian == nil && traffic.Flows[i].CanLose {
-			return problem(n.flowPath(i)+".arrival", "a lost customer would come back in no time; give the law of the time until it starts again")
+	for i, it := range n.Itineraries() {
+		if f := &n.Flows[i]; f.Arrival == nil && f.Markovian == nil && traffic.Flows[i].CanLose {
+			return problem(n.flowPath(i)+".arrival", "a lost customer would come back in no time; give the law of the time until it starts again, "+
+				"or give back_pressure to the nodes that can fill")
+		}
+		if traffic.Flows[i].Reenters {
+			if err := n.checkRing(i, it); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
+
+// checkRing checks a closed flow whose last servers wait for room at its first nodes.
+func (n *Network) checkRing(flow int, it Itinerary) error {
+	places, counted := 0, map[int]bool{}
+	for _, hop := range it.Hops {
+		at := &n.Nodes[hop.Node]
+		if hop.Exit > 0 && !at.haltable() {
+			return problem(n.nodePath(hop.Node), "back-pressure where %s starts again cannot halt this node, which shares or interrupts its services; "+
+				"change one of the two", n.Flows[flow].Name)
+		}
+		if !counted[hop.Node] {
+			places, counted[hop.Node] = places+at.Capacity, true
+		}
+	}
+	if n.Flows[flow].Population >= places && len(counted) > 1 || n.Flows[flow].Population > places {
+		return problem(n.flowPath(flow)+".population", "%d customers leave no place free among the %d on their way, so none could move; give fewer, or more places",
+			n.Flows[flow].Population, places)
+	}
+	return nil
+}
+
+func (n *Node) haltable() bool { return !n.Interrupts() && n.Scheduler != Egalitarian }
 
 // ValidateShape is the part of Validate that Traffic requires. It does not look at the load.
 func (n *Network) ValidateShape() error {
@@ -169,7 +197,7 @@ func (n *Network) checkItinerary(flow int, it Itinerary) error {
 			return problem(n.nodePath(hop.Node)+".link_rate", "it makes the service times of %s too large or too small; use other units", f.Name)
 		}
 		for _, b := range hop.Next {
-			if next := it.Hops[b.Hop].Node; n.Nodes[next].BackPressure && (at.Interrupts() || at.Scheduler == Egalitarian) {
+			if next := it.Hops[b.Hop].Node; n.Nodes[next].BackPressure && !at.haltable() {
 				return problem(n.nodePath(next)+".back_pressure", "it cannot halt %s, which shares or interrupts its services; change one of the two", at.Name)
 			}
 		}

@@ -93,7 +93,7 @@ func (n *Node) checkHolds() error {
 	} {
 		switch {
 		case !hold.given:
-		case n.Interrupts() || n.Scheduler == Egalitarian:
+		case !n.haltable():
 			return problem(hold.field, "needs services that are neither shared nor interrupted; change the scheduler or discipline, or give it a node of its own")
 		case hold.needsSingle && n.Servers != 1:
 			return problem(hold.field, "needs one server; leave servers out")

@@ -2,7 +2,10 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"strings"
+
+	"github.com/tailsim/tailsim/simcore/dist"
 )
 
 // checkStability sums the traffic that is sure to reach a node and that nothing there turns away.
@@ -46,15 +49,45 @@ func (n *Network) checkStability(node int, traffic NodeTraffic) error {
 	}
 	switch {
 	case at.TokenBucket != nil:
-		worse(rate*at.TokenBucket.Gap.Mean(), ".token_bucket")
+		worse(rate*at.TokenBucket.leastCycle(erlangs/rate, len(traffic.Flows) == 1 && isExponential(traffic.Flows[0].Service)), ".token_bucket")
 	case at.Shaper != nil:
 		worse(cost/at.Shaper.Rate, ".shaper")
 	case at.Window != nil:
 		worse(rate*at.Window.Period/float64(at.Window.Limit), ".window")
 	}
-	if load >= saturated {
-		return problem(path+field, "at load %.6g from traffic that is never turned away, %s is unstable and grows without end; bring the load below 1, or give a capacity",
-			load, n.nodeWords(node))
+	if load >= saturated && !(load <= 1/saturated && n.clockwork()) {
+		which := ""
+		if traffic.CanLose || !traffic.Known && !n.Classless() {
+			which = " from traffic that is never turned away"
+		}
+		return problem(path+field, "at load %.6g%s, %s is unstable and grows without end; bring the load below 1, or give a capacity", load, which, n.nodeWords(node))
 	}
 	return nil
+}
+
+// leastCycle is a lower bound on the mean time between departures while somebody always waits. With one token, or with exponential
+// laws, it is exact: the tokens held are then a birth-death chain, and the server works while there is one.
+func (b *TokenBucket) leastCycle(service float64, exponentialService bool) float64 {
+	gap := b.Gap.Mean()
+	switch ratio, depth := service/gap, float64(b.Depth); {
+	case b.Depth == 1:
+		return gap + service
+	case !exponentialService || !isExponential(b.Gap):
+		return gap
+	case math.Abs(ratio-1) < 1e-9:
+		return service * (depth + 1) / depth
+	default:
+		return service / (1 - (ratio-1)/math.Expm1((depth+1)*math.Log(ratio)))
+	}
+}
+
+func isExponential(law dist.Distribution) bool {
+	phases, ok := dist.AsPhaseType(law)
+	return ok && len(phases.Start) == 1
+}
+
+// clockwork reports whether a queue's gaps and services are constant, and nothing else can delay it. It then keeps up at a load of exactly 1.
+func (n *Network) clockwork() bool {
+	q, ok := n.Queue()
+	return ok && q.Renewal() && q.Arrival.Quantile(0) == q.Arrival.Quantile(1) && q.Service.Quantile(0) == q.Service.Quantile(1)
 }

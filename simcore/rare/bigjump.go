@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/tailsim/tailsim/simcore"
+
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -38,6 +40,17 @@ const (
 
 // NewBigJump returns the plan for a valid queue that can lose customers, or says why there is none.
 func NewBigJump(q model.Queue) (BigJump, error) {
+	plan, err := planJumps(q)
+	if err == nil && plan.LogScale() < -plainDepth {
+		surge := balance(newTilter(q.Arrival, false), cappedTilter(q.Service, fillingTime(q)/4), q.Servers, q.Service.Mean())
+		if float64(q.Capacity-q.Servers+1)*surge.Gap.LogMean > plan.LogScale()-surgeMargin {
+			return BigJump{}, errors.New("a surge of shorter services is about as likely to fill the queue")
+		}
+	}
+	return plan, err
+}
+
+func planJumps(q model.Queue) (BigJump, error) {
 	if err := checkExcursions(q, 1); err != nil {
 		return BigJump{}, err
 	}
@@ -53,14 +66,7 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 	case erlangs > 2*oftenEmpty:
 		return BigJump{}, errors.New("with so many servers busy the queue is seldom empty")
 	}
-	filling := fillingTime(q)
-	plan := BigJump{Reach: min(max(t.depth(filling), 2*shallowest), t.deepest-1), Decay: 0.7, Jumps: q.Servers - int(erlangs)}
-	if plan.LogScale() < -plainDepth {
-		surge := balance(newTilter(q.Arrival, false), cappedTilter(q.Service, filling/4), q.Servers, q.Service.Mean())
-		if float64(q.Capacity-q.Servers+1)*surge.Gap.LogMean > plan.LogScale()-surgeMargin {
-			return BigJump{}, errors.New("a surge of shorter services is about as likely to fill the queue")
-		}
-	}
+	plan := BigJump{Reach: min(max(t.depth(fillingTime(q)), 2*shallowest), t.deepest-1), Decay: 0.7, Jumps: q.Servers - int(erlangs)}
 	// The losses of a jump grow as exp(depth/index). This decay gives each jump the same weighted loss; where they
 	// must be counted one by one, a faster one keeps the mean cost finite.
 	if index := q.Service.TailIndex(); !math.IsInf(index, 1) {
@@ -92,21 +98,21 @@ func (b BigJump) TailIndex(service float64) float64 {
 // LogScale is the logarithm of about the chance of the jumps that fill the queue.
 func (b BigJump) LogScale() float64 { return float64(-float64(b.Jumps) * b.Reach) }
 
-func (b BigJump) check(q model.Queue) error {
-	if t, heavy := tailOf(q.Service); !heavy || !(b.Reach > shallowest && b.Reach < t.deepest && b.Decay > 0 && b.Decay <= 1) || b.Jumps < 1 {
-		return errors.New("the service times have no heavy tail that it reaches")
-	}
-	return checkExcursions(q, 1)
+func (b BigJump) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+	return prepareExcursions(job, 1, b, b.proposals)
 }
 
-func (b BigJump) prepare(q model.Queue) func(seed, replication uint64) replication {
-	t, _ := tailOf(q.Service)
-	return prepareExcursions(q, 1, b, func(s streams, n *natural) proposal {
+func (b BigJump) proposals(q model.Queue) (proposals, error) {
+	t, heavy := tailOf(q.Service)
+	if !heavy || !(b.Reach > shallowest && b.Reach < t.deepest && b.Decay > 0 && b.Decay <= 1) || b.Jumps < 1 {
+		return nil, errors.New("the service times have no heavy tail that it reaches")
+	}
+	return func(s streams, n *natural) proposal {
 		return &jumping{
 			natural: n, BigJump: b, tail: t, shortest: t.time(shallowest), beyond: -vector.ScalarExpm1(b.Decay * (b.Reach - t.deepest)),
 			short: -vector.ScalarExpm1(shortDecay * (shallowest - b.Reach)), choices: s.uniforms(), patience: 1 + float64(q.Capacity/8),
 		}
-	})
+	}, nil
 }
 
 // jumping is the proposal of a BigJump.
@@ -128,32 +134,45 @@ func (j *jumping) restart()          { j.calm, j.log, j.factor = 0, 0, 1 }
 func (j *jumping) logRatio() float64 { return j.log + vector.ScalarLog(j.factor) }
 
 func (j *jumping) service() float64 {
-	if j.log < j.LogScale()-spentDepth {
-		return j.natural.service()
-	}
-	// A jump costs about a step for each place, so jumps can be that sparse for free, which keeps the weights
-	// even. That their chance falls as 1/calm lets a long calm raise the weight only by a small power of its length.
-	j.calm++
-	chance := 0.5 / (j.calm + j.patience)
-	var service, depth float64
-	if j.choices.next() < chance {
-		j.calm, depth = 0, j.drawDepth()
-		service = j.tail.time(depth)
-	} else if service = j.natural.service(); service > j.shortest {
-		depth = j.tail.depth(service)
+	var service float64
+	if j.jumps() && j.choices.next() < j.chance() {
+		service = j.tail.time(j.drawDepth())
 	} else {
+		service = j.natural.service()
+	}
+	j.weighService(service)
+	return service
+}
+
+func (j *jumping) jumps() bool { return j.log >= j.LogScale()-spentDepth }
+
+// chance is that of a jump at the next service. A jump costs about a step for each place, so jumps can be that sparse for free,
+// which keeps the weights even. That the chance falls as 1/calm lets a long calm raise the weight only by a small power of its length.
+func (j *jumping) chance() float64 { return 0.5 / (j.calm + 1 + j.patience) }
+
+func (*jumping) weighGap(int, float64) {}
+
+func (j *jumping) weighService(service float64) {
+	if !j.jumps() {
+		return
+	}
+	chance := j.chance()
+	if j.calm++; service <= j.shortest {
 		j.factor /= 1 - chance
-		return service
+		return
 	}
 	// The ratio is f / ((1 - chance) f + chance g), with f = density * e^-depth kept in logarithms.
-	density := j.tail.density(depth)
-	logJump := vector.ScalarLog(chance/density) + j.logJumpDensity(depth) + depth
+	depth := j.tail.depth(service)
+	logJump := vector.ScalarLog(chance/j.tail.density(depth)) + j.logJumpDensity(depth) + depth
+	if logJump > 0 {
+		// It is more likely a jump than not.
+		j.calm = 0
+	}
 	if logJump > 40 {
 		j.log -= logJump
 	} else {
 		j.log -= vector.ScalarLog(1 - chance + vector.ScalarExp(logJump))
 	}
-	return service
 }
 
 func (j *jumping) drawDepth() float64 {

@@ -1,7 +1,11 @@
 package rare
 
 import (
+	"cmp"
 	"errors"
+
+	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/simcore"
 
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
@@ -24,6 +28,9 @@ type proposal interface {
 	// restart begins a trial.
 	restart()
 	logRatio() float64
+	// weighGap and weighService take what another proposal has drawn into the ratio.
+	weighGap(present int, gap float64)
+	weighService(service float64)
 }
 
 // natural is the queue's own law.
@@ -59,27 +66,57 @@ const (
 	leastFall    = 16
 )
 
+// excursionFeatures leave the number present and the ends of services as all that decides a queue's losses.
+var excursionFeatures = feature.Set{feature.LIFO, feature.RandomOrder, feature.OverflowLevel}
+
+// With exponential service, sharing or interrupting it changes neither.
+var memorylessFeatures = excursionFeatures.With(feature.ProcessorSharing, feature.SharingLimit, feature.PreemptiveLIFO)
+
 func checkExcursions(q model.Queue, base int) error {
-	_, memoryless := q.Service.(dist.Exponential)
+	supported := excursionFeatures
+	if _, memoryless := q.Service.(dist.Exponential); memoryless {
+		supported = memorylessFeatures
+	}
+	if err := supported.Supports(feature.Of(&q)); err != nil {
+		return err
+	}
 	switch {
-	case !q.Renewal():
-		return errors.New("customers do not come one at a time after independent gaps")
+	case !q.CanLose():
+		return errNoLosses
 	case dist.IsLong(q.Arrival) || dist.IsLong(q.Service):
 		return errors.New("the trace has too many distinct values to weigh")
-	case !memoryless && (q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO):
-		return errors.New("services are shared or interrupted")
 	case base < 1 || base > q.Capacity:
 		return errors.New("the base level lies outside the queue")
 	}
 	return nil
 }
 
-func prepareExcursions(q model.Queue, base int, plan Plan, propose func(streams, *natural) proposal) func(seed, replication uint64) replication {
+var errNoLosses = errors.New("this queue loses nobody")
+
+// proposals makes the proposal of one replication.
+type proposals func(streams, *natural) proposal
+
+func prepareExcursions(job simcore.Job, base int, plan Plan, fit func(model.Queue) (proposals, error)) (func(seed, replication uint64) replication, error) {
+	q, ok := job.AsQueue()
+	if !ok {
+		return nil, cmp.Or(excursionFeatures.Supports(feature.Of(job.Network)), errors.New("it takes only a single queue"))
+	}
+	if err := checkExcursions(q, base); err != nil {
+		return nil, err
+	}
+	propose, err := fit(q)
+	if err != nil {
+		return nil, err
+	}
+	return startExcursions(q, base, plan.LogScale(), propose), nil
+}
+
+func startExcursions(q model.Queue, base int, logScale float64, propose proposals) func(seed, replication uint64) replication {
 	gaps, services, empty := q.Arrival.Sampler(), q.Service.Sampler(), newOccupancy(q)
 	return func(seed, number uint64) replication {
 		s := newStreams(seed, number)
 		e := &excursions{
-			base: base, capacity: q.Capacity, logScale: plan.LogScale(), ordinary: &occupancy{}, trial: &occupancy{},
+			base: base, capacity: q.Capacity, logScale: logScale, ordinary: &occupancy{}, trial: &occupancy{},
 			natural: &natural{drawsOf(gaps, s.arrivals), drawsOf(services, s.services)}, choices: s.uniforms(),
 		}
 		e.ordinary.copyFrom(empty)

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/feature"
+
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -21,22 +23,25 @@ const (
 //
 // The level is the number in the buffer that is nearest to losing a customer, plus those upstream who are bound for it. Each of
 // these counts as much as ln(its node's load)/ln(the buffer's load), and 1 at most, as in Villén-Altamirano, "Importance
-// functions for RESTART simulation of general Jackson networks".
+// functions for RESTART simulation of general Jackson networks". That level does not see a policer or an average: where those
+// lose customers too, use SplitByCause.
 func SplitNetwork(n *model.Network, part int) (Splitting, error) {
 	if part < Total || part >= n.Parts() {
 		return Splitting{}, errors.New("the network has no such part")
 	}
+	if err := splittingFeatures.Supports(feature.Of(n)); err != nil {
+		return Splitting{}, err
+	}
 	traffic, target := n.Traffic(), &Target{Part: part}
-	brinks, loses := findBrinks(n, traffic, part)
+	buffers, loses := findBuffers(n, traffic, part)
 	if !loses {
 		return Splitting{}, errors.New("this part of the network loses nobody")
 	}
-	slices.SortStableFunc(brinks, func(a, b brink) int { return cmp.Compare(a.decay*float64(a.limit), b.decay*float64(b.limit)) })
 	itineraries := n.Itineraries()
-	for _, b := range brinks[:min(len(brinks), mostGauges)] {
+	for _, b := range buffers[:min(len(buffers), mostGauges)] {
 		// Every gauge reads Top at its limit, and one level stands for the same factor in probability on each.
-		target.Top = brinks[0].limit
-		scale := b.decay / brinks[0].decay
+		target.Top = buffers[0].limit
+		scale := b.decay / buffers[0].decay
 		gauge := Gauge{Offset: float64(target.Top) - scale*float64(b.limit), Terms: b.terms(n, traffic, itineraries)}
 		for i := range gauge.Terms {
 			gauge.Terms[i].Weight *= scale
@@ -50,34 +55,33 @@ func SplitNetwork(n *model.Network, part int) (Splitting, error) {
 	return Splitting{Target: target}, nil
 }
 
-// brink is the number of one flow's customers at a node, or of all of them, from which some are lost.
-type brink struct {
+// buffer is the number of one flow's customers at a node, or of all of them, from which some are lost.
+type buffer struct {
 	flow, node, limit int
 	// decay is roughly the fall in the logarithm of the probability with each further customer.
 	decay float64
 }
 
-func findBrinks(n *model.Network, traffic model.Traffic, part int) (brinks []brink, loses bool) {
+// findBuffers lists the likeliest to overflow first.
+func findBuffers(n *model.Network, traffic model.Traffic, part int) (buffers []buffer, loses bool) {
 	for node, at := range traffic.Nodes {
 		shared := model.Unlimited
-		for _, offer := range at.Flows {
-			if !offer.CanLose || part != Total && part != offer.Flow && part != len(n.Flows)+node {
-				continue
-			}
+		for _, offer := range losingOffers(n, traffic, node, part) {
 			loses, shared = true, min(shared, n.Nodes[node].Capacity)
-			if ramp := offer.Drop; ramp != nil {
+			if ramp := offer.Drop; ramp != nil && !averages(&n.Nodes[node]) {
 				shared = min(shared, int(ramp.From)+1, int(math.Ceil(ramp.To)))
 			}
 			if offer.Capacity < n.Nodes[node].Capacity {
 				own := offer.Rate * offer.Service.Mean() / float64(n.Nodes[node].Servers)
-				brinks = append(brinks, brink{offer.Flow, node, offer.Capacity, decay(own / (1 - min(at.Load-own, 0.99)))})
+				buffers = append(buffers, buffer{offer.Flow, node, offer.Capacity, decay(own / (1 - min(at.Load-own, 0.99)))})
 			}
 		}
 		if shared != model.Unlimited {
-			brinks = append(brinks, brink{Total, node, shared, decay(at.Load)})
+			buffers = append(buffers, buffer{Total, node, shared, decay(at.Load)})
 		}
 	}
-	return brinks, loses
+	slices.SortStableFunc(buffers, func(a, b buffer) int { return cmp.Compare(a.decay*float64(a.limit), b.decay*float64(b.limit)) })
+	return buffers, loses
 }
 
 // decay is that of M/M/1. The load is zero where it is not known.
@@ -86,8 +90,8 @@ func decay(load float64) float64 {
 	return max(-math.Log(cmp.Or(load, 0.5)), slowest)
 }
 
-func (b brink) terms(n *model.Network, traffic model.Traffic, itineraries []model.Itinerary) []Term {
-	// Of all the visits to each node, bound counts those that lead on to the brink.
+func (b buffer) terms(n *model.Network, traffic model.Traffic, itineraries []model.Itinerary) []Term {
+	// Of all the visits to each node, bound counts those that lead on to the buffer.
 	visits, bound := make([]float64, len(n.Nodes)), make([]float64, len(n.Nodes))
 	for flow, it := range itineraries {
 		rate, _ := n.Flows[flow].ArrivalRate()
@@ -100,7 +104,7 @@ func (b brink) terms(n *model.Network, traffic model.Traffic, itineraries []mode
 			}
 		}
 	}
-	upstream := b.betters(n, traffic)
+	upstream := b.higherPriorities(n, traffic)
 	for node := range n.Nodes {
 		if node != b.node && bound[node] > 0 && n.Nodes[node].Servers != model.Unlimited {
 			upstream = append(upstream, Term{Total, node, min(decay(traffic.Nodes[node].Load)/b.decay, bound[node]/visits[node])})
@@ -110,8 +114,8 @@ func (b brink) terms(n *model.Network, traffic model.Traffic, itineraries []mode
 	return append([]Term{{b.flow, b.node, 1}}, upstream[:min(len(upstream), mostUpstream)]...)
 }
 
-// betters are the flows of higher priority at the node, whose customers keep the server from a flow's own buffer.
-func (b brink) betters(n *model.Network, traffic model.Traffic) (terms []Term) {
+// higherPriorities are the flows of higher priority at the node, whose customers keep the server from a flow's own buffer.
+func (b buffer) higherPriorities(n *model.Network, traffic model.Traffic) (terms []Term) {
 	// For M/M/1 with two priorities, the variance at equal effort is least near this weight, and a third of that at 0.
 	const weight = 0.6
 	if b.flow == Total || !n.Nodes[b.node].Prioritized() {

@@ -8,24 +8,20 @@ package rare
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/tailsim/tailsim/simcore"
-	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-// Plan is a Tilting, a BigJump or a Splitting.
+// Plan is a Tilting, a BigJump, a Mixture of the two, or a Splitting.
 type Plan interface {
 	// LogScale is the natural logarithm of the unit in which losses are weighed. It keeps their
 	// squares in range however small the loss probability is.
 	LogScale() float64
 
-	// check refuses a plan that cannot run on the queue.
-	check(q model.Queue) error
-	// prepare returns a function that starts a replication.
-	prepare(q model.Queue) func(seed, replication uint64) replication
+	// prepare returns a function that starts a replication of a valid job, or why the plan cannot run its model.
+	prepare(job simcore.Job) (func(seed, replication uint64) replication, error)
 }
 
 // replication is one ordinary run with its trials.
@@ -38,7 +34,7 @@ type replication interface {
 // Run fills, in each batch's tally, Arrivals (of the ordinary run), WeightedLosses (one observation for each trial
 // that lost anybody, in units of exp(LogScale)) and Effort. A Splitting also counts its trials' steps in OccupancyArrivals.
 //
-// A job with a Network takes a Splitting from SplitNetwork. WeightedLosses are then those of the part Target.Part, and the customers
+// A job with classes or a network takes a Splitting from SplitNetwork. WeightedLosses are then those of the part Target.Part, and the customers
 // offered to that part in the ordinary run, which they are to be divided by, are in Parts[Target.Part].Arrivals, or for the Total
 // in Arrivals. Parts ends there and holds nothing else. Effort counts arrivals at every node.
 //
@@ -47,12 +43,9 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 	if err := job.Validate(); err != nil {
 		return simcore.Result{}, err
 	}
-	if job.Queue.Replays() || job.Network != nil && job.Network.Replays() {
-		return simcore.Result{}, errors.New("a replayed trace leaves no other future for trials to explore")
-	}
-	start, err := prepare(job, plan)
+	start, err := plan.prepare(job)
 	if err != nil {
-		return simcore.Result{}, err
+		return simcore.Result{}, fmt.Errorf("the plan does not fit the model: %w", err)
 	}
 	tallies := make([]tally.Tally, job.Replications*job.Batches)
 	for i := range job.Replications {
@@ -74,21 +67,4 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 		}
 	}
 	return simcore.Result{Tallies: tallies}, nil
-}
-
-func prepare(job simcore.Job, plan Plan) (start func(seed, replication uint64) replication, err error) {
-	if job.Network != nil {
-		splitting, ok := plan.(Splitting)
-		if !ok {
-			return nil, errors.New("only splitting applies to classes and networks")
-		}
-		return splitting.prepareNetwork(job.Network)
-	}
-	if !job.Queue.CanLose() {
-		return nil, errors.New("this queue loses nobody")
-	}
-	if err := plan.check(job.Queue); err != nil {
-		return nil, fmt.Errorf("the plan does not fit the queue: %w", err)
-	}
-	return plan.prepare(job.Queue), nil
 }

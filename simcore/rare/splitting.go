@@ -3,8 +3,11 @@ package rare
 import (
 	"errors"
 
+	"cmp"
+
+	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/internal/event"
-	"github.com/tailsim/tailsim/simcore/internal/network"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
@@ -38,13 +41,6 @@ func (s Splitting) LogScale() float64 {
 	return sum
 }
 
-func (s Splitting) check(model.Queue) error {
-	if s.Target != nil {
-		return errors.New("its target belongs to a network")
-	}
-	return s.checkThresholds()
-}
-
 func (s Splitting) checkThresholds() error {
 	below := 0
 	for _, threshold := range s.Thresholds {
@@ -56,56 +52,54 @@ func (s Splitting) checkThresholds() error {
 	return nil
 }
 
-func (s Splitting) prepare(q model.Queue) func(seed, replication uint64) replication {
-	kernel := event.NewCloneable(q)
-	return func(seed, number uint64) replication {
-		return s.start(&queueWalk{run: kernel.Start(seed, number), saved: make([]event.Snapshot, len(s.Thresholds))})
-	}
+// splittingFeatures are those under which the levels rise with the chance of a loss. A replayed trace leaves no other future to explore.
+var splittingFeatures = feature.Set{
+	feature.Markovian, feature.Batch, feature.Population, feature.BlockSource, feature.WorkloadBands,
+	feature.LIFO, feature.RandomOrder, feature.ProcessorSharing, feature.PreemptiveLIFO, feature.SharingLimit,
+	feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin,
+	feature.WeightedFair, feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue,
+	feature.Egalitarian, feature.GeneralizedSharing, feature.Polling,
+	feature.OverflowLevel, feature.ClassCapacity, feature.Drop, feature.Averaging, feature.Police,
+	feature.Vacation, feature.TokenBucket, feature.Shaper, feature.StartWindow,
+	feature.Classes, feature.Size, feature.RedrawSize, feature.Path, feature.Routes, feature.Overrides, feature.LinkDelay,
+	feature.BackPressure, feature.FlowWindow,
 }
 
-func (s Splitting) start(w walk) *restart {
+func (s Splitting) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+	n, target, used := job.AsNetwork(), s.Target, feature.Of(&job.Queue)
+	if job.Network != nil {
+		used = feature.Of(n)
+	}
+	if target == nil && n.Classless() {
+		target = &Target{Part: Total, Top: min(n.Nodes[0].Capacity, model.MaxCapacity), Gauges: []Gauge{{Terms: []Term{{Flow: Total, Weight: 1}}}}}
+	}
+	switch err := cmp.Or(splittingFeatures.Supports(used), s.checkThresholds()); {
+	case err != nil:
+		return nil, err
+	case !n.Traffic().CanLose:
+		return nil, errNoLosses
+	case target == nil || !target.fits(n):
+		return nil, errors.New("its target is missing or belongs to another network")
+	}
 	weights := make([]float64, len(s.Thresholds)+1)
 	weights[len(s.Thresholds)] = 1
 	for i := len(s.Thresholds) - 1; i >= 0; i-- {
 		weights[i] = weights[i+1] * float64(s.Thresholds[i].Copies)
 	}
-	return &restart{Splitting: s, walk: w, weights: weights}
+	kernel := event.New(n, model.Measures{}, event.Start{Stays: job.Stays})
+	return func(seed, number uint64) replication {
+		run := kernel.Start(seed, number)
+		return &restart{Splitting: Splitting{s.Thresholds, target}, run: run, readLevel: target.level(run), saved: make([]event.Snapshot, len(s.Thresholds)), weights: weights}
+	}, nil
 }
-
-// walk is a run that can be cloned. It keeps one saved state for each threshold.
-type walk interface {
-	// step goes on until just after the next arrival at any queue, and returns the level there.
-	step() (level int, progress network.Progress, err error)
-	save(threshold int)
-	branch(threshold int)
-	audit() error
-}
-
-// queueWalk has the number present for its level.
-type queueWalk struct {
-	run   *event.Replication
-	saved []event.Snapshot
-}
-
-func (w *queueWalk) step() (int, network.Progress, error) {
-	present, lost, err := w.run.Arrive()
-	progress := network.Progress{Arrived: 1, Offered: 1}
-	if lost {
-		progress.Lost = 1
-	}
-	return present, progress, err
-}
-
-func (w *queueWalk) save(threshold int) { w.run.Save(&w.saved[threshold]) }
-
-func (w *queueWalk) branch(threshold int) { w.run.Branch(&w.saved[threshold]) }
-
-func (w *queueWalk) audit() error { return w.run.Audit() }
 
 // restart is one replication of a Splitting. A region is the number of thresholds at or below the level.
 type restart struct {
 	Splitting
-	walk walk
+	run       *event.Replication
+	readLevel func() int
+	// saved goes with the thresholds.
+	saved []event.Snapshot
 	// weights are those of a run in each region.
 	weights []float64
 	level   int
@@ -127,7 +121,7 @@ func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	r.meter, r.tally = m, t
 	var offered uint64
 	for region := r.region(0); arrivals > 0 && m.spend(); {
-		var progress network.Progress
+		var progress event.Progress
 		region, progress = r.step(region)
 		arrivals, offered = arrivals-progress.Arrived, offered+progress.Offered
 		if r.lost > 0 && (region == 0 || arrivals == 0) {
@@ -135,20 +129,21 @@ func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 			r.lost = 0
 		}
 	}
-	if r.Target != nil && r.Target.Part != Total {
+	if r.Target.Part != Total {
 		t.Parts = make([]tally.Tally, r.Target.Part+1)
 		t.Parts[r.Target.Part].Arrivals = offered
 	}
-	if err := r.walk.audit(); err != nil {
+	if err := r.run.Audit(); err != nil {
 		m.fail(err)
 	}
 }
 
-func (r *restart) advance() (progress network.Progress) {
-	var err error
-	if r.level, progress, err = r.walk.step(); err != nil {
+func (r *restart) advance() event.Progress {
+	progress, err := r.run.Step(r.Target.Part)
+	if err != nil {
 		r.meter.fail(err)
 	}
+	r.level = r.readLevel()
 	return progress
 }
 
@@ -164,14 +159,14 @@ func (r *restart) region(near int) int {
 }
 
 // step takes a run through one arrival, and all the clones that this makes to their ends.
-func (r *restart) step(from int) (to int, progress network.Progress) {
+func (r *restart) step(from int) (to int, progress event.Progress) {
 	bin := stats.CountBin(r.level)
 	for len(r.tally.OccupancyArrivals) <= bin {
 		r.tally.OccupancyArrivals = append(r.tally.OccupancyArrivals, 0)
 	}
 	r.tally.OccupancyArrivals[bin]++
 
-	if progress = r.advance(); progress.Lost > 0 {
+	if progress = r.advance(); progress.Lost > 0 && r.Target.Cause.covers(progress.Cause) {
 		r.lost += r.weights[from]
 	}
 	to = r.region(from)
@@ -184,13 +179,13 @@ func (r *restart) step(from int) (to int, progress network.Progress) {
 func (r *restart) climb(from, to int) {
 	level := r.level
 	for threshold := from; threshold < to; threshold++ {
-		r.walk.save(threshold)
+		r.run.Save(&r.saved[threshold])
 		for copies := r.Thresholds[threshold].Copies; copies > 1 && !r.meter.stopped(); copies-- {
 			r.climb(threshold+1, to)
 			for at := to; at > threshold && r.meter.spend(); {
 				at, _ = r.step(at)
 			}
-			r.walk.branch(threshold)
+			r.run.Branch(&r.saved[threshold])
 			r.level = level
 		}
 	}

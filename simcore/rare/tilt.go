@@ -32,6 +32,9 @@ func (t Tilt) check(original dist.Distribution) error {
 		return errors.New("a tilt is not finite")
 	}
 	if t.Proposal != nil {
+		if !dist.Known(t.Proposal) {
+			return errors.New("a proposal is not a law of package dist")
+		}
 		return t.Proposal.Validate()
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/tailsim/tailsim/simcore"
+
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -79,7 +81,7 @@ func highestFrequentLevel(q model.Queue) int {
 	if q.Servers == 1 {
 		return 1
 	}
-	run := prepareExcursions(q, 1, Tilting{}, func(streams, *natural) proposal { return nil })(0, 0).(*excursions)
+	run := startExcursions(q, 1, 0, func(streams, *natural) proposal { return nil })(0, 0).(*excursions)
 	found := make([]int, q.Servers)
 	for range arrivals {
 		if run.step(); run.ordinary.present < q.Servers {
@@ -121,8 +123,8 @@ func (t Tilting) LogScale() float64 {
 }
 
 func (t Tilting) check(q model.Queue) error {
-	if len(t.Stages) == 0 || t.Capacity != q.Capacity {
-		return errors.New("it has no stages, or is for another capacity")
+	if t.Capacity != q.Capacity {
+		return errors.New("it is for another capacity")
 	}
 	for i, stage := range t.Stages {
 		if i > 0 && stage.From <= t.Stages[i-1].From {
@@ -132,10 +134,20 @@ func (t Tilting) check(q model.Queue) error {
 			return err
 		}
 	}
-	return checkExcursions(q, t.Stages[0].From)
+	return nil
 }
 
-func (t Tilting) prepare(q model.Queue) func(seed, replication uint64) replication {
+func (t Tilting) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+	if len(t.Stages) == 0 {
+		return nil, errors.New("it has no stages")
+	}
+	return prepareExcursions(job, t.Stages[0].From, t, t.proposals)
+}
+
+func (t Tilting) proposals(q model.Queue) (proposals, error) {
+	if err := t.check(q); err != nil {
+		return nil, err
+	}
 	var stages []func(streams) tiltedStage
 	for i := range t.Stages {
 		stage := &t.Stages[i]
@@ -144,7 +156,7 @@ func (t Tilting) prepare(q model.Queue) func(seed, replication uint64) replicati
 			return tiltedStage{Stage: stage, until: q.Capacity + 1, gaps: gaps(s.arrivals, s.choices), services: services(s.services, s.choices)}
 		})
 	}
-	return prepareExcursions(q, t.Stages[0].From, t, func(s streams, _ *natural) proposal {
+	return func(s streams, _ *natural) proposal {
 		p := &tilted{stages: make([]tiltedStage, len(stages))}
 		for i, stage := range stages {
 			p.stages[i] = stage(s)
@@ -153,7 +165,7 @@ func (t Tilting) prepare(q model.Queue) func(seed, replication uint64) replicati
 			}
 		}
 		return p
-	})
+	}, nil
 }
 
 // tilted is the proposal of a Tilting. The number present after an arrival picks the stage until the next one.
@@ -173,19 +185,30 @@ func (t *tilted) restart()          { t.stage, t.log = &t.stages[0], 0 }
 func (t *tilted) logRatio() float64 { return t.log }
 
 func (t *tilted) gap(present int) float64 {
-	if present < t.stage.From || present >= t.stage.until {
-		t.stage = &t.stages[sort.Search(len(t.stages)-1, func(i int) bool { return present < t.stages[i].until })]
-	}
+	t.findStage(present)
 	gap := t.stage.gaps.next()
 	t.log += t.stage.Gap.logRatio(gap)
 	return gap
 }
 
+func (t *tilted) findStage(present int) {
+	if present < t.stage.From || present >= t.stage.until {
+		t.stage = &t.stages[sort.Search(len(t.stages)-1, func(i int) bool { return present < t.stages[i].until })]
+	}
+}
+
+func (t *tilted) weighGap(present int, gap float64) {
+	t.findStage(present)
+	t.log += t.stage.Gap.logRatio(gap)
+}
+
 func (t *tilted) service() float64 {
 	service := t.stage.services.next()
-	t.log += t.stage.Service.logRatio(service)
+	t.weighService(service)
 	return service
 }
+
+func (t *tilted) weighService(service float64) { t.log += t.stage.Service.logRatio(service) }
 
 // forget is exact because the rest of an exponential time is a fresh one, with a ratio of its own.
 func (t *tilted) forget(residual float64) { t.log -= t.stage.Service.logRatio(residual) }

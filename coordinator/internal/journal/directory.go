@@ -26,10 +26,11 @@ const (
 	logFile      = "raft.db"
 	snapshotDir  = "snapshots"
 	// format rises whenever an older tailsim would misread the directory or a backup.
-	format        = 1
-	formatLayout  = "tailsim data format %d\n"
-	lockPatience  = time.Second
-	keptSnapshots = 2
+	// Format 2 adds fields to format 1, whose entries and snapshots it reads as they are.
+	format, oldestFormat = 2, 1
+	formatLayout         = "tailsim data format %d\n"
+	lockPatience         = time.Second
+	keptSnapshots        = 2
 )
 
 // identity says whose a directory is. It is written before the first entry of the log.
@@ -46,6 +47,8 @@ type directory struct {
 	snapshots *raft.FileSnapshotStore
 	// used tells whether it held a log entry or a snapshot when it was opened.
 	used bool
+	// outdated tells whether it still bears the number of an earlier format.
+	outdated bool
 }
 
 func damaged(file string, cause any) error {
@@ -79,7 +82,11 @@ func (d *directory) open(halt func(error)) error {
 	}
 	lastIndex, err := d.store.verify(snapshotIndex)
 	d.used = max(lastIndex, snapshotIndex) > 0
-	return err
+	if err != nil || !d.outdated {
+		return err
+	}
+	// From here on an older tailsim would pass over what is written.
+	return d.write(formatFile, fmt.Appendf(nil, formatLayout, format))
 }
 
 func (d *directory) close() error {
@@ -108,11 +115,12 @@ func (d *directory) checkFormat() error {
 	if _, err := fmt.Sscanf(string(text), formatLayout, &found); err != nil {
 		return damaged(formatFile, err)
 	}
+	d.outdated = found < format
 	return checkFormat(found)
 }
 
 func checkFormat(found int) error {
-	if found != format {
+	if found < oldestFormat || found > format {
 		return fmt.Errorf("it has format %d and this tailsim reads format %d; run the version that wrote it, or a later one", found, format)
 	}
 	return nil

@@ -15,11 +15,11 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/journal"
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/coordinator/internal/state"
+	"github.com/tailsim/tailsim/coordinator/internal/study"
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/version"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -98,7 +98,7 @@ func (l *Leader) Run() {
 
 // run returns the run of a study, starting it if need be, or nil if the study is not running or the term is over.
 // The plan may be nil.
-func (l *Leader) run(id string, plan *experiment.Study) *run {
+func (l *Leader) run(id string, plan *study.Study) *run {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if r, ok := l.runs[id]; ok {
@@ -121,8 +121,8 @@ func (l *Leader) run(id string, plan *experiment.Study) *run {
 }
 
 // Plan validates a caller's spec, which may come from a later version.
-func Plan(spec *pb.StudySpec) (*experiment.Study, error) {
-	plan, err := experiment.New(spec)
+func Plan(spec *pb.StudySpec) (*study.Study, error) {
+	plan, err := study.New(spec)
 	if err != nil {
 		return nil, err
 	}

@@ -13,9 +13,10 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/coordinator/internal/study"
+	"github.com/tailsim/tailsim/coordinator/internal/track"
 	"github.com/tailsim/tailsim/internal/guard"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -37,7 +38,7 @@ var (
 type run struct {
 	leader *Leader
 	id     string
-	plan   func() (*experiment.Study, error)
+	plan   func() (*study.Study, error)
 	share  *lease.Share
 	speed  *meter
 	ctx    context.Context
@@ -45,17 +46,17 @@ type run struct {
 	done   chan struct{} // closed when the study has ended or the term is over
 }
 
-func newRun(l *Leader, record *statev1.Record, plan *experiment.Study) *run {
+func newRun(l *Leader, record *statev1.Record, plan *study.Study) *run {
 	spec := record.GetSubmit().GetSpec()
 	share := l.pool.NewShare(spec.GetRun().GetPriority())
 	r := &run{leader: l, id: record.GetId(), share: share, speed: newMeter(time.Now()), done: make(chan struct{})}
 	r.ctx, r.stop = context.WithCancelCause(l.term)
-	r.plan = sync.OnceValues(func() (*experiment.Study, error) {
+	r.plan = sync.OnceValues(func() (*study.Study, error) {
 		if plan != nil {
 			return plan, nil
 		}
 		err := r.guard(func() (err error) {
-			plan, err = experiment.New(spec)
+			plan, err = study.New(spec)
 			return err
 		})
 		return plan, err
@@ -97,7 +98,7 @@ func (r *run) work(record *statev1.Record) error {
 		width = openMeasuredPoints
 	}
 	group, ctx := errgroup.WithContext(r.ctx)
-	forPoints := func(width int, job func(context.Context, *experiment.Study, int) error) {
+	forPoints := func(width int, job func(context.Context, *study.Study, int) error) {
 		group.Go(func() error {
 			return each(ctx, plan.Points(), width, func(ctx context.Context, i int) error {
 				err := r.guard(func() error { return job(ctx, plan, i) })
@@ -118,7 +119,7 @@ func (r *run) work(record *statev1.Record) error {
 }
 
 // simulate takes a point round by round to its result. Each turn starts from the committed state, as a new leader does.
-func (r *run) simulate(ctx context.Context, plan *experiment.Study, index int) error {
+func (r *run) simulate(ctx context.Context, plan *study.Study, index int) error {
 	for ctx.Err() == nil {
 		point := r.leader.node.Machine.Point(r.id, index)
 		var err error
@@ -144,7 +145,7 @@ func trackOf(point *statev1.PointRecord) *statev1.Track {
 	return &statev1.Track{}
 }
 
-func (r *run) advance(ctx context.Context, plan *experiment.Study, index int, track *statev1.Track) error {
+func (r *run) advance(ctx context.Context, plan *study.Study, index int, track *statev1.Track) error {
 	after := track.GetRound().GetNumber()
 	step, err := compute(ctx, r.leader.planning, func() (*statev1.Step, error) { return plan.Advance(ctx, index, track) })
 	if err != nil {
@@ -157,11 +158,11 @@ func (r *run) advance(ctx context.Context, plan *experiment.Study, index int, tr
 
 // runRound merges a round's units from the given one on. The pool keeps workers busy while a commit is under way.
 func (r *run) runRound(ctx context.Context, index int, round *statev1.Round, next uint64) error {
-	work := experiment.Work(experiment.Unit(round, 0))
+	work := track.Work(track.Unit(round, 0))
 	units := r.share.Open(lease.Units{
 		Name:  fmt.Sprintf("%s/%d/%d", r.id, index, round.GetNumber()),
 		First: next, End: round.GetUnits(), Work: work,
-		At: func(i uint64) *pb.Unit { return experiment.Unit(round, i) },
+		At: func(i uint64) *pb.Unit { return track.Unit(round, i) },
 	})
 	defer units.Close()
 	for next < round.GetUnits() {
@@ -180,7 +181,7 @@ func (r *run) runRound(ctx context.Context, index int, round *statev1.Round, nex
 }
 
 // solve records a point's exact values. A solver that fails costs the check, and not the simulation.
-func (r *run) solve(ctx context.Context, plan *experiment.Study, index int) error {
+func (r *run) solve(ctx context.Context, plan *study.Study, index int) error {
 	if r.leader.node.Machine.Point(r.id, index).GetSolution() != nil {
 		return nil
 	}

@@ -14,8 +14,8 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
+	"github.com/tailsim/tailsim/coordinator/internal/track"
 	"github.com/tailsim/tailsim/internal/guard"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -105,7 +105,7 @@ func settle(w *lease.Worker, report *pb.Report, logger *slog.Logger) error {
 		logger.Warn("unit cannot be run", "error", fmt.Sprintf("%.1000s", outcome.Error))
 		w.Abort(id, fmt.Errorf("%.1000s", outcome.Error))
 	case *pb.Report_Summary:
-		if err := guard.Call(logger, func() error { return experiment.Verify(unit, outcome.Summary) }); err != nil {
+		if err := guard.Call(logger, func() error { return track.Verify(unit, outcome.Summary) }); err != nil {
 			return fmt.Errorf("malformed summary: %w", err)
 		}
 		if !kernelName().MatchString(report.GetKernel()) {

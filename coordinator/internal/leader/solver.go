@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
+	"github.com/tailsim/tailsim/coordinator/internal/study"
 	"github.com/tailsim/tailsim/internal/guard"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -53,7 +53,7 @@ type Solver struct{ gate *gate }
 func NewSolver(logger *slog.Logger) *Solver { return &Solver{newGate(logger)} }
 
 // Solve returns the exact values of every point.
-func (s *Solver) Solve(ctx context.Context, plan *experiment.Study) ([]*pb.Point, error) {
+func (s *Solver) Solve(ctx context.Context, plan *study.Study) ([]*pb.Point, error) {
 	points := make([]*pb.Point, plan.Points())
 	err := each(ctx, len(points), cap(s.gate.places), func(ctx context.Context, i int) (err error) {
 		points[i], err = s.point(ctx, plan, i)
@@ -62,7 +62,7 @@ func (s *Solver) Solve(ctx context.Context, plan *experiment.Study) ([]*pb.Point
 	return points, err
 }
 
-func (s *Solver) point(ctx context.Context, plan *experiment.Study, index int) (*pb.Point, error) {
+func (s *Solver) point(ctx context.Context, plan *study.Study, index int) (*pb.Point, error) {
 	return compute(ctx, s.gate, func() (*pb.Point, error) { return plan.Solve(ctx, index) })
 }
 

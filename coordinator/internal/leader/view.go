@@ -1,9 +1,9 @@
 package leader
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	"github.com/tailsim/tailsim/coordinator/internal/lease"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/coordinator/internal/report"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
@@ -31,7 +31,7 @@ func (l *Leader) Get(id string) (*pb.Study, error) {
 		if solution == nil && record.End != nil {
 			solution = &pb.Point{Unsolved: "the study ended before the solver did"}
 		}
-		study.Points = append(study.Points, experiment.Judge(estimate, solution))
+		study.Points = append(study.Points, report.Judge(estimate, solution))
 	}
 	return study, nil
 }

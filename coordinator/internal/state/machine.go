@@ -13,8 +13,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tailsim/tailsim/coordinator/internal/experiment"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/coordinator/internal/track"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
@@ -156,7 +156,7 @@ func advance(point *statev1.PointRecord, command *statev1.Advance) {
 	if point.Track == nil {
 		point.Track = &statev1.Track{}
 	}
-	experiment.Begin(point.Track, next)
+	track.Begin(point.Track, next)
 	point.Merged = 0
 }
 
@@ -168,7 +168,7 @@ func merge(record *statev1.Record, command *statev1.Merge) {
 	}
 	for i, summary := range command.GetSummaries() {
 		if unit := command.GetFirstUnit() + uint64(i); unit == point.Merged && unit < round.GetUnits() {
-			experiment.Merge(point.Track, unit, summary)
+			track.Merge(point.Track, unit, summary)
 			point.Merged++
 		}
 	}

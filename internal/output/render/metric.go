@@ -7,22 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/internal/metric"
 
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-)
-
-// leading are the metrics of every queue, the most asked for first.
-var leading = []model.Metric{
-	model.LossProbability, model.OverflowProbability, model.MeanWait, model.MeanSojourn, model.WaitProbability,
-	model.MeanNumber, model.MeanQueue, model.Utilization, model.Throughput, model.BlockedFraction,
-}
-
-// metricOrder goes on with the costlier outputs. Numbered metrics stand here by their stems.
-var metricOrder = append(slices.Clone(leading),
-	"wait_quantile", "wait_above", "sojourn_quantile", "sojourn_above",
-	model.MeanInterdeparture, model.CVInterdeparture, model.MeanInterloss, model.CVInterloss,
-	model.MeanIdlePeriod, model.CVIdlePeriod, model.MeanBusyPeriod, model.CVBusyPeriod,
 )
 
 // metricKey sorts names of the form [OWNER/]STEM[_NUMBER], where the owner is a class, a flow or a node.
@@ -40,9 +27,7 @@ func keyOf(name string) metricKey {
 			key.stem, key.number = key.stem[:i], number
 		}
 	}
-	if key.rank = slices.Index(metricOrder, model.Metric(key.stem)); key.rank < 0 {
-		key.rank = len(metricOrder)
-	}
+	key.rank = metric.Rank(key.stem)
 	return key
 }
 
@@ -76,7 +61,7 @@ func comparison(m *pb.Metric) []string {
 	}
 	note := ""
 	if len(m.GetWarnings()) > 0 {
-		note = warnedCell
+		note = strings.TrimSuffix(warnedCell+": "+m.GetMark(), ": ")
 	}
 	return []string{estimate, interval, exactCell(m, digits), verdictCell(m), note}
 }

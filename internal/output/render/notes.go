@@ -40,14 +40,17 @@ func (b *notebook) add(point *pb.Point, label, metric string, texts ...string) {
 	}
 }
 
-func (b *notebook) addWarnings(point *pb.Point) {
+// addWarnings leaves a metric that nobody asked for with the mark in its row, unless all are wanted.
+func (b *notebook) addWarnings(point *pb.Point, all bool) {
 	b.add(point, "Warning", "", point.GetWarnings()...)
 	for _, name := range inOrder(point.GetMetrics()) {
-		b.add(point, "Warning", name, point.GetMetrics()[name].GetWarnings()...)
+		if m := point.GetMetrics()[name]; all || m.GetAsked() || m.GetMark() == "" {
+			b.add(point, "Warning", name, m.GetWarnings()...)
+		}
 	}
 }
 
-func gatherNotes(points []*pb.Point) []*note {
+func gatherNotes(points []*pb.Point, all bool) []*note {
 	book := notebook{index: map[[2]string]*note{}}
 	for _, point := range points {
 		book.add(point, "Unsolved", "", point.GetUnsolved())
@@ -57,14 +60,14 @@ func gatherNotes(points []*pb.Point) []*note {
 		if len(points) > 1 && !hasSize(point) {
 			book.add(point, "No size", "", point.GetSizing().GetExplanation())
 		}
-		book.addWarnings(point)
+		book.addWarnings(point, all)
 	}
 	return book.notes
 }
 
 // notes gives each warning and reason once, with the metrics and points that it concerns.
 func (r *report) notes(points []*pb.Point) {
-	notes := gatherNotes(points)
+	notes := gatherNotes(points, r.Full)
 	all := len(notes)
 	if all > 0 {
 		r.gap()

@@ -7,10 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailsim/tailsim/internal/metric"
+
 	"github.com/tailsim/tailsim/internal/invalid"
 	"github.com/tailsim/tailsim/internal/output/chart"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/model"
 )
 
 // topic is the part of a report in which a plot stands.
@@ -153,8 +154,7 @@ func spansDecades(series []chart.Series) bool {
 
 // isRare reports whether a metric is a chance that people count in powers of ten.
 func isRare(name string) bool {
-	stem := model.Metric(keyOf(name).stem)
-	return stem == model.LossProbability || stem == model.OverflowProbability || stem == model.BlockedFraction || strings.HasSuffix(string(stem), "_above")
+	return metric.IsRare(keyOf(name).stem)
 }
 
 // addMetric adds a metric's estimate as a marker and its exact value to the curve. What is missing leaves a gap.

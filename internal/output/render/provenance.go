@@ -56,7 +56,11 @@ func methodText(point *pb.Point) string {
 	case sampler != "":
 		method += " (" + sampler + ")"
 	}
-	return method + " for " + cmp.Or(point.GetRareEvent().GetMetric(), "the loss") + " and plain simulation for the rest"
+	losses := cmp.Or(point.GetRareEvent().GetMetric(), "the loss")
+	for _, further := range point.GetFurtherRareEvents() {
+		losses += ", " + further.GetMetric()
+	}
+	return method + " for " + losses + " and plain simulation for the rest"
 }
 
 // reasons says why the methods were picked, unless it takes a table to say so.
@@ -184,6 +188,8 @@ func (r *report) stopText(point *pb.Point) string {
 		return "EARLY: run.max_duration ran out"
 	case pb.StopReason_STOP_REASON_CANCELLED:
 		return "EARLY: the study was ended"
+	case pb.StopReason_STOP_REASON_UNSTABLE:
+		return "EARLY: the model is unstable"
 	case pb.StopReason_STOP_REASON_SIZED:
 		return "" // The size speaks for itself.
 	}

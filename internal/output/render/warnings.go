@@ -26,7 +26,7 @@ func Warnings(study *pb.Study) (warnings []string) {
 		}
 	}
 	for _, point := range points {
-		book.addWarnings(point)
+		book.addWarnings(point, false)
 	}
 	r := newReport(study, nil, Layout{})
 	for _, n := range book.notes {

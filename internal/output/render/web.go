@@ -52,7 +52,7 @@ func (w *web) table(caption string, header []string, rows [][]string) {
 	for _, row := range rows {
 		cells := make([]webpage.Cell, len(row))
 		for i, text := range row {
-			cells[i] = webpage.Cell{Text: Plain(text), Tone: tones[text]}
+			cells[i] = webpage.Cell{Text: Plain(text), Tone: tones[strings.Split(text, ":")[0]]}
 		}
 		table.Rows = append(table.Rows, cells)
 	}

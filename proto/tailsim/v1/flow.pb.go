@@ -55,7 +55,9 @@ type Flow struct {
 	// In a network, random routing in place of a path.
 	Routes []*Route `protobuf:"bytes,15,rep,name=routes,proto3" json:"routes,omitempty"`
 	// In a network, other settings at single nodes. Default: none.
-	At            []*Override `protobuf:"bytes,16,rep,name=at,proto3" json:"at,omitempty"`
+	At []*Override `protobuf:"bytes,16,rep,name=at,proto3" json:"at,omitempty"`
+	// For a class: its source pauses while the shared places or its own are all taken. Default: arrivals that find no room are lost.
+	BlockSource   bool `protobuf:"varint,17,opt,name=block_source,json=blockSource,proto3" json:"block_source,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -200,6 +202,13 @@ func (x *Flow) GetAt() []*Override {
 		return x.At
 	}
 	return nil
+}
+
+func (x *Flow) GetBlockSource() bool {
+	if x != nil {
+		return x.BlockSource
+	}
+	return false
 }
 
 // One choice of a flow's next node. What the routes from a node leave of 1 is the chance of leaving the network there.
@@ -666,7 +675,7 @@ var File_tailsim_v1_flow_proto protoreflect.FileDescriptor
 const file_tailsim_v1_flow_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/flow.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xff\x04\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xa2\x05\n" +
 	"\x04Flow\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x122\n" +
 	"\aarrival\x18\x02 \x01(\v2\x18.tailsim.v1.DistributionR\aarrival\x122\n" +
@@ -687,7 +696,8 @@ const file_tailsim_v1_flow_proto_rawDesc = "" +
 	"\x06window\x18\r \x01(\rH\x03R\x06window\x88\x01\x01\x12\x12\n" +
 	"\x04path\x18\x0e \x03(\tR\x04path\x12)\n" +
 	"\x06routes\x18\x0f \x03(\v2\x11.tailsim.v1.RouteR\x06routes\x12$\n" +
-	"\x02at\x18\x10 \x03(\v2\x14.tailsim.v1.OverrideR\x02atB\t\n" +
+	"\x02at\x18\x10 \x03(\v2\x14.tailsim.v1.OverrideR\x02at\x12!\n" +
+	"\fblock_source\x18\x11 \x01(\bR\vblockSourceB\t\n" +
 	"\a_weightB\v\n" +
 	"\t_capacityB\r\n" +
 	"\v_populationB\t\n" +

@@ -157,6 +157,8 @@ const (
 	StopReason_STOP_REASON_CANCELLED StopReason = 5
 	// The search of a size study has its answer.
 	StopReason_STOP_REASON_SIZED StopReason = 6
+	// A backlog grew steadily for as long as it was watched.
+	StopReason_STOP_REASON_UNSTABLE StopReason = 7
 )
 
 // Enum value maps for StopReason.
@@ -169,6 +171,7 @@ var (
 		4: "STOP_REASON_MAX_DURATION",
 		5: "STOP_REASON_CANCELLED",
 		6: "STOP_REASON_SIZED",
+		7: "STOP_REASON_UNSTABLE",
 	}
 	StopReason_value = map[string]int32{
 		"STOP_REASON_UNSPECIFIED":  0,
@@ -178,6 +181,7 @@ var (
 		"STOP_REASON_MAX_DURATION": 4,
 		"STOP_REASON_CANCELLED":    5,
 		"STOP_REASON_SIZED":        6,
+		"STOP_REASON_UNSTABLE":     7,
 	}
 )
 
@@ -247,8 +251,10 @@ type Point struct {
 	RareEvent *RareEvent `protobuf:"bytes,17,opt,name=rare_event,json=rareEvent,proto3" json:"rare_event,omitempty"`
 	// With measure occupancy, the distribution of each class's, flow's or node's own number, by its name.
 	PartOccupancy map[string]*Occupancies `protobuf:"bytes,18,rep,name=part_occupancy,json=partOccupancy,proto3" json:"part_occupancy,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// Where rare-event methods measured several losses, how they fared for each after that of rare_event.
+	FurtherRareEvents []*RareEvent `protobuf:"bytes,19,rep,name=further_rare_events,json=furtherRareEvents,proto3" json:"further_rare_events,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Point) Reset() {
@@ -407,6 +413,13 @@ func (x *Point) GetPartOccupancy() map[string]*Occupancies {
 	return nil
 }
 
+func (x *Point) GetFurtherRareEvents() []*RareEvent {
+	if x != nil {
+		return x.FurtherRareEvents
+	}
+	return nil
+}
+
 // The distribution of a number of customers.
 type Occupancies struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -456,7 +469,7 @@ func (x *Occupancies) GetRanges() []*Occupancy {
 // The work of a rare-event method. It gives the loss probability; the other metrics come from plain runs.
 type RareEvent struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The sampler: "exponential tilting", "big jump" or "multilevel splitting".
+	// The sampler: "exponential tilting", "big jump", "tilting and big jumps" or "multilevel splitting".
 	Sampler string `protobuf:"bytes,1,opt,name=sampler,proto3" json:"sampler,omitempty"`
 	// Arrivals that it simulated, which are part of the point's.
 	Arrivals uint64 `protobuf:"varint,2,opt,name=arrivals,proto3" json:"arrivals,omitempty"`
@@ -715,7 +728,11 @@ type Metric struct {
 	// Values from approximate formulas. They never give a verdict.
 	Approximations []*Approximation `protobuf:"bytes,11,rep,name=approximations,proto3" json:"approximations,omitempty"`
 	// Whether the metric is one that had to reach the precision.
-	Target        bool `protobuf:"varint,12,opt,name=target,proto3" json:"target,omitempty"`
+	Target bool `protobuf:"varint,12,opt,name=target,proto3" json:"target,omitempty"`
+	// Whether the study asks for it: as a target, by default or by name, or as a quantile or a tail time.
+	Asked bool `protobuf:"varint,13,opt,name=asked,proto3" json:"asked,omitempty"`
+	// The first of the warnings in two or three words. Empty if there is none.
+	Mark          string `protobuf:"bytes,14,opt,name=mark,proto3" json:"mark,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -832,6 +849,20 @@ func (x *Metric) GetTarget() bool {
 		return x.Target
 	}
 	return false
+}
+
+func (x *Metric) GetAsked() bool {
+	if x != nil {
+		return x.Asked
+	}
+	return false
+}
+
+func (x *Metric) GetMark() string {
+	if x != nil {
+		return x.Mark
+	}
+	return ""
 }
 
 // A confidence interval, in the metric's unit.
@@ -1084,7 +1115,7 @@ func (x *Approximation) GetSolver() string {
 // The layout of a point's simulation.
 type Design struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Independent runs from an empty queue.
+	// Independent runs.
 	Replications uint64 `protobuf:"varint,1,opt,name=replications,proto3" json:"replications,omitempty"`
 	// Batches per replication.
 	Batches uint32 `protobuf:"varint,2,opt,name=batches,proto3" json:"batches,omitempty"`
@@ -1514,7 +1545,7 @@ var File_tailsim_v1_point_proto protoreflect.FileDescriptor
 const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\n" +
 	"\x16tailsim/v1/point.proto\x12\n" +
-	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\x8e\t\n" +
+	"tailsim.v1\x1a\x15tailsim/v1/spec.proto\"\xd5\t\n" +
 	"\x05Point\x12A\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\v2!.tailsim.v1.Point.ParametersEntryR\n" +
@@ -1538,7 +1569,8 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\rmethod_reason\x18\x10 \x01(\tR\fmethodReason\x124\n" +
 	"\n" +
 	"rare_event\x18\x11 \x01(\v2\x15.tailsim.v1.RareEventR\trareEvent\x12K\n" +
-	"\x0epart_occupancy\x18\x12 \x03(\v2$.tailsim.v1.Point.PartOccupancyEntryR\rpartOccupancy\x1a=\n" +
+	"\x0epart_occupancy\x18\x12 \x03(\v2$.tailsim.v1.Point.PartOccupancyEntryR\rpartOccupancy\x12E\n" +
+	"\x13further_rare_events\x18\x13 \x03(\v2\x15.tailsim.v1.RareEventR\x11furtherRareEvents\x1a=\n" +
 	"\x0fParametersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1aN\n" +
@@ -1582,7 +1614,7 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\t_capacityB\x0f\n" +
 	"\r_waiting_roomB\a\n" +
 	"\x05_loadB\x0f\n" +
-	"\r_arrival_rate\"\x98\x04\n" +
+	"\r_arrival_rate\"\xc2\x04\n" +
 	"\x06Metric\x12\x1f\n" +
 	"\bestimate\x18\x01 \x01(\x01H\x00R\bestimate\x88\x01\x01\x12\x19\n" +
 	"\x05lower\x18\x02 \x01(\x01H\x01R\x05lower\x88\x01\x01\x12\x19\n" +
@@ -1596,7 +1628,9 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x05bound\x18\n" +
 	" \x01(\v2\x11.tailsim.v1.BoundR\x05bound\x12A\n" +
 	"\x0eapproximations\x18\v \x03(\v2\x19.tailsim.v1.ApproximationR\x0eapproximations\x12\x16\n" +
-	"\x06target\x18\f \x01(\bR\x06targetB\v\n" +
+	"\x06target\x18\f \x01(\bR\x06target\x12\x14\n" +
+	"\x05asked\x18\r \x01(\bR\x05asked\x12\x12\n" +
+	"\x04mark\x18\x0e \x01(\tR\x04markB\v\n" +
 	"\t_estimateB\b\n" +
 	"\x06_lowerB\b\n" +
 	"\x06_upper\"j\n" +
@@ -1669,7 +1703,7 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x13VERDICT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eVERDICT_AGREES\x10\x01\x12\x15\n" +
 	"\x11VERDICT_DISAGREES\x10\x02\x12\x18\n" +
-	"\x14VERDICT_INCONCLUSIVE\x10\x03*\xca\x01\n" +
+	"\x14VERDICT_INCONCLUSIVE\x10\x03*\xe4\x01\n" +
 	"\n" +
 	"StopReason\x12\x1b\n" +
 	"\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n" +
@@ -1678,7 +1712,8 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x18STOP_REASON_MAX_ARRIVALS\x10\x03\x12\x1c\n" +
 	"\x18STOP_REASON_MAX_DURATION\x10\x04\x12\x19\n" +
 	"\x15STOP_REASON_CANCELLED\x10\x05\x12\x15\n" +
-	"\x11STOP_REASON_SIZED\x10\x06B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\x11STOP_REASON_SIZED\x10\x06\x12\x18\n" +
+	"\x14STOP_REASON_UNSTABLE\x10\aB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_point_proto_rawDescOnce sync.Once
@@ -1731,26 +1766,27 @@ var file_tailsim_v1_point_proto_depIdxs = []int32{
 	16, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
 	5,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
 	20, // 11: tailsim.v1.Point.part_occupancy:type_name -> tailsim.v1.Point.PartOccupancyEntry
-	13, // 12: tailsim.v1.Occupancies.ranges:type_name -> tailsim.v1.Occupancy
-	6,  // 13: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
-	6,  // 14: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
-	8,  // 15: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
-	9,  // 16: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
-	1,  // 17: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
-	0,  // 18: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
-	8,  // 19: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
-	10, // 20: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
-	11, // 21: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
-	0,  // 22: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
-	14, // 23: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
-	14, // 24: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
-	7,  // 25: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
-	4,  // 26: tailsim.v1.Point.PartOccupancyEntry.value:type_name -> tailsim.v1.Occupancies
-	27, // [27:27] is the sub-list for method output_type
-	27, // [27:27] is the sub-list for method input_type
-	27, // [27:27] is the sub-list for extension type_name
-	27, // [27:27] is the sub-list for extension extendee
-	0,  // [0:27] is the sub-list for field type_name
+	5,  // 12: tailsim.v1.Point.further_rare_events:type_name -> tailsim.v1.RareEvent
+	13, // 13: tailsim.v1.Occupancies.ranges:type_name -> tailsim.v1.Occupancy
+	6,  // 14: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
+	6,  // 15: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
+	8,  // 16: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
+	9,  // 17: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
+	1,  // 18: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
+	0,  // 19: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
+	8,  // 20: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
+	10, // 21: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
+	11, // 22: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
+	0,  // 23: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
+	14, // 24: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
+	14, // 25: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
+	7,  // 26: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
+	4,  // 27: tailsim.v1.Point.PartOccupancyEntry.value:type_name -> tailsim.v1.Occupancies
+	28, // [28:28] is the sub-list for method output_type
+	28, // [28:28] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_point_proto_init() }

@@ -103,7 +103,7 @@ type Queue struct {
 	Load *float64 `protobuf:"fixed64,6,opt,name=load,proto3,oneof" json:"load,omitempty"`
 	// Order of service. Default FIFO.
 	Discipline Discipline `protobuf:"varint,7,opt,name=discipline,proto3,enum=tailsim.v1.Discipline" json:"discipline,omitempty"`
-	// Number of sources, each with one customer; arrival is then the law of a source's idle time. Default: infinite.
+	// Number of sources, each with one customer or batch; arrival is then the law of a source's idle time. Default: infinite.
 	Population *uint32 `protobuf:"varint,8,opt,name=population,proto3,oneof" json:"population,omitempty"`
 	// A full queue pauses the source, whose gap starts afresh when room appears. Default: arrivals at a full queue are lost.
 	BlockSource bool `protobuf:"varint,9,opt,name=block_source,json=blockSource,proto3" json:"block_source,omitempty"`
@@ -113,11 +113,11 @@ type Queue struct {
 	SharingLimit *uint32 `protobuf:"varint,11,opt,name=sharing_limit,json=sharingLimit,proto3,oneof" json:"sharing_limit,omitempty"`
 	// Customers per arrival instant. Only the part of a batch that does not fit is lost. Default: one.
 	Batch *Batch `protobuf:"bytes,12,opt,name=batch,proto3" json:"batch,omitempty"`
-	// Other laws for when the workload is high, in rising order of `above`. Needs one FIFO server. Default: none.
+	// Other laws for when the workload is high, in rising order of `above`. Not with classes. Default: none.
 	WorkloadBands []*WorkloadBand `protobuf:"bytes,13,rep,name=workload_bands,json=workloadBands,proto3" json:"workload_bands,omitempty"`
 	// Adds the metric overflow_probability: the chance that an arrival finds this many customers or more. Default: not measured.
 	OverflowLevel *uint32 `protobuf:"varint,14,opt,name=overflow_level,json=overflowLevel,proto3,oneof" json:"overflow_level,omitempty"`
-	// Kinds of traffic, in place of arrival; service is then the default for them. The fields below need classes. Default: one kind.
+	// Kinds of traffic, in place of arrival; service is then the default for them. Default: one kind.
 	Classes []*Flow `protobuf:"bytes,15,rep,name=classes,proto3" json:"classes,omitempty"`
 	// How the next class is chosen. Default: order of arrival.
 	Scheduler Scheduler `protobuf:"varint,16,opt,name=scheduler,proto3,enum=tailsim.v1.Scheduler" json:"scheduler,omitempty"`
@@ -129,7 +129,7 @@ type Queue struct {
 	Polling *Polling `protobuf:"bytes,19,opt,name=polling,proto3" json:"polling,omitempty"`
 	// The server goes away for such a time whenever it finds nobody waiting. Default: it stays.
 	Vacation *Distribution `protobuf:"bytes,20,opt,name=vacation,proto3" json:"vacation,omitempty"`
-	// Early drop for the classes that have none of their own. Default: none.
+	// Early drop, for those classes that have none of their own. Default: none.
 	Drop *Ramp `protobuf:"bytes,21,opt,name=drop,proto3" json:"drop,omitempty"`
 	// Makes every drop read an average of the number present, as RED and WRED do. Default: the number itself.
 	Averaging *Averaging `protobuf:"bytes,22,opt,name=averaging,proto3" json:"averaging,omitempty"`
@@ -138,7 +138,9 @@ type Queue struct {
 	// A service starts only once this bucket holds the customer's cost. Default: none.
 	Shaper *Bucket `protobuf:"bytes,24,opt,name=shaper,proto3" json:"shaper,omitempty"`
 	// Limits the services that start in each period. Default: none.
-	Window        *Window `protobuf:"bytes,25,opt,name=window,proto3" json:"window,omitempty"`
+	Window *Window `protobuf:"bytes,25,opt,name=window,proto3" json:"window,omitempty"`
+	// Packet sizes, in place of service; the service time is the size over link_rate. Default: none.
+	Size          *Distribution `protobuf:"bytes,26,opt,name=size,proto3" json:"size,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -348,6 +350,13 @@ func (x *Queue) GetWindow() *Window {
 	return nil
 }
 
+func (x *Queue) GetSize() *Distribution {
+	if x != nil {
+		return x.Size
+	}
+	return nil
+}
+
 // Laws that hold while the workload just after an arrival exceeds a level. That workload decides the next gap
 // and the next customer's service time.
 type WorkloadBand struct {
@@ -418,7 +427,8 @@ var File_tailsim_v1_queue_proto protoreflect.FileDescriptor
 const file_tailsim_v1_queue_proto_rawDesc = "" +
 	"\n" +
 	"\x16tailsim/v1/queue.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\x1a\x15tailsim/v1/flow.proto\x1a\x1atailsim/v1/scheduler.proto\"\xd2\t\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\x1a\x15tailsim/v1/flow.proto\x1a\x1atailsim/v1/scheduler.proto\"\x80\n" +
+	"\n" +
 	"\x05Queue\x122\n" +
 	"\aarrival\x18\x01 \x01(\v2\x18.tailsim.v1.DistributionR\aarrival\x122\n" +
 	"\aservice\x18\x02 \x01(\v2\x18.tailsim.v1.DistributionR\aservice\x12\x1d\n" +
@@ -449,7 +459,8 @@ const file_tailsim_v1_queue_proto_rawDesc = "" +
 	"\taveraging\x18\x16 \x01(\v2\x15.tailsim.v1.AveragingR\taveraging\x12:\n" +
 	"\ftoken_bucket\x18\x17 \x01(\v2\x17.tailsim.v1.TokenBucketR\vtokenBucket\x12*\n" +
 	"\x06shaper\x18\x18 \x01(\v2\x12.tailsim.v1.BucketR\x06shaper\x12*\n" +
-	"\x06window\x18\x19 \x01(\v2\x12.tailsim.v1.WindowR\x06windowB\n" +
+	"\x06window\x18\x19 \x01(\v2\x12.tailsim.v1.WindowR\x06window\x12,\n" +
+	"\x04size\x18\x1a \x01(\v2\x18.tailsim.v1.DistributionR\x04sizeB\n" +
 	"\n" +
 	"\b_serversB\v\n" +
 	"\t_capacityB\x0f\n" +
@@ -519,13 +530,14 @@ var file_tailsim_v1_queue_proto_depIdxs = []int32{
 	10, // 11: tailsim.v1.Queue.token_bucket:type_name -> tailsim.v1.TokenBucket
 	11, // 12: tailsim.v1.Queue.shaper:type_name -> tailsim.v1.Bucket
 	12, // 13: tailsim.v1.Queue.window:type_name -> tailsim.v1.Window
-	3,  // 14: tailsim.v1.WorkloadBand.arrival:type_name -> tailsim.v1.Distribution
-	3,  // 15: tailsim.v1.WorkloadBand.service:type_name -> tailsim.v1.Distribution
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	3,  // 14: tailsim.v1.Queue.size:type_name -> tailsim.v1.Distribution
+	3,  // 15: tailsim.v1.WorkloadBand.arrival:type_name -> tailsim.v1.Distribution
+	3,  // 16: tailsim.v1.WorkloadBand.service:type_name -> tailsim.v1.Distribution
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_queue_proto_init() }

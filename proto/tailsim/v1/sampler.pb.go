@@ -21,6 +21,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A kind of number by which customers are turned away.
+type LossRule int32
+
+const (
+	// A number present.
+	LossRule_LOSS_RULE_UNSPECIFIED LossRule = 0
+	// A node's moving average.
+	LossRule_LOSS_RULE_AVERAGE LossRule = 1
+	// The level of a policer's bucket.
+	LossRule_LOSS_RULE_POLICER LossRule = 2
+)
+
+// Enum value maps for LossRule.
+var (
+	LossRule_name = map[int32]string{
+		0: "LOSS_RULE_UNSPECIFIED",
+		1: "LOSS_RULE_AVERAGE",
+		2: "LOSS_RULE_POLICER",
+	}
+	LossRule_value = map[string]int32{
+		"LOSS_RULE_UNSPECIFIED": 0,
+		"LOSS_RULE_AVERAGE":     1,
+		"LOSS_RULE_POLICER":     2,
+	}
+)
+
+func (x LossRule) Enum() *LossRule {
+	p := new(LossRule)
+	*p = x
+	return p
+}
+
+func (x LossRule) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (LossRule) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_v1_sampler_proto_enumTypes[0].Descriptor()
+}
+
+func (LossRule) Type() protoreflect.EnumType {
+	return &file_tailsim_v1_sampler_proto_enumTypes[0]
+}
+
+func (x LossRule) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use LossRule.Descriptor instead.
+func (LossRule) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{0}
+}
+
 // A plan for weighing rare losses, worked out by the coordinator.
 type Sampler struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -31,6 +84,7 @@ type Sampler struct {
 	//	*Sampler_Tilting
 	//	*Sampler_BigJump
 	//	*Sampler_Splitting
+	//	*Sampler_Mixture
 	Plan isSampler_Plan `protobuf_oneof:"plan"`
 	// Arrivals that are expected to be simulated, trials included, for each one of the ordinary run.
 	EffortPerArrival float64 `protobuf:"fixed64,4,opt,name=effort_per_arrival,json=effortPerArrival,proto3" json:"effort_per_arrival,omitempty"`
@@ -104,6 +158,15 @@ func (x *Sampler) GetSplitting() *Splitting {
 	return nil
 }
 
+func (x *Sampler) GetMixture() *Mixture {
+	if x != nil {
+		if x, ok := x.Plan.(*Sampler_Mixture); ok {
+			return x.Mixture
+		}
+	}
+	return nil
+}
+
 func (x *Sampler) GetEffortPerArrival() float64 {
 	if x != nil {
 		return x.EffortPerArrival
@@ -137,11 +200,73 @@ type Sampler_Splitting struct {
 	Splitting *Splitting `protobuf:"bytes,3,opt,name=splitting,proto3,oneof"`
 }
 
+type Sampler_Mixture struct {
+	// Both kinds of importance sampling at once.
+	Mixture *Mixture `protobuf:"bytes,6,opt,name=mixture,proto3,oneof"`
+}
+
 func (*Sampler_Tilting) isSampler_Plan() {}
 
 func (*Sampler_BigJump) isSampler_Plan() {}
 
 func (*Sampler_Splitting) isSampler_Plan() {}
+
+func (*Sampler_Mixture) isSampler_Plan() {}
+
+// Half the trials by tilting and half by big jumps, each weighed by the mean of both densities.
+type Mixture struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The tilting.
+	Tilting *Tilting `protobuf:"bytes,1,opt,name=tilting,proto3" json:"tilting,omitempty"`
+	// The big jumps.
+	BigJump       *BigJump `protobuf:"bytes,2,opt,name=big_jump,json=bigJump,proto3" json:"big_jump,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Mixture) Reset() {
+	*x = Mixture{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Mixture) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Mixture) ProtoMessage() {}
+
+func (x *Mixture) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Mixture.ProtoReflect.Descriptor instead.
+func (*Mixture) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Mixture) GetTilting() *Tilting {
+	if x != nil {
+		return x.Tilting
+	}
+	return nil
+}
+
+func (x *Mixture) GetBigJump() *BigJump {
+	if x != nil {
+		return x.BigJump
+	}
+	return nil
+}
 
 // Exponential tilting of gaps and service times.
 type Tilting struct {
@@ -156,7 +281,7 @@ type Tilting struct {
 
 func (x *Tilting) Reset() {
 	*x = Tilting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -168,7 +293,7 @@ func (x *Tilting) String() string {
 func (*Tilting) ProtoMessage() {}
 
 func (x *Tilting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -181,7 +306,7 @@ func (x *Tilting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilting.ProtoReflect.Descriptor instead.
 func (*Tilting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{1}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Tilting) GetStages() []*TiltStage {
@@ -213,7 +338,7 @@ type TiltStage struct {
 
 func (x *TiltStage) Reset() {
 	*x = TiltStage{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -225,7 +350,7 @@ func (x *TiltStage) String() string {
 func (*TiltStage) ProtoMessage() {}
 
 func (x *TiltStage) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -238,7 +363,7 @@ func (x *TiltStage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TiltStage.ProtoReflect.Descriptor instead.
 func (*TiltStage) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{2}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *TiltStage) GetFrom() uint32 {
@@ -283,7 +408,7 @@ type Tilt struct {
 
 func (x *Tilt) Reset() {
 	*x = Tilt{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -295,7 +420,7 @@ func (x *Tilt) String() string {
 func (*Tilt) ProtoMessage() {}
 
 func (x *Tilt) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -308,7 +433,7 @@ func (x *Tilt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilt.ProtoReflect.Descriptor instead.
 func (*Tilt) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Tilt) GetTheta() float64 {
@@ -368,7 +493,7 @@ type BigJump struct {
 
 func (x *BigJump) Reset() {
 	*x = BigJump{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -380,7 +505,7 @@ func (x *BigJump) String() string {
 func (*BigJump) ProtoMessage() {}
 
 func (x *BigJump) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -393,7 +518,7 @@ func (x *BigJump) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BigJump.ProtoReflect.Descriptor instead.
 func (*BigJump) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *BigJump) GetReach() float64 {
@@ -430,7 +555,7 @@ type Splitting struct {
 
 func (x *Splitting) Reset() {
 	*x = Splitting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -442,7 +567,7 @@ func (x *Splitting) String() string {
 func (*Splitting) ProtoMessage() {}
 
 func (x *Splitting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -455,7 +580,7 @@ func (x *Splitting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Splitting.ProtoReflect.Descriptor instead.
 func (*Splitting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Splitting) GetThresholds() []*Threshold {
@@ -480,14 +605,16 @@ type SplittingTarget struct {
 	// The highest level, at which those losses happen.
 	Top uint32 `protobuf:"varint,2,opt,name=top,proto3" json:"top,omitempty"`
 	// The level is the highest of their readings, rounded down.
-	Gauges        []*Gauge `protobuf:"bytes,3,rep,name=gauges,proto3" json:"gauges,omitempty"`
+	Gauges []*Gauge `protobuf:"bytes,3,rep,name=gauges,proto3" json:"gauges,omitempty"`
+	// Leaves out the losses that have any other cause. Default: all count.
+	Cause         *LossCause `protobuf:"bytes,4,opt,name=cause,proto3" json:"cause,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SplittingTarget) Reset() {
 	*x = SplittingTarget{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -499,7 +626,7 @@ func (x *SplittingTarget) String() string {
 func (*SplittingTarget) ProtoMessage() {}
 
 func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -512,7 +639,7 @@ func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SplittingTarget.ProtoReflect.Descriptor instead.
 func (*SplittingTarget) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *SplittingTarget) GetPart() int32 {
@@ -536,6 +663,95 @@ func (x *SplittingTarget) GetGauges() []*Gauge {
 	return nil
 }
 
+func (x *SplittingTarget) GetCause() *LossCause {
+	if x != nil {
+		return x.Cause
+	}
+	return nil
+}
+
+// One of the numbers by which a network turns customers away.
+type LossCause struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its kind.
+	Rule LossRule `protobuf:"varint,1,opt,name=rule,proto3,enum=tailsim.v1.LossRule" json:"rule,omitempty"`
+	// The number of a node, or -1 for every number present.
+	Node int32 `protobuf:"varint,2,opt,name=node,proto3" json:"node,omitempty"`
+	// The number of a flow, or -1 for one that the flows share.
+	Flow int32 `protobuf:"varint,3,opt,name=flow,proto3" json:"flow,omitempty"`
+	// The reading of an average or a bucket at level 0.
+	Calm float64 `protobuf:"fixed64,4,opt,name=calm,proto3" json:"calm,omitempty"`
+	// Its reading at the highest level.
+	Losing        float64 `protobuf:"fixed64,5,opt,name=losing,proto3" json:"losing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LossCause) Reset() {
+	*x = LossCause{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LossCause) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LossCause) ProtoMessage() {}
+
+func (x *LossCause) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LossCause.ProtoReflect.Descriptor instead.
+func (*LossCause) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *LossCause) GetRule() LossRule {
+	if x != nil {
+		return x.Rule
+	}
+	return LossRule_LOSS_RULE_UNSPECIFIED
+}
+
+func (x *LossCause) GetNode() int32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *LossCause) GetFlow() int32 {
+	if x != nil {
+		return x.Flow
+	}
+	return 0
+}
+
+func (x *LossCause) GetCalm() float64 {
+	if x != nil {
+		return x.Calm
+	}
+	return 0
+}
+
+func (x *LossCause) GetLosing() float64 {
+	if x != nil {
+		return x.Losing
+	}
+	return 0
+}
+
 // A measure of how near one buffer is to losing a customer: an offset plus a weighted sum of numbers present.
 type Gauge struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -549,7 +765,7 @@ type Gauge struct {
 
 func (x *Gauge) Reset() {
 	*x = Gauge{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -561,7 +777,7 @@ func (x *Gauge) String() string {
 func (*Gauge) ProtoMessage() {}
 
 func (x *Gauge) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -574,7 +790,7 @@ func (x *Gauge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gauge.ProtoReflect.Descriptor instead.
 func (*Gauge) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Gauge) GetOffset() float64 {
@@ -606,7 +822,7 @@ type GaugeTerm struct {
 
 func (x *GaugeTerm) Reset() {
 	*x = GaugeTerm{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -618,7 +834,7 @@ func (x *GaugeTerm) String() string {
 func (*GaugeTerm) ProtoMessage() {}
 
 func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -631,7 +847,7 @@ func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GaugeTerm.ProtoReflect.Descriptor instead.
 func (*GaugeTerm) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *GaugeTerm) GetFlow() int32 {
@@ -668,7 +884,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -680,7 +896,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -693,7 +909,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Threshold) GetLevel() uint32 {
@@ -715,14 +931,18 @@ var File_tailsim_v1_sampler_proto protoreflect.FileDescriptor
 const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"\x18tailsim/v1/sampler.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xfc\x01\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xad\x02\n" +
 	"\aSampler\x12/\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingH\x00R\atilting\x120\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpH\x00R\abigJump\x125\n" +
-	"\tsplitting\x18\x03 \x01(\v2\x15.tailsim.v1.SplittingH\x00R\tsplitting\x12,\n" +
+	"\tsplitting\x18\x03 \x01(\v2\x15.tailsim.v1.SplittingH\x00R\tsplitting\x12/\n" +
+	"\amixture\x18\x06 \x01(\v2\x13.tailsim.v1.MixtureH\x00R\amixture\x12,\n" +
 	"\x12effort_per_arrival\x18\x04 \x01(\x01R\x10effortPerArrival\x12!\n" +
 	"\feffort_limit\x18\x05 \x01(\x04R\veffortLimitB\x06\n" +
-	"\x04plan\"T\n" +
+	"\x04plan\"h\n" +
+	"\aMixture\x12-\n" +
+	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingR\atilting\x12.\n" +
+	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpR\abigJump\"T\n" +
 	"\aTilting\x12-\n" +
 	"\x06stages\x18\x01 \x03(\v2\x15.tailsim.v1.TiltStageR\x06stages\x12\x1a\n" +
 	"\bcapacity\x18\x02 \x01(\rR\bcapacity\"o\n" +
@@ -745,11 +965,18 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"thresholds\x18\x01 \x03(\v2\x15.tailsim.v1.ThresholdR\n" +
 	"thresholds\x123\n" +
-	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"b\n" +
+	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"\x8f\x01\n" +
 	"\x0fSplittingTarget\x12\x12\n" +
 	"\x04part\x18\x01 \x01(\x05R\x04part\x12\x10\n" +
 	"\x03top\x18\x02 \x01(\rR\x03top\x12)\n" +
-	"\x06gauges\x18\x03 \x03(\v2\x11.tailsim.v1.GaugeR\x06gauges\"L\n" +
+	"\x06gauges\x18\x03 \x03(\v2\x11.tailsim.v1.GaugeR\x06gauges\x12+\n" +
+	"\x05cause\x18\x04 \x01(\v2\x15.tailsim.v1.LossCauseR\x05cause\"\x89\x01\n" +
+	"\tLossCause\x12(\n" +
+	"\x04rule\x18\x01 \x01(\x0e2\x14.tailsim.v1.LossRuleR\x04rule\x12\x12\n" +
+	"\x04node\x18\x02 \x01(\x05R\x04node\x12\x12\n" +
+	"\x04flow\x18\x03 \x01(\x05R\x04flow\x12\x12\n" +
+	"\x04calm\x18\x04 \x01(\x01R\x04calm\x12\x16\n" +
+	"\x06losing\x18\x05 \x01(\x01R\x06losing\"L\n" +
 	"\x05Gauge\x12\x16\n" +
 	"\x06offset\x18\x01 \x01(\x01R\x06offset\x12+\n" +
 	"\x05terms\x18\x02 \x03(\v2\x15.tailsim.v1.GaugeTermR\x05terms\"K\n" +
@@ -759,7 +986,11 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\"9\n" +
 	"\tThreshold\x12\x14\n" +
 	"\x05level\x18\x01 \x01(\rR\x05level\x12\x16\n" +
-	"\x06copies\x18\x02 \x01(\rR\x06copiesB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\x06copies\x18\x02 \x01(\rR\x06copies*S\n" +
+	"\bLossRule\x12\x19\n" +
+	"\x15LOSS_RULE_UNSPECIFIED\x10\x00\x12\x15\n" +
+	"\x11LOSS_RULE_AVERAGE\x10\x01\x12\x15\n" +
+	"\x11LOSS_RULE_POLICER\x10\x02B7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_sampler_proto_rawDescOnce sync.Once
@@ -773,37 +1004,46 @@ func file_tailsim_v1_sampler_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_sampler_proto_rawDescData
 }
 
-var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_tailsim_v1_sampler_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_tailsim_v1_sampler_proto_goTypes = []any{
-	(*Sampler)(nil),         // 0: tailsim.v1.Sampler
-	(*Tilting)(nil),         // 1: tailsim.v1.Tilting
-	(*TiltStage)(nil),       // 2: tailsim.v1.TiltStage
-	(*Tilt)(nil),            // 3: tailsim.v1.Tilt
-	(*BigJump)(nil),         // 4: tailsim.v1.BigJump
-	(*Splitting)(nil),       // 5: tailsim.v1.Splitting
-	(*SplittingTarget)(nil), // 6: tailsim.v1.SplittingTarget
-	(*Gauge)(nil),           // 7: tailsim.v1.Gauge
-	(*GaugeTerm)(nil),       // 8: tailsim.v1.GaugeTerm
-	(*Threshold)(nil),       // 9: tailsim.v1.Threshold
-	(*Distribution)(nil),    // 10: tailsim.v1.Distribution
+	(LossRule)(0),           // 0: tailsim.v1.LossRule
+	(*Sampler)(nil),         // 1: tailsim.v1.Sampler
+	(*Mixture)(nil),         // 2: tailsim.v1.Mixture
+	(*Tilting)(nil),         // 3: tailsim.v1.Tilting
+	(*TiltStage)(nil),       // 4: tailsim.v1.TiltStage
+	(*Tilt)(nil),            // 5: tailsim.v1.Tilt
+	(*BigJump)(nil),         // 6: tailsim.v1.BigJump
+	(*Splitting)(nil),       // 7: tailsim.v1.Splitting
+	(*SplittingTarget)(nil), // 8: tailsim.v1.SplittingTarget
+	(*LossCause)(nil),       // 9: tailsim.v1.LossCause
+	(*Gauge)(nil),           // 10: tailsim.v1.Gauge
+	(*GaugeTerm)(nil),       // 11: tailsim.v1.GaugeTerm
+	(*Threshold)(nil),       // 12: tailsim.v1.Threshold
+	(*Distribution)(nil),    // 13: tailsim.v1.Distribution
 }
 var file_tailsim_v1_sampler_proto_depIdxs = []int32{
-	1,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
-	4,  // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
-	5,  // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
-	2,  // 3: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
-	3,  // 4: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
-	3,  // 5: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
-	10, // 6: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
-	9,  // 7: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
-	6,  // 8: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
-	7,  // 9: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
-	8,  // 10: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	3,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
+	6,  // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
+	7,  // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
+	2,  // 3: tailsim.v1.Sampler.mixture:type_name -> tailsim.v1.Mixture
+	3,  // 4: tailsim.v1.Mixture.tilting:type_name -> tailsim.v1.Tilting
+	6,  // 5: tailsim.v1.Mixture.big_jump:type_name -> tailsim.v1.BigJump
+	4,  // 6: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
+	5,  // 7: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
+	5,  // 8: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
+	13, // 9: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
+	12, // 10: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
+	8,  // 11: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
+	10, // 12: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
+	9,  // 13: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
+	0,  // 14: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
+	11, // 15: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_sampler_proto_init() }
@@ -816,19 +1056,21 @@ func file_tailsim_v1_sampler_proto_init() {
 		(*Sampler_Tilting)(nil),
 		(*Sampler_BigJump)(nil),
 		(*Sampler_Splitting)(nil),
+		(*Sampler_Mixture)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_sampler_proto_rawDesc), len(file_tailsim_v1_sampler_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   10,
+			NumEnums:      1,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_tailsim_v1_sampler_proto_goTypes,
 		DependencyIndexes: file_tailsim_v1_sampler_proto_depIdxs,
+		EnumInfos:         file_tailsim_v1_sampler_proto_enumTypes,
 		MessageInfos:      file_tailsim_v1_sampler_proto_msgTypes,
 	}.Build()
 	File_tailsim_v1_sampler_proto = out.File

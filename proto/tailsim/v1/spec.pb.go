@@ -419,7 +419,7 @@ type Run struct {
 	Kernel Kernel `protobuf:"varint,8,opt,name=kernel,proto3,enum=tailsim.v1.Kernel" json:"kernel,omitempty"`
 	// Measured arrivals per point, rounded up to whole units, in place of precision.
 	Arrivals *uint64 `protobuf:"varint,9,opt,name=arrivals,proto3,oneof" json:"arrivals,omitempty"`
-	// Design by hand: independent runs from an empty queue. Default 1.
+	// Design by hand: independent runs. Default 1.
 	Replications *uint32 `protobuf:"varint,10,opt,name=replications,proto3,oneof" json:"replications,omitempty"`
 	// Design by hand: batches per replication. Default 20 for one replication, otherwise 1.
 	Batches *uint32 `protobuf:"varint,11,opt,name=batches,proto3,oneof" json:"batches,omitempty"`

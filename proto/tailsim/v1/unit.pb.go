@@ -51,7 +51,17 @@ type Unit struct {
 	// In place of queue, worked out likewise. A queue with classes is one node without a name.
 	Network *Network `protobuf:"bytes,20,opt,name=network,proto3" json:"network,omitempty"`
 	// Leave the parts of a network out of the summary. Default false.
-	WholeOnly     bool `protobuf:"varint,21,opt,name=whole_only,json=wholeOnly,proto3" json:"whole_only,omitempty"`
+	WholeOnly bool `protobuf:"varint,21,opt,name=whole_only,json=wholeOnly,proto3" json:"whole_only,omitempty"`
+	// Start from the opposite state, with up to this many customers at each node. Default: the usual start.
+	Backlog uint32 `protobuf:"varint,22,opt,name=backlog,proto3" json:"backlog,omitempty"`
+	// Report the kernel's state as each batch begins. Default false.
+	Watch bool `protobuf:"varint,23,opt,name=watch,proto3" json:"watch,omitempty"`
+	// Further independent runs in each replication, summed batch by batch. Default 0.
+	Restarts uint64 `protobuf:"varint,24,opt,name=restarts,proto3" json:"restarts,omitempty"`
+	// For each node, a guess at an arrival's mean time there over the mean service time, by which closed flows are spread. Default: all 1.
+	Stays []float64 `protobuf:"fixed64,25,rep,packed,name=stays,proto3" json:"stays,omitempty"`
+	// Constant parts of sojourns, from which they are binned, in time units and rising order. Default: none.
+	Origins       []float64 `protobuf:"fixed64,26,rep,packed,name=origins,proto3" json:"origins,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -184,6 +194,41 @@ func (x *Unit) GetWholeOnly() bool {
 	return false
 }
 
+func (x *Unit) GetBacklog() uint32 {
+	if x != nil {
+		return x.Backlog
+	}
+	return 0
+}
+
+func (x *Unit) GetWatch() bool {
+	if x != nil {
+		return x.Watch
+	}
+	return false
+}
+
+func (x *Unit) GetRestarts() uint64 {
+	if x != nil {
+		return x.Restarts
+	}
+	return 0
+}
+
+func (x *Unit) GetStays() []float64 {
+	if x != nil {
+		return x.Stays
+	}
+	return nil
+}
+
+func (x *Unit) GetOrigins() []float64 {
+	if x != nil {
+		return x.Origins
+	}
+	return nil
+}
+
 // What a unit measured.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -249,7 +294,7 @@ type Tally struct {
 	Service float64 `protobuf:"fixed64,7,opt,name=service,proto3" json:"service,omitempty"`
 	// Time with every place taken, in time units.
 	FullTime float64 `protobuf:"fixed64,8,opt,name=full_time,json=fullTime,proto3" json:"full_time,omitempty"`
-	// Simulated time in time units, with workload bands and in the total of a network.
+	// Simulated time in time units. The fast paths, whose arrival rate is known, leave it out.
 	Elapsed float64 `protobuf:"fixed64,9,opt,name=elapsed,proto3" json:"elapsed,omitempty"`
 	// Sum of the numbers in the system that arrivals found, in customers.
 	Found float64 `protobuf:"fixed64,10,opt,name=found,proto3" json:"found,omitempty"`
@@ -283,12 +328,16 @@ type Tally struct {
 	Area float64 `protobuf:"fixed64,24,opt,name=area,proto3" json:"area,omitempty"`
 	// In a network: one for each flow, end to end, and then one for each node.
 	Parts []*Tally `protobuf:"bytes,30,rep,name=parts,proto3" json:"parts,omitempty"`
-	// In a network: server time spent on the served, in time units.
+	// Server time spent on the served, in time units. The fast paths, where it equals service, leave it out.
 	Work float64 `protobuf:"fixed64,31,opt,name=work,proto3" json:"work,omitempty"`
 	// In a network: time that the lost had spent in it, in time units.
 	LostTime float64 `protobuf:"fixed64,32,opt,name=lost_time,json=lostTime,proto3" json:"lost_time,omitempty"`
 	// In a network: sum of the absolute differences between successive sojourns of a flow, in time units.
-	Jitter        float64 `protobuf:"fixed64,33,opt,name=jitter,proto3" json:"jitter,omitempty"`
+	Jitter float64 `protobuf:"fixed64,33,opt,name=jitter,proto3" json:"jitter,omitempty"`
+	// For each of the unit's origins, how far the sojourns that reach it and no later one lie above it. Those are not in sojourns.
+	SojournsFrom []*Histogram `protobuf:"bytes,34,rep,name=sojourns_from,json=sojournsFrom,proto3" json:"sojourns_from,omitempty"`
+	// With watch: the numbers that the kernel's parts held as the batch began.
+	State         []float64 `protobuf:"fixed64,35,rep,packed,name=state,proto3" json:"state,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -519,6 +568,20 @@ func (x *Tally) GetJitter() float64 {
 	return 0
 }
 
+func (x *Tally) GetSojournsFrom() []*Histogram {
+	if x != nil {
+		return x.SojournsFrom
+	}
+	return nil
+}
+
+func (x *Tally) GetState() []float64 {
+	if x != nil {
+		return x.State
+	}
+	return nil
+}
+
 // Counts of times in bins, 32 to each doubling.
 type Histogram struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -652,7 +715,7 @@ var File_tailsim_v1_unit_proto protoreflect.FileDescriptor
 const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/unit.proto\x12\n" +
-	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xf9\x03\n" +
+	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xf5\x04\n" +
 	"\x04Unit\x12'\n" +
 	"\x05queue\x18\x01 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12+\n" +
@@ -671,9 +734,14 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\asampler\x18\f \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12-\n" +
 	"\anetwork\x18\x14 \x01(\v2\x13.tailsim.v1.NetworkR\anetwork\x12\x1d\n" +
 	"\n" +
-	"whole_only\x18\x15 \x01(\bR\twholeOnly\"6\n" +
+	"whole_only\x18\x15 \x01(\bR\twholeOnly\x12\x18\n" +
+	"\abacklog\x18\x16 \x01(\rR\abacklog\x12\x14\n" +
+	"\x05watch\x18\x17 \x01(\bR\x05watch\x12\x1a\n" +
+	"\brestarts\x18\x18 \x01(\x04R\brestarts\x12\x14\n" +
+	"\x05stays\x18\x19 \x03(\x01R\x05stays\x12\x18\n" +
+	"\aorigins\x18\x1a \x03(\x01R\aorigins\"6\n" +
 	"\aSummary\x12+\n" +
-	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xbe\a\n" +
+	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\x90\b\n" +
 	"\x05Tally\x12\x1a\n" +
 	"\barrivals\x18\x01 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04lost\x18\x02 \x01(\x04R\x04lost\x12\x16\n" +
@@ -706,7 +774,9 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\x05parts\x18\x1e \x03(\v2\x11.tailsim.v1.TallyR\x05parts\x12\x12\n" +
 	"\x04work\x18\x1f \x01(\x01R\x04work\x12\x1b\n" +
 	"\tlost_time\x18  \x01(\x01R\blostTime\x12\x16\n" +
-	"\x06jitter\x18! \x01(\x01R\x06jitter\"V\n" +
+	"\x06jitter\x18! \x01(\x01R\x06jitter\x12:\n" +
+	"\rsojourns_from\x18\" \x03(\v2\x15.tailsim.v1.HistogramR\fsojournsFrom\x12\x14\n" +
+	"\x05state\x18# \x03(\x01R\x05state\"V\n" +
 	"\tHistogram\x12\x14\n" +
 	"\x05zeros\x18\x01 \x01(\x04R\x05zeros\x12\x1b\n" +
 	"\tfirst_bin\x18\x02 \x01(\rR\bfirstBin\x12\x16\n" +
@@ -757,11 +827,12 @@ var file_tailsim_v1_unit_proto_depIdxs = []int32{
 	4,  // 11: tailsim.v1.Tally.busy:type_name -> tailsim.v1.Moments
 	4,  // 12: tailsim.v1.Tally.weighted_losses:type_name -> tailsim.v1.Moments
 	2,  // 13: tailsim.v1.Tally.parts:type_name -> tailsim.v1.Tally
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	3,  // 14: tailsim.v1.Tally.sojourns_from:type_name -> tailsim.v1.Histogram
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_unit_proto_init() }

@@ -1,86 +1,69 @@
 package event
 
-import (
-	"github.com/tailsim/tailsim/simcore/dist"
-	"github.com/tailsim/tailsim/simcore/model"
-)
-
-// mostRedraws bounds the search for a service time longer than what has been served.
-const mostRedraws = 32
-
-// NewCloneable is New for replications that go by Arrive, Save and Branch in place of Run.
-func NewCloneable(q model.Queue) *Kernel {
-	k := New(q, model.Measures{})
-	k.cloneable, k.plainFIFO = true, false
-	return k
-}
+import "math"
 
 // Snapshot holds a state of one replication. The zero value is ready for Save, and using it again saves allocation.
-type Snapshot struct {
-	state state
-	books books
+type Snapshot struct{ twins []twin }
+
+// Progress is what one step of a replication brought.
+type Progress struct {
+	// Arrived counts customers from the sources. Offered and Lost are those of one part.
+	Arrived, Offered, Lost uint64
+	// Cause is that of the loss, if there was one.
+	Cause Cause
 }
 
-// Arrive goes on until just after the next arrival, and returns the number then present and whether it was lost.
-func (r *Replication) Arrive() (present int, lost bool, err error) {
-	s := &r.system
-	for s.sums.Arrivals == 0 && s.fault == nil {
-		s.step()
+// Step goes on until just after the next customer has come from a source or to a node. It reports on a part, or on the
+// total if that is negative. A replication goes either by Run, or by Step, Save and Branch.
+func (r *Replication) Step(part int) (Progress, error) {
+	sums, arrived := &r.meterOf(part).Sums, r.books.arrived
+	sums.Arrivals, sums.Lost = 0, 0
+	r.takeEvents(math.MaxInt, &r.books.offered, r.books.offered+1)
+	return Progress{r.books.arrived - arrived, sums.Arrivals, sums.Lost, r.cause}, r.fault
+}
+
+// Count returns the place where the number of a flow's customers at a node is kept, or with a negative flow
+// that of all customers there.
+func (r *Replication) Count(flow, node int) *int {
+	if flow < 0 {
+		return &r.nodes[node].meter.Present
 	}
-	lost = s.sums.Lost > 0
-	s.post()
-	return s.present, lost, s.fault
+	if v := r.visitOf(flow, node); v != nil {
+		return &v.present
+	}
+	return new(int)
 }
 
-// Audit checks that every customer who arrived has left, been lost, or is present.
-func (r *Replication) Audit() error { return r.system.audit() }
-
-// Save records the state just after an arrival.
+// Save records the state just after a step.
 func (r *Replication) Save(to *Snapshot) {
-	s := &r.system
-	if to.state.station == nil {
-		to.state.station = s.newStation()
-		to.state.source = s.newSource(to.state.station)
+	for _, c := range r.cells[len(to.twins):] {
+		to.twins = append(to.twins, c.twin())
 	}
-	to.state.copyFrom(&s.state)
-	to.books = s.books
+	for _, t := range to.twins {
+		t.save()
+	}
+}
+
+func (s *Snapshot) restore() {
+	for _, t := range s.twins {
+		t.restore()
+	}
 }
 
 // Branch returns to a saved state, and goes on with fresh draws. What the state had already drawn of its future is
 // drawn again where that can be done exactly: branches that shared one long service would all overflow or all fail.
 func (r *Replication) Branch(from *Snapshot) {
-	s := &r.system
-	s.copyFrom(&from.state)
-	s.books = from.books
-	s.due = s.source.redraw(s)
-	s.station.redraw(s)
-}
-
-func (s *state) copyFrom(other *state) {
-	s.now, s.horizon, s.due, s.present = other.now, other.horizon, other.due, other.present
-	s.source.copyFrom(other.source)
-	s.station.copyFrom(other.station)
-}
-
-func (s *system) redrawn(service, remaining float64) (float64, float64) {
-	return s.draws.services.redrawn(s.queue.Service, service, remaining, s.scale.tie)
-}
-
-// redrawn returns another service time, and what remains of it, for a customer who has had the rest. If none
-// turns up the old one stands, which leaves its law unchanged.
-func (f *feed) redrawn(law dist.Distribution, service, remaining, tie float64) (float64, float64) {
-	had := service - remaining
-	switch law.(type) {
-	case dist.Deterministic:
-	case dist.Exponential:
-		remaining = f.next()
-		return had + remaining, remaining
-	default:
-		for range mostRedraws {
-			if other := f.next(); other > had+tie {
-				return other, other - had
-			}
+	from.restore()
+	r.comings.timers.Reset(func(slot int, at float64) float64 {
+		if e := r.comings.events[slot]; e.kind == sourceEvent {
+			return r.flows[e.owner].source.redraw(r, e.subject, at)
 		}
-	}
-	return service, remaining
+		return at
+	})
+	r.endings.timers.Reset(func(slot int, at float64) float64 {
+		if e := r.endings.events[slot]; e.kind == serviceEnd && !r.nodes[e.owner].readsServices {
+			return r.nodes[e.owner].station.redraw(r, e.subject, at)
+		}
+		return at
+	})
 }

@@ -3,153 +3,145 @@ package event
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
-	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/model"
-	"github.com/tailsim/tailsim/simcore/stream"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-const (
-	// maxWaiting is the most customers present where only those in service take more than one number to hold.
-	maxWaiting = 1 << 24
-	// maxStarted is the most where all of them may: with sharing, preemption or that many servers.
-	maxStarted = 1 << 21
-	// chunkArrivals are summed on their own before they join a batch. With two levels of
-	// sums, 2^35 terms lose no more digits than 2^19 would.
-	chunkArrivals = 1 << 17
-)
-
-// ErrBacklog marks the end of a replication whose customers would have filled the memory.
-var ErrBacklog = errors.New("the backlog is too large to simulate")
-
-func backlogError(limit int) error {
-	return fmt.Errorf("%w: more than %d customers were present at once; set a smaller capacity, or lower the load", ErrBacklog, limit)
+// Supported lists the features that the kernel has a part for.
+var Supported = feature.Set{
+	feature.Markovian, feature.Batch, feature.Population, feature.BlockSource, feature.WorkloadBands, feature.Replay,
+	feature.LIFO, feature.RandomOrder, feature.ProcessorSharing, feature.PreemptiveLIFO, feature.SharingLimit,
+	feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin,
+	feature.WeightedFair, feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue,
+	feature.Egalitarian, feature.GeneralizedSharing, feature.Polling,
+	feature.OverflowLevel, feature.ClassCapacity, feature.Drop, feature.Averaging, feature.Police,
+	feature.Vacation, feature.TokenBucket, feature.Shaper, feature.StartWindow,
+	feature.Classes, feature.Size, feature.RedrawSize, feature.Path, feature.Routes, feature.Overrides, feature.LinkDelay,
+	feature.BackPressure, feature.FlowWindow,
 }
 
-// Kernel is what the replications of one queue have in common. It never changes.
+// none stands for no customer, slot, flow or node, and as a hop for the way out.
+const none = -1
+
+// Kernel is what the replications of one network have in common. It serves one goroutine.
 type Kernel struct {
-	queue        model.Queue
-	wanted       model.Measures
-	scale        timeScale
-	chain        *chain
-	batchSizes   lottery
+	model       *model.Network
+	measures    model.Measures
+	itineraries []model.Itinerary
+	// traffic lists the flows at each node. Its means and rates may differ from CPU to CPU, so they are not read.
+	traffic  []model.NodeTraffic
+	journeys []model.FlowTraffic
+	start    Start
+	equilibrium
+	// clockOffsets is nil unless some link's delay need not be simulated.
+	clockOffsets *clockOffsets
 	backlogLimit int
-	// plainFIFO says that runFIFO applies.
-	plainFIFO bool
-	// cloneable makes the state keep what Branch needs.
-	cloneable bool
-	// traced says that the service times are replayed.
-	traced bool
+	timeScale
 }
 
-// New prepares to simulate a valid queue.
-func New(q model.Queue, measures model.Measures) *Kernel {
-	k := &Kernel{queue: q, wanted: measures, scale: newTimeScale(&q), backlogLimit: maxWaiting}
-	if q.Markovian != nil {
-		k.chain = newChain(q.Markovian)
+// New prepares to simulate a valid network whose features are Supported.
+func New(n *model.Network, measures model.Measures, start Start) *Kernel {
+	traffic := n.Traffic()
+	k := &Kernel{
+		model: n, measures: measures, start: start, itineraries: n.Itineraries(), traffic: traffic.Nodes, journeys: traffic.Flows, backlogLimit: BacklogLimit(n),
 	}
-	if q.BatchSizes != nil {
-		k.batchSizes = newLottery(q.BatchSizes)
+	k.planStart()
+	k.timeScale = newTimeScale(k)
+	if !measures.Occupancy && !measures.Processes {
+		k.clockOffsets = newClockOffsets(k)
 	}
-	if q.Discipline == model.ProcessorSharing || q.Discipline == model.PreemptiveLIFO || q.Servers > maxStarted {
-		k.backlogLimit = maxStarted
-	}
-	_, k.traced = dist.Replayed(q.Service)
-	k.plainFIFO = q.Singly() && !k.traced && q.Discipline == model.FIFO && k.scale.tie == 0 && !measures.Processes
 	return k
 }
 
-// Replication is one run of a queue, which starts empty.
-type Replication struct{ system system }
+// Replication is one run of a network.
+type Replication struct {
+	clock
+	tie float64
+	// endings holds the events that free a server or a place, and comings those that bring a customer.
+	endings, comings calendar
+	pool
+
+	flows []flow
+	nodes []node
+	hops  []hop
+	// single says that the network is one queue, so that a customer's journey is its visit.
+	single bool
+	meters
+	deadlocks deadlockSearch
+
+	kernel *Kernel
+	streams
+	starter
+	memory
+	// fault, once set, ends the replication.
+	fault error
+}
 
 // Start begins the replication with the given streams.
 func (k *Kernel) Start(seed, replication uint64) *Replication {
-	d := newDraws(&k.queue, seed, replication)
-	if k.queue.Replays() {
-		start := rowOf(stream.New(seed, replication, rowDraws))
-		d.gaps.play(k.queue.Arrival, start)
-		d.services.play(k.queue.Service, start)
-	}
-	return k.start(d)
-}
-
-func (k *Kernel) start(d draws) *Replication {
-	r := &Replication{system{Kernel: k, draws: d, recorder: newRecorder(k)}}
-	s := &r.system
-	s.station = k.newStation()
-	s.source = k.newSource(s.station)
-	s.horizon = k.scale.horizon(0)
-	s.due = s.source.start(&s.draws)
+	r := k.assemble(seed, replication)
+	r.Restart()
 	return r
 }
 
-func (k *Kernel) newStation() station {
-	switch q := &k.queue; q.Discipline {
-	case model.ProcessorSharing:
-		return &sharing{servers: q.Servers, limit: cmp.Or(q.SharingLimit, model.Unlimited), ends: newTimers()}
-	case model.PreemptiveLIFO:
-		return &preemptive{ends: newTimers(), ranks: newTimers()}
-	default:
-		return &ordered{serving: newTimers()}
+func (k *Kernel) assemble(seed, replication uint64) *Replication {
+	r := &Replication{kernel: k, streams: streams{seed, replication}, tie: k.tie, single: k.model.Single}
+	r.flows, r.nodes = make([]flow, len(k.model.Flows)), make([]node, len(k.model.Nodes))
+	r.buildCalendars()
+	r.buildPool()
+	r.buildMeters()
+	for i := range r.nodes {
+		r.buildNode(i)
 	}
+	for i := range r.flows {
+		r.buildFlow(i)
+	}
+	r.buildBackPressure()
+	if k.start.Watch {
+		r.placeWatched()
+	}
+	return r
 }
 
-func (k *Kernel) newSource(fed station) source {
-	switch q := &k.queue; {
-	case k.traced:
-		return newTraced(fed)
-	case q.Singly():
-		return renewal{}
-	case q.BlockSource:
-		return blocked{}
-	case q.Population > 0:
-		return &population{unborn: q.Population, idle: newTimers()}
-	case len(q.WorkloadBands) > 0:
-		return &banded{brought: &fed.(*ordered).brought}
-	default:
-		return &bursty{chain: k.chain, sizes: k.batchSizes}
-	}
-}
-
-// Run goes on until just after the given number of further arrivals. It adds what it
-// measures to total, or discards it if that is nil. It calls ctx.Err at most events, so that should be cheap.
+// Run goes on until just after the given number of further arrivals from the sources. It adds what it
+// measures to total, or discards it if that is nil.
 func (r *Replication) Run(ctx context.Context, arrivals uint64, total *tally.Tally) error {
-	s := &r.system
+	const eventsPerLook = 256
 	for arrivals > 0 {
-		chunk := min(arrivals, chunkArrivals)
-		if err := s.run(ctx, chunk); err != nil {
-			return err
+		chunk := min(arrivals, meter.Chunk)
+		for until := r.books.arrived + chunk; r.books.arrived < until && r.fault == nil; {
+			r.fault = ctx.Err()
+			r.takeEvents(eventsPerLook, &r.books.arrived, until)
 		}
-		s.flush(total)
+		if r.fault != nil {
+			return r.fault
+		}
+		r.flush(total)
 		arrivals -= chunk
 	}
-	return s.audit()
+	return cmp.Or(r.fault, r.Audit())
 }
 
-// run goes on until the unflushed sums hold the given number of arrivals.
-func (s *system) run(ctx context.Context, arrivals uint64) error {
-	for s.sums.Arrivals < arrivals && s.fault == nil {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		s.step()
-		if s.plainFIFO {
-			s.runFIFO(int(arrivals - s.sums.Arrivals))
-		}
+// Audit checks that every customer who arrived has been delivered or lost, or is really held somewhere.
+func (r *Replication) Audit() error {
+	const unbalanced = "the kernel's books do not balance, which is a bug: "
+	held := r.comings.count(linkArrival)
+	for i := range r.flows {
+		held += r.flows[i].window.held()
 	}
-	return s.fault
-}
-
-// audit compares the flushed counts with the customers that the station really holds.
-func (s *system) audit() error {
-	held, unreported := s.station.census()
-	b := s.books
-	if held != s.present || b.arrived != b.departed+b.lost+uint64(held) || b.arrived != b.served+b.lost+uint64(unreported) {
-		return fmt.Errorf("the kernel's books do not balance, which is a bug: %d arrived, %d departed, %d lost, %d present; %d waits recorded, %d to come",
-			b.arrived, b.departed, b.lost, held, b.served, unreported)
+	for i := range r.nodes {
+		n := &r.nodes[i]
+		if census := n.station.census(); census != n.meter.Present {
+			return fmt.Errorf(unbalanced+"node %d holds %d and counts %d", i, census, n.meter.Present)
+		}
+		held += n.meter.Present
+	}
+	if b := r.books; held != r.alive() || held != r.total.Present || b.arrived != b.delivered+b.lost+uint64(held) {
+		return fmt.Errorf(unbalanced+"%d arrived, %d were delivered, %d lost, and %d are held", b.arrived, b.delivered, b.lost, held)
 	}
 	return nil
 }

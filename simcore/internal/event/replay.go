@@ -1,8 +1,9 @@
 package event
 
 import (
-	"context"
+	"cmp"
 
+	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
@@ -15,47 +16,42 @@ type Fate struct {
 	Wait  float64
 }
 
-// Replay runs a valid FIFO queue with renewal arrivals on given variates, to test other kernels against.
+// Replay runs a valid FIFO queue with renewal arrivals on given variates, to test the fast paths against.
 // Customer i comes gaps[i] after the one before, and needs services[i] unless it is lost. The queue's laws
 // only set the scale of the clock. The tally covers the time up to the last arrival and every admitted customer.
 func Replay(q model.Queue, measures model.Measures, gaps, services []float64) ([]Fate, tally.Tally, error) {
-	var given draws
-	for _, gap := range gaps {
-		given.gaps.block = append(given.gaps.block, min(gap, longest))
-	}
-	given.gaps.block = append(given.gaps.block, 0)
-	given.services.block = make([]float64, len(gaps))
-	s := &New(q, measures).start(given).system
-	s.waits = make([]float64, 0, len(gaps))
-
-	fates := make([]Fate, len(gaps))
-	var admitted []*Fate
-	for i := range fates {
-		given.services.block[len(admitted)] = min(services[i], longest)
-		lost, found := s.sums.Lost, s.sums.Found
-		if err := s.run(context.Background(), uint64(i+1)); err != nil {
-			return nil, tally.Tally{}, err
+	r := New(q.Network(), measures, Start{}).assemble(0, 0)
+	v := &r.nodes[0].visits[0]
+	r.flows[0].source.(*renewal).gaps, v.services, v.drawsOnArrival = feed.Cycle(gaps, 1, 0), new(feed.Cycle(services, 1, 0)), true
+	r.Restart()
+	var (
+		total   tally.Tally
+		fates   = make([]Fate, len(gaps))
+		waiting []*Fate
+		sums    = &r.total.Sums
+	)
+	// One event starts one service at most, and that of the customer who has waited longest.
+	takeEvent := func() {
+		r.takeEvents(1, new(uint64), 1)
+		if sums.Arrivals > 0 {
+			fate := &fates[r.books.arrived-1]
+			if fate.Found, fate.Lost = int(sums.Found), sums.Lost > 0; !fate.Lost {
+				waiting = append(waiting, fate)
+			}
 		}
-		fates[i] = Fate{Found: int(s.sums.Found - found), Lost: s.sums.Lost > lost}
-		if !fates[i].Lost {
-			admitted = append(admitted, &fates[i])
+		if sums.Served > 0 {
+			waiting[0].Wait, waiting = sums.Wait, waiting[1:]
 		}
 	}
-	total := s.drain()
-	for i, fate := range admitted {
-		fate.Wait = s.waits[i]
+	for r.books.arrived < uint64(len(gaps)) && r.fault == nil {
+		takeEvent()
+		r.flush(&total)
 	}
-	return fates, total, s.audit()
-}
-
-// drain serves all who are present. It returns the sums so far with their waits added, but not the time that took.
-func (s *system) drain() tally.Tally {
-	var total tally.Tally
-	s.flush(&total)
-	s.full, s.measures.Occupancy, s.measures.Processes = model.Unlimited, false, false
-	for s.due = never; s.present > 0; {
-		s.step()
+	r.comings.timers.Remove(0)
+	for len(waiting) > 0 && r.fault == nil {
+		takeEvent()
+		total.Merge(&tally.Tally{Served: sums.Served, Delayed: sums.Delayed, Wait: sums.Wait, Service: sums.Service})
+		r.flush(nil)
 	}
-	s.flush(&total)
-	return total
+	return fates, total, cmp.Or(r.fault, r.Audit())
 }

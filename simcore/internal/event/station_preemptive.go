@@ -1,89 +1,124 @@
 package event
 
-// preemptive serves the newest customers. A newcomer interrupts the oldest in service, and so
-// the interrupted form a stack with the newest on top.
+import (
+	"github.com/tailsim/tailsim/simcore/internal/timers"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// levelSpan is the range of ranks of one priority. A float64 holds model.MaxFlows times as many exactly.
+const levelSpan = 1 << 43
+
+// preemptive serves the customers of highest rank: under priorities the oldest of the highest, and under
+// preemptive LIFO the newest.
 type preemptive struct {
-	// ends holds the times of departure of those in service. The same slots of ranks hold their places
-	// in the order of arrival, which a float64 counts exactly, and those of jobs the rest.
-	ends, ranks timers
-	jobs        []job
-	interrupted []interruption
-	admitted    float64
+	node  *node
+	queue *priority
+	// ranks holds the ranks of those in service, and serving the rest of each slot.
+	ranks   timers.Timers
+	serving []inService
+	// admitted counts the customers of this busy period.
+	admitted float64
 }
 
-type job struct{ service, waited float64 }
+// inService is a customer with the slot of its serviceEnd.
+type inService struct{ customer, slot int32 }
 
-type interruption struct {
-	job
-	rank, since, remaining float64
+// progress is what a station that can interrupt or divide a service keeps of a customer.
+type progress struct {
+	rank float64
+	// remaining is the rest of an interrupted service, or negative.
+	remaining float64
+	// servers are those that it has, or under preemption its slot in ranks.
+	servers int32
+	waited  bool
 }
 
-func (p *preemptive) nextDeparture(float64) float64 {
-	_, at := p.ends.earliest()
-	return at
+func newPreemptive(r *Replication, n *node) *preemptive {
+	s := &preemptive{node: n, queue: newPriority(r, n), ranks: timers.New()}
+	r.keepTimers(&s.ranks)
+	keepUnwatchedList(r, &s.serving)
+	keepUnwatched(r, &s.admitted)
+	useColumn(r, &r.progress)
+	return s
 }
 
-func (*preemptive) pass(float64) {}
+func (*preemptive) open(*Replication) {}
 
-func (p *preemptive) admit(s *system) {
-	if s.present > s.queue.Servers {
-		slot, rank := p.ranks.earliest()
-		p.interrupted = append(p.interrupted, interruption{p.jobs[slot], rank, s.now, p.ends.at(slot) - s.now})
-		p.vacate(slot)
+func (s *preemptive) admit(r *Replication, v *visit, id int32) {
+	if s.ranks.Len() == 0 {
+		s.admitted = 0
 	}
-	p.admitted++
-	service := s.draws.services.next()
-	p.serve(job{service: service}, p.admitted, s.now+service)
-}
-
-func (p *preemptive) depart(s *system) {
-	slot, _ := p.ends.earliest()
-	s.served(p.jobs[slot].waited, p.jobs[slot].service)
-	p.vacate(slot)
-	if top := len(p.interrupted) - 1; top >= 0 {
-		resumed := p.interrupted[top]
-		p.interrupted = p.interrupted[:top]
-		resumed.waited += s.now - resumed.since
-		p.serve(resumed.job, resumed.rank, s.now+resumed.remaining)
+	s.admitted++
+	p := &r.progress[id]
+	*p = progress{rank: s.admitted, remaining: -1}
+	if s.node.Discipline != model.PreemptiveLIFO {
+		p.rank = float64((len(s.queue.lengths)-v.line)*levelSpan) - s.admitted
 	}
-}
-
-func (p *preemptive) serve(j job, rank, end float64) {
-	p.ranks.add(rank)
-	p.jobs = put(p.jobs, p.ends.add(end), j)
-}
-
-func (p *preemptive) vacate(slot int) {
-	p.ranks.remove(slot)
-	p.ends.remove(slot)
-}
-
-func (p *preemptive) census() (held, unreported int) {
-	held = p.ends.len() + len(p.interrupted)
-	return held, held
-}
-
-func (p *preemptive) shift(by float64) int {
-	for i := range p.interrupted {
-		p.interrupted[i].since -= by
+	if s.ranks.Len() < s.node.Servers {
+		s.serve(r, id, s.ranks.Add(p.rank))
+		return
 	}
-	return p.ends.shift(by) + len(p.interrupted)
-}
-
-func (p *preemptive) copyFrom(other station) {
-	from := other.(*preemptive)
-	p.jobs, p.interrupted, p.admitted = append(p.jobs[:0], from.jobs...), append(p.interrupted[:0], from.interrupted...), from.admitted
-	p.ends.copyFrom(&from.ends)
-	p.ranks.copyFrom(&from.ranks)
-}
-
-func (p *preemptive) redraw(s *system) {
-	p.ends.reset(func(slot int, end float64) (remaining float64) {
-		p.jobs[slot].service, remaining = s.redrawn(p.jobs[slot].service, end-s.now)
-		return s.now + remaining
-	})
-	for i := range p.interrupted {
-		held := &p.interrupted[i]
-		held.service, held.remaining = s.redrawn(held.service, held.remaining)
+	seat, lowest := s.ranks.Earliest()
+	if p.rank < lowest {
+		p.waited = true
+		s.queue.push(v.line, id)
+		return
 	}
+	victim := s.serving[seat]
+	interrupted, line := &r.progress[victim.customer], r.at(victim.customer).line
+	interrupted.waited, interrupted.remaining = true, max(r.endings.timers.At(int(victim.slot))-r.now, 0)
+	s.queue.insert(line, victim.customer, s.queue.head(line))
+	r.endings.timers.Remove(int(victim.slot))
+	s.ranks.Set(seat, p.rank)
+	s.serve(r, id, seat)
 }
+
+// serve starts or resumes a customer whose rank has been entered.
+func (s *preemptive) serve(r *Replication, id int32, seat int) {
+	p := &r.progress[id]
+	if p.remaining < 0 {
+		p.remaining = r.service(id)
+	}
+	slot := r.endings.schedule(event{serviceEnd, s.node.number, id}, r.now+p.remaining)
+	p.servers, s.serving = int32(seat), timers.Put(s.serving, seat, inService{id, int32(slot)})
+}
+
+func (s *preemptive) finish(r *Replication, id int32) {
+	p, v := &r.progress[id], r.at(id)
+	r.servedWithBreaks(v, id, p.waited)
+	r.vacate(v, id)
+	if seat := int(p.servers); s.node.meter.Present < s.ranks.Len() {
+		s.ranks.Remove(seat)
+	} else {
+		next := s.queue.pop(r)
+		s.ranks.Set(seat, r.progress[next].rank)
+		s.serve(r, next, seat)
+	}
+	r.forward(v, id)
+}
+
+// servedWithBreaks records a customer as it leaves. Its wait is the sojourn less the service time, and exactly zero if it was never held up.
+func (r *Replication) servedWithBreaks(v *visit, id int32, heldUp bool) {
+	c := &r.customers[id]
+	wait := r.now - c.since - c.service
+	if !heldUp || wait <= r.tie {
+		wait = 0
+	}
+	r.served(v, id, wait, c.service, c.service)
+}
+
+func (s *preemptive) withdraw(_ *Replication, v *visit, id int32) { s.queue.remove(v.line, id) }
+
+// redraw takes the rest of the interrupted services along with that of the lowest rank in service.
+func (s *preemptive) redraw(r *Replication, id int32, at float64) float64 {
+	if seat, _ := s.ranks.Earliest(); s.serving[seat].customer == id {
+		for line := range s.queue.lengths {
+			for held := s.queue.first(line); held != s.queue.head(line) && r.progress[held].remaining >= 0; held = r.customers[held].next {
+				r.progress[held].remaining = r.redrawn(held, r.progress[held].remaining)
+			}
+		}
+	}
+	return r.now + r.redrawn(id, max(at-r.now, 0))
+}
+
+func (s *preemptive) census() int { return s.ranks.Len() + s.queue.waiting() }

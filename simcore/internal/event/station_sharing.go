@@ -1,97 +1,156 @@
 package event
 
-// sharing is processor sharing in virtual time: all who share gain service at one rate, so each
-// one's end is a fixed reading of a common meter, and only the earliest reading matters.
+import (
+	"cmp"
+
+	"github.com/tailsim/tailsim/simcore/internal/timers"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// sharing is discriminatory or generalized processor sharing in virtual time: each sharer gains service at its weight
+// times the rate of a virtual clock, so its end is a fixed reading of that clock, and only the earliest reading matters.
 type sharing struct {
-	servers, limit int
-	// attained is the meter, and lag is how far it has fallen behind the clock. A wait is a difference
-	// of lags, so it is exactly zero for a customer who was never slowed.
-	attained, lag float64
-	// ends holds readings of the meter, and sharers the rest of each slot.
-	ends    timers
-	sharers []sharer
-	// waiting holds the times of arrival of those beyond the limit.
-	waiting line
-}
-
-type sharer struct {
-	service float64
-	// lag is that of the station when the service began, less the wait until then.
-	lag float64
-}
-
-// stretch is the time that one unit of service takes.
-func (p *sharing) stretch() float64 {
-	if p.ends.len() <= p.servers {
-		return 1
+	node *node
+	// byFlow lets only the first customer of each flow share, and gives each flow a line for the rest. Otherwise all wait in line 0.
+	byFlow bool
+	limit  int
+	lines  *lines
+	// ends holds readings of the virtual clock, and sharers the customer in each slot.
+	ends    timers.Timers
+	sharers []int32
+	// counts holds the number of sharers of each flow.
+	counts []int
+	pace   struct {
+		// virtual is the clock, and stretch the time that one unit of it takes.
+		virtual, stretch float64
+		// crowdings counts the spells in which somebody was slowed. A customer's stamp is the count when it came.
+		crowdings float64
+		// slot is that of the serviceEnd, or none.
+		slot int
 	}
-	return float64(p.ends.len()) / float64(p.servers)
+	// since is the time at which the virtual clock was read.
+	since float64
 }
 
-func (p *sharing) nextDeparture(now float64) float64 {
-	_, end := p.ends.earliest()
-	return now + float64((end-p.attained)*p.stretch())
-}
-
-func (p *sharing) pass(duration float64) {
-	if p.ends.len() == 0 {
-		p.attained, p.lag = 0, 0
-		return
+func newSharing(r *Replication, n *node) *sharing {
+	s := &sharing{
+		node: n, byFlow: n.Scheduler == model.GeneralizedSharing, limit: cmp.Or(n.SharingLimit, model.Unlimited),
+		lines: newLines(r, len(n.visits)), ends: timers.New(), counts: make([]int, len(n.visits)),
 	}
-	gained := duration / p.stretch()
-	p.attained += gained
-	p.lag += duration - gained
-}
-
-func (p *sharing) admit(s *system) {
-	if p.ends.len() == p.limit {
-		p.waiting.push(s.now)
-		return
+	s.pace.slot = none
+	for i := 0; n.Servers != 1 && i < len(n.visits); i++ {
+		n.visits[i].weight = 1
 	}
-	p.begin(s, 0)
-}
-
-func (p *sharing) depart(s *system) {
-	slot, end := p.ends.earliest()
-	p.attained = end
-	p.ends.remove(slot)
-	s.served(p.lag-p.sharers[slot].lag, p.sharers[slot].service)
-	if p.waiting.len() > 0 {
-		p.begin(s, s.now-p.waiting.popFront())
-	}
-}
-
-func (p *sharing) begin(s *system, waited float64) {
-	service := s.draws.services.next()
-	p.sharers = put(p.sharers, p.ends.add(p.attained+service), sharer{service, p.lag - waited})
-}
-
-func (p *sharing) census() (held, unreported int) {
-	held = p.ends.len() + p.waiting.len()
-	return held, held
-}
-
-func (p *sharing) shift(by float64) int {
-	if p.ends.len() > 0 {
-		for i := range p.sharers {
-			p.sharers[i].lag -= p.lag
-		}
-	}
-	rewritten := p.ends.shift(p.attained) + p.waiting.shift(by)
-	p.attained, p.lag = 0, 0
-	return rewritten
-}
-
-func (p *sharing) copyFrom(other station) {
-	from := other.(*sharing)
-	p.attained, p.lag, p.sharers = from.attained, from.lag, append(p.sharers[:0], from.sharers...)
-	p.ends.copyFrom(&from.ends)
-	p.waiting.copyFrom(&from.waiting)
-}
-
-func (p *sharing) redraw(s *system) {
-	p.ends.reset(func(slot int, end float64) (remaining float64) {
-		p.sharers[slot].service, remaining = s.redrawn(p.sharers[slot].service, end-p.attained)
-		return p.attained + remaining
+	r.keepTimers(&s.ends)
+	keepUnwatchedList(r, &s.sharers)
+	keepUnwatchedList(r, &s.counts)
+	keepUnwatched(r, &s.pace)
+	r.keepTime(&s.since)
+	useColumn(r, &r.stamps)
+	r.rebases = append(r.rebases, func() {
+		s.catchUp(r, n.meter.Present)
+		s.ends.Shift(s.pace.virtual)
+		s.pace.virtual = 0
 	})
+	return s
 }
+
+func (*sharing) open(*Replication) {}
+
+// catchUp reads the virtual clock, over a time in which the given number were present.
+func (s *sharing) catchUp(r *Replication, present int) {
+	duration := r.now - s.since
+	s.since = r.now
+	if present == 0 {
+		s.pace.virtual = 0
+		return
+	}
+	s.pace.virtual += duration / s.pace.stretch
+	if present > s.node.Servers && duration > r.tie {
+		s.pace.crowdings++
+	}
+}
+
+func (s *sharing) lineOf(v *visit) int {
+	if s.byFlow {
+		return v.line
+	}
+	return 0
+}
+
+func (s *sharing) admit(r *Replication, v *visit, id int32) {
+	s.catchUp(r, s.node.meter.Present-1)
+	r.stamps[id] = s.pace.crowdings
+	if s.ends.Len() == s.limit || s.byFlow && s.counts[v.line] > 0 {
+		s.lines.push(s.lineOf(v), id)
+		return
+	}
+	s.begin(r, v, id)
+	s.plan(r)
+}
+
+func (s *sharing) begin(r *Replication, v *visit, id int32) {
+	s.counts[v.line]++
+	s.sharers = timers.Put(s.sharers, s.ends.Add(s.pace.virtual+r.service(id)/v.weight), id)
+}
+
+// plan sets the pace and the next end for the present sharers. It sums their weights afresh, so that no rounding builds up.
+func (s *sharing) plan(r *Replication) {
+	if s.node.Servers == 1 {
+		s.pace.stretch = 0
+		for line, count := range s.counts {
+			s.pace.stretch += float64(float64(count) * s.node.visits[line].weight)
+		}
+	} else {
+		s.pace.stretch = max(1, float64(s.ends.Len())/float64(s.node.Servers))
+	}
+	if s.pace.slot == none {
+		s.pace.slot = r.endings.schedule(event{serviceEnd, s.node.number, none}, s.nextEnd(r))
+	} else {
+		r.endings.timers.Set(s.pace.slot, s.nextEnd(r))
+	}
+}
+
+func (s *sharing) nextEnd(r *Replication) float64 {
+	_, end := s.ends.Earliest()
+	if end < s.pace.virtual {
+		return r.now
+	}
+	return r.now + float64((end-s.pace.virtual)*s.pace.stretch)
+}
+
+func (s *sharing) finish(r *Replication, _ int32) {
+	s.catchUp(r, s.node.meter.Present)
+	slot, end := s.ends.Earliest()
+	s.ends.Remove(slot)
+	s.pace.virtual, s.pace.slot = end, none
+	id := s.sharers[slot]
+	v := r.at(id)
+	s.counts[v.line]--
+	r.servedWithBreaks(v, id, r.stamps[id] != s.pace.crowdings)
+	r.vacate(v, id)
+	if line := s.lineOf(v); s.lines.lengths[line] > 0 {
+		next := s.lines.take(line)
+		s.begin(r, r.at(next), next)
+	}
+	if s.ends.Len() > 0 {
+		s.plan(r)
+	}
+	r.forward(v, id)
+}
+
+func (s *sharing) withdraw(r *Replication, v *visit, id int32) {
+	s.catchUp(r, s.node.meter.Present)
+	s.lines.remove(s.lineOf(v), id)
+}
+
+func (s *sharing) redraw(r *Replication, _ int32, _ float64) float64 {
+	s.catchUp(r, s.node.meter.Present)
+	s.ends.Reset(func(slot int, end float64) float64 {
+		weight := r.at(s.sharers[slot]).weight
+		return s.pace.virtual + r.redrawn(s.sharers[slot], float64(max(end-s.pace.virtual, 0)*weight))/weight
+	})
+	return s.nextEnd(r)
+}
+
+func (s *sharing) census() int { return s.ends.Len() + s.lines.waiting() }

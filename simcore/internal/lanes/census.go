@@ -29,7 +29,7 @@ type censusQueue struct {
 
 func newCensusQueue(q *generalQueue, g General) *censusQueue {
 	c := &censusQueue{generalQueue: q, capacity: g.Capacity, ends: make([]float64, g.Servers*Width)}
-	const usualLength = spanRows + 4*blockRows
+	const usualLength = spanRows + 4*BlockRows
 	for lane := range c.lines {
 		// The times at which the servers start out free are nobody's departures.
 		c.lines[lane] = line{arrivals: make([]float64, 0, usualLength), departures: make([]float64, 0, usualLength), departed: g.Servers}

@@ -72,7 +72,7 @@ func (q *generalQueue) advance(set vector.InstructionSet, gaps, services []float
 	q.step(set, q, q.work, q.ring, gaps, services)
 	q.clockRows += len(gaps) / Width
 	// A reset costs one subtraction for each place, so a large room has fewer of them.
-	if q.clockRows >= max(spanRows, 4*len(q.ring)/Width) && q.clockRows%blockRows == 0 {
+	if q.clockRows >= max(spanRows, 4*len(q.ring)/Width) && q.clockRows%BlockRows == 0 {
 		q.resetClock()
 	}
 }

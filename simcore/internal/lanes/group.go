@@ -14,8 +14,8 @@ import (
 const Width = vector.Width
 
 const (
-	// blockRows keeps the gaps, the services and a sampler's own scratch in the first-level cache.
-	blockRows = 32
+	// BlockRows keeps the gaps, the services and a sampler's own scratch in the first-level cache.
+	BlockRows = 32
 	// spanRows is the most arrivals that a kernel sums before its sums move to the totals. Summing
 	// in two levels keeps the rounding of 2^35 terms near that of 2^24. It is also as many as a
 	// histogram cell can count.
@@ -92,7 +92,7 @@ func newFeed(source Source) feed {
 	if source == nil {
 		return feed{}
 	}
-	return feed{source, make([]float64, blockRows*Width)}
+	return feed{source, make([]float64, BlockRows*Width)}
 }
 
 func (f *feed) rows(first, count int) []float64 {
@@ -128,9 +128,9 @@ func (g *Group) advance(ctx context.Context, rows int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		count := min(rows, blockRows-g.usedRows)
+		count := min(rows, BlockRows-g.usedRows)
 		g.kernel.advance(g.set, g.gaps.rows(g.usedRows, count), g.services.rows(g.usedRows, count))
-		g.usedRows = (g.usedRows + count) % blockRows
+		g.usedRows = (g.usedRows + count) % BlockRows
 		rows -= count
 	}
 	return nil

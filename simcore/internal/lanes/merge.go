@@ -20,18 +20,18 @@ type line struct {
 
 // admit appends every Width-th pair of stamps, but for those of lost customers.
 func (l *line) admit(arrivals, departures []float64) {
-	l.arrivals, l.departures = slices.Grow(l.arrivals, blockRows), slices.Grow(l.departures, blockRows)
-	admitted := compact((*[blockRows]float64)(l.arrivals[len(l.arrivals):cap(l.arrivals)]),
-		(*[blockRows]float64)(l.departures[len(l.departures):cap(l.departures)]), arrivals, departures)
+	l.arrivals, l.departures = slices.Grow(l.arrivals, BlockRows), slices.Grow(l.departures, BlockRows)
+	admitted := compact((*[BlockRows]float64)(l.arrivals[len(l.arrivals):cap(l.arrivals)]),
+		(*[BlockRows]float64)(l.departures[len(l.departures):cap(l.departures)]), arrivals, departures)
 	l.arrivals, l.departures = l.arrivals[:len(l.arrivals)+admitted], l.departures[:len(l.departures)+admitted]
 }
 
-func compact(toArrivals, toDepartures *[blockRows]float64, arrivals, departures []float64) int {
+func compact(toArrivals, toDepartures *[BlockRows]float64, arrivals, departures []float64) int {
 	var n uint64
 	departures = departures[:len(arrivals)]
 	for i := uint(0); i < uint(len(arrivals)); i += Width {
 		departure := math.Float64bits(departures[i])
-		toArrivals[n%blockRows], toDepartures[n%blockRows] = arrivals[i], math.Float64frombits(departure)
+		toArrivals[n%BlockRows], toDepartures[n%BlockRows] = arrivals[i], math.Float64frombits(departure)
 		n += 1 - departure>>63
 	}
 	return int(n)

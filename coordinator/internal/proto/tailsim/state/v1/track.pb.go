@@ -22,6 +22,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// Why a start is not known to be forgotten.
+type Doubt int32
+
+const (
+	// Something was still changing when the pilot ended.
+	Doubt_DOUBT_UNSPECIFIED Doubt = 0
+	// The two starts came to rest in different states.
+	Doubt_DOUBT_TWO_STATES Doubt = 1
+	// A backlog grew steadily.
+	Doubt_DOUBT_UNSTABLE Doubt = 2
+)
+
+// Enum value maps for Doubt.
+var (
+	Doubt_name = map[int32]string{
+		0: "DOUBT_UNSPECIFIED",
+		1: "DOUBT_TWO_STATES",
+		2: "DOUBT_UNSTABLE",
+	}
+	Doubt_value = map[string]int32{
+		"DOUBT_UNSPECIFIED": 0,
+		"DOUBT_TWO_STATES":  1,
+		"DOUBT_UNSTABLE":    2,
+	}
+)
+
+func (x Doubt) Enum() *Doubt {
+	p := new(Doubt)
+	*p = x
+	return p
+}
+
+func (x Doubt) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Doubt) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_state_v1_track_proto_enumTypes[0].Descriptor()
+}
+
+func (Doubt) Type() protoreflect.EnumType {
+	return &file_tailsim_state_v1_track_proto_enumTypes[0]
+}
+
+func (x Doubt) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Doubt.Descriptor instead.
+func (Doubt) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{0}
+}
+
 // Everything remembered about one point while it is simulated. Its size does not grow with the number of units.
 type Track struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -33,8 +86,10 @@ type Track struct {
 	Simulated uint64 `protobuf:"varint,3,opt,name=simulated,proto3" json:"simulated,omitempty"`
 	// Replications in the blocks.
 	Replications uint64 `protobuf:"varint,4,opt,name=replications,proto3" json:"replications,omitempty"`
-	// Sums of the merged units that had a sampler, by block.
-	RareBlocks    []*v1.Tally `protobuf:"bytes,5,rep,name=rare_blocks,json=rareBlocks,proto3" json:"rare_blocks,omitempty"`
+	// Sums of the merged units that had a sampler: an equal number of blocks for each of the findings' rare targets in turn.
+	RareBlocks []*v1.Tally `protobuf:"bytes,5,rep,name=rare_blocks,json=rareBlocks,proto3" json:"rare_blocks,omitempty"`
+	// That part of each block that came from the first halves of replications.
+	EarlyBlocks   []*v1.Tally `protobuf:"bytes,6,rep,name=early_blocks,json=earlyBlocks,proto3" json:"early_blocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -104,6 +159,13 @@ func (x *Track) GetRareBlocks() []*v1.Tally {
 	return nil
 }
 
+func (x *Track) GetEarlyBlocks() []*v1.Tally {
+	if x != nil {
+		return x.EarlyBlocks
+	}
+	return nil
+}
+
 // A set of like units, planned by the leader from complete earlier rounds.
 type Round struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -124,7 +186,13 @@ type Round struct {
 	// The track's simulated arrivals that the point is expected to end at, for progress. Zero when unknown.
 	Expected uint64 `protobuf:"varint,8,opt,name=expected,proto3" json:"expected,omitempty"`
 	// What the planner has learnt so far.
-	Findings      *Findings `protobuf:"bytes,9,opt,name=findings,proto3" json:"findings,omitempty"`
+	Findings *Findings `protobuf:"bytes,9,opt,name=findings,proto3" json:"findings,omitempty"`
+	// With a sampler, the index of its rare target.
+	RareTarget uint32 `protobuf:"varint,10,opt,name=rare_target,json=rareTarget,proto3" json:"rare_target,omitempty"`
+	// Whether each replication's two batches are its halves, the first of which is added to the early blocks too.
+	Halves bool `protobuf:"varint,11,opt,name=halves,proto3" json:"halves,omitempty"`
+	// Whether the round's blocks come after those that the track has, which stay.
+	Appends       bool `protobuf:"varint,12,opt,name=appends,proto3" json:"appends,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -222,6 +290,27 @@ func (x *Round) GetFindings() *Findings {
 	return nil
 }
 
+func (x *Round) GetRareTarget() uint32 {
+	if x != nil {
+		return x.RareTarget
+	}
+	return 0
+}
+
+func (x *Round) GetHalves() bool {
+	if x != nil {
+		return x.Halves
+	}
+	return false
+}
+
+func (x *Round) GetAppends() bool {
+	if x != nil {
+		return x.Appends
+	}
+	return false
+}
+
 // What a point's earlier rounds have shown.
 type Findings struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -237,16 +326,28 @@ type Findings struct {
 	Rounds uint32 `protobuf:"varint,5,opt,name=rounds,proto3" json:"rounds,omitempty"`
 	// The targets after each complete measuring round.
 	Checkpoints []*v1.Checkpoint `protobuf:"bytes,6,rep,name=checkpoints,proto3" json:"checkpoints,omitempty"`
-	// The rung of the ladder of replication lengths that the last measuring round stood on.
-	Rung uint32 `protobuf:"varint,7,opt,name=rung,proto3" json:"rung,omitempty"`
-	// Replications of that rung that have been planned.
-	RungUsed uint64 `protobuf:"varint,8,opt,name=rung_used,json=rungUsed,proto3" json:"rung_used,omitempty"`
+	// The level of the last measuring round, which sets the length of its replications.
+	Level uint32 `protobuf:"varint,7,opt,name=level,proto3" json:"level,omitempty"`
+	// Replications of that level that have been planned.
+	LevelUsed uint64 `protobuf:"varint,8,opt,name=level_used,json=levelUsed,proto3" json:"level_used,omitempty"`
 	// In a size study, how far the search has come.
 	Search *Search `protobuf:"bytes,9,opt,name=search,proto3" json:"search,omitempty"`
 	// The last plain measuring round's batches, batch size, gap and warm-up.
 	Design *v1.Design `protobuf:"bytes,10,opt,name=design,proto3" json:"design,omitempty"`
-	// The choice of a rare-event method. Absent until plain runs prove too slow.
-	Audition      *Audition `protobuf:"bytes,11,opt,name=audition,proto3" json:"audition,omitempty"`
+	// The losses for which plain runs proved too slow, with an entry for each of their causes.
+	RareTargets []*RareTarget `protobuf:"bytes,11,rep,name=rare_targets,json=rareTargets,proto3" json:"rare_targets,omitempty"`
+	// If unsettled, why.
+	Doubt Doubt `protobuf:"varint,12,opt,name=doubt,proto3,enum=tailsim.state.v1.Doubt" json:"doubt,omitempty"`
+	// And what showed it, in words.
+	Doubted string `protobuf:"bytes,13,opt,name=doubted,proto3" json:"doubted,omitempty"`
+	// For each node, an arrival's mean time there over the mean service time. Empty without closed flows.
+	Stays []float64 `protobuf:"fixed64,14,rep,packed,name=stays,proto3" json:"stays,omitempty"`
+	// If the model mixes so slowly that many short runs are better than long ones, their measured arrivals. Otherwise zero.
+	ShortRun uint64 `protobuf:"varint,15,opt,name=short_run,json=shortRun,proto3" json:"short_run,omitempty"`
+	// The constant parts of sojourns that the blocks are binned from, in time units.
+	Origins []float64 `protobuf:"fixed64,16,rep,packed,name=origins,proto3" json:"origins,omitempty"`
+	// Times that measured data were dropped for a longer warm-up.
+	Lengthenings  uint32 `protobuf:"varint,17,opt,name=lengthenings,proto3" json:"lengthenings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -323,16 +424,16 @@ func (x *Findings) GetCheckpoints() []*v1.Checkpoint {
 	return nil
 }
 
-func (x *Findings) GetRung() uint32 {
+func (x *Findings) GetLevel() uint32 {
 	if x != nil {
-		return x.Rung
+		return x.Level
 	}
 	return 0
 }
 
-func (x *Findings) GetRungUsed() uint64 {
+func (x *Findings) GetLevelUsed() uint64 {
 	if x != nil {
-		return x.RungUsed
+		return x.LevelUsed
 	}
 	return 0
 }
@@ -351,17 +452,59 @@ func (x *Findings) GetDesign() *v1.Design {
 	return nil
 }
 
-func (x *Findings) GetAudition() *Audition {
+func (x *Findings) GetRareTargets() []*RareTarget {
 	if x != nil {
-		return x.Audition
+		return x.RareTargets
 	}
 	return nil
 }
 
-// Pilot runs of the rare-event samplers that apply to a point, and their outcome.
-type Audition struct {
+func (x *Findings) GetDoubt() Doubt {
+	if x != nil {
+		return x.Doubt
+	}
+	return Doubt_DOUBT_UNSPECIFIED
+}
+
+func (x *Findings) GetDoubted() string {
+	if x != nil {
+		return x.Doubted
+	}
+	return ""
+}
+
+func (x *Findings) GetStays() []float64 {
+	if x != nil {
+		return x.Stays
+	}
+	return nil
+}
+
+func (x *Findings) GetShortRun() uint64 {
+	if x != nil {
+		return x.ShortRun
+	}
+	return 0
+}
+
+func (x *Findings) GetOrigins() []float64 {
+	if x != nil {
+		return x.Origins
+	}
+	return nil
+}
+
+func (x *Findings) GetLengthenings() uint32 {
+	if x != nil {
+		return x.Lengthenings
+	}
+	return 0
+}
+
+// One cause of one rare loss: the trials of the samplers that apply to it, and their outcome.
+type RareTarget struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The sampler being tried. Absent once the choice is made.
+	// The sampler being tried. Absent once the trials are over.
 	Trying *v1.Sampler `protobuf:"bytes,1,opt,name=trying,proto3" json:"trying,omitempty"`
 	// Samplers that have been tried, and found wanting or not.
 	Trials []*Trial `protobuf:"bytes,2,rep,name=trials,proto3" json:"trials,omitempty"`
@@ -374,25 +517,31 @@ type Audition struct {
 	// Effort spent on the sampler being tried, in arrivals.
 	Effort uint64 `protobuf:"varint,6,opt,name=effort,proto3" json:"effort,omitempty"`
 	// The name of the loss that is to be measured.
-	Metric        string `protobuf:"bytes,7,opt,name=metric,proto3" json:"metric,omitempty"`
+	Metric string `protobuf:"bytes,7,opt,name=metric,proto3" json:"metric,omitempty"`
+	// The effort of the next trial round, in arrivals.
+	NextEffort float64 `protobuf:"fixed64,8,opt,name=next_effort,json=nextEffort,proto3" json:"next_effort,omitempty"`
+	// Natural logarithm of a bound on the loss from this cause, for as long as no trial has measured it.
+	LogBound float64 `protobuf:"fixed64,9,opt,name=log_bound,json=logBound,proto3" json:"log_bound,omitempty"`
+	// Whether that bound stands in for a sampler.
+	Bounded       bool `protobuf:"varint,10,opt,name=bounded,proto3" json:"bounded,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *Audition) Reset() {
-	*x = Audition{}
+func (x *RareTarget) Reset() {
+	*x = RareTarget{}
 	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *Audition) String() string {
+func (x *RareTarget) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*Audition) ProtoMessage() {}
+func (*RareTarget) ProtoMessage() {}
 
-func (x *Audition) ProtoReflect() protoreflect.Message {
+func (x *RareTarget) ProtoReflect() protoreflect.Message {
 	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -404,58 +553,79 @@ func (x *Audition) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use Audition.ProtoReflect.Descriptor instead.
-func (*Audition) Descriptor() ([]byte, []int) {
+// Deprecated: Use RareTarget.ProtoReflect.Descriptor instead.
+func (*RareTarget) Descriptor() ([]byte, []int) {
 	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
 }
 
-func (x *Audition) GetTrying() *v1.Sampler {
+func (x *RareTarget) GetTrying() *v1.Sampler {
 	if x != nil {
 		return x.Trying
 	}
 	return nil
 }
 
-func (x *Audition) GetTrials() []*Trial {
+func (x *RareTarget) GetTrials() []*Trial {
 	if x != nil {
 		return x.Trials
 	}
 	return nil
 }
 
-func (x *Audition) GetChosen() *v1.Sampler {
+func (x *RareTarget) GetChosen() *v1.Sampler {
 	if x != nil {
 		return x.Chosen
 	}
 	return nil
 }
 
-func (x *Audition) GetReason() string {
+func (x *RareTarget) GetReason() string {
 	if x != nil {
 		return x.Reason
 	}
 	return ""
 }
 
-func (x *Audition) GetRounds() uint32 {
+func (x *RareTarget) GetRounds() uint32 {
 	if x != nil {
 		return x.Rounds
 	}
 	return 0
 }
 
-func (x *Audition) GetEffort() uint64 {
+func (x *RareTarget) GetEffort() uint64 {
 	if x != nil {
 		return x.Effort
 	}
 	return 0
 }
 
-func (x *Audition) GetMetric() string {
+func (x *RareTarget) GetMetric() string {
 	if x != nil {
 		return x.Metric
 	}
 	return ""
+}
+
+func (x *RareTarget) GetNextEffort() float64 {
+	if x != nil {
+		return x.NextEffort
+	}
+	return 0
+}
+
+func (x *RareTarget) GetLogBound() float64 {
+	if x != nil {
+		return x.LogBound
+	}
+	return 0
+}
+
+func (x *RareTarget) GetBounded() bool {
+	if x != nil {
+		return x.Bounded
+	}
+	return false
 }
 
 // What a sampler's pilot showed.
@@ -704,14 +874,15 @@ var File_tailsim_state_v1_track_proto protoreflect.FileDescriptor
 
 const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\n" +
-	"\x1ctailsim/state/v1/track.proto\x12\x10tailsim.state.v1\x1a\x16tailsim/v1/point.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/unit.proto\"\xd7\x01\n" +
+	"\x1ctailsim/state/v1/track.proto\x12\x10tailsim.state.v1\x1a\x16tailsim/v1/point.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/unit.proto\"\x8d\x02\n" +
 	"\x05Track\x12-\n" +
 	"\x05round\x18\x01 \x01(\v2\x17.tailsim.state.v1.RoundR\x05round\x12)\n" +
 	"\x06blocks\x18\x02 \x03(\v2\x11.tailsim.v1.TallyR\x06blocks\x12\x1c\n" +
 	"\tsimulated\x18\x03 \x01(\x04R\tsimulated\x12\"\n" +
 	"\freplications\x18\x04 \x01(\x04R\freplications\x122\n" +
 	"\vrare_blocks\x18\x05 \x03(\v2\x11.tailsim.v1.TallyR\n" +
-	"rareBlocks\"\xac\x02\n" +
+	"rareBlocks\x124\n" +
+	"\fearly_blocks\x18\x06 \x03(\v2\x11.tailsim.v1.TallyR\vearlyBlocks\"\xff\x02\n" +
 	"\x05Round\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12\x14\n" +
 	"\x05units\x18\x02 \x01(\x04R\x05units\x12/\n" +
@@ -724,28 +895,46 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"contiguous\x18\a \x01(\bR\n" +
 	"contiguous\x12\x1a\n" +
 	"\bexpected\x18\b \x01(\x04R\bexpected\x126\n" +
-	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\"\x96\x03\n" +
+	"\bfindings\x18\t \x01(\v2\x1a.tailsim.state.v1.FindingsR\bfindings\x12\x1f\n" +
+	"\vrare_target\x18\n" +
+	" \x01(\rR\n" +
+	"rareTarget\x12\x16\n" +
+	"\x06halves\x18\v \x01(\bR\x06halves\x12\x18\n" +
+	"\aappends\x18\f \x01(\bR\aappends\"\xdd\x04\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
 	"\tunsettled\x18\x03 \x01(\bR\tunsettled\x12%\n" +
 	"\x0epilot_arrivals\x18\x04 \x01(\x04R\rpilotArrivals\x12\x16\n" +
 	"\x06rounds\x18\x05 \x01(\rR\x06rounds\x128\n" +
-	"\vcheckpoints\x18\x06 \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\x12\x12\n" +
-	"\x04rung\x18\a \x01(\rR\x04rung\x12\x1b\n" +
-	"\trung_used\x18\b \x01(\x04R\brungUsed\x120\n" +
+	"\vcheckpoints\x18\x06 \x03(\v2\x16.tailsim.v1.CheckpointR\vcheckpoints\x12\x14\n" +
+	"\x05level\x18\a \x01(\rR\x05level\x12\x1d\n" +
+	"\n" +
+	"level_used\x18\b \x01(\x04R\tlevelUsed\x120\n" +
 	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\x12*\n" +
 	"\x06design\x18\n" +
-	" \x01(\v2\x12.tailsim.v1.DesignR\x06design\x126\n" +
-	"\baudition\x18\v \x01(\v2\x1a.tailsim.state.v1.AuditionR\baudition\"\xf5\x01\n" +
-	"\bAudition\x12+\n" +
+	" \x01(\v2\x12.tailsim.v1.DesignR\x06design\x12?\n" +
+	"\frare_targets\x18\v \x03(\v2\x1c.tailsim.state.v1.RareTargetR\vrareTargets\x12-\n" +
+	"\x05doubt\x18\f \x01(\x0e2\x17.tailsim.state.v1.DoubtR\x05doubt\x12\x18\n" +
+	"\adoubted\x18\r \x01(\tR\adoubted\x12\x14\n" +
+	"\x05stays\x18\x0e \x03(\x01R\x05stays\x12\x1b\n" +
+	"\tshort_run\x18\x0f \x01(\x04R\bshortRun\x12\x18\n" +
+	"\aorigins\x18\x10 \x03(\x01R\aorigins\x12\"\n" +
+	"\flengthenings\x18\x11 \x01(\rR\flengthenings\"\xcf\x02\n" +
+	"\n" +
+	"RareTarget\x12+\n" +
 	"\x06trying\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\x06trying\x12/\n" +
 	"\x06trials\x18\x02 \x03(\v2\x17.tailsim.state.v1.TrialR\x06trials\x12+\n" +
 	"\x06chosen\x18\x03 \x01(\v2\x13.tailsim.v1.SamplerR\x06chosen\x12\x16\n" +
 	"\x06reason\x18\x04 \x01(\tR\x06reason\x12\x16\n" +
 	"\x06rounds\x18\x05 \x01(\rR\x06rounds\x12\x16\n" +
 	"\x06effort\x18\x06 \x01(\x04R\x06effort\x12\x16\n" +
-	"\x06metric\x18\a \x01(\tR\x06metric\"\x8c\x01\n" +
+	"\x06metric\x18\a \x01(\tR\x06metric\x12\x1f\n" +
+	"\vnext_effort\x18\b \x01(\x01R\n" +
+	"nextEffort\x12\x1b\n" +
+	"\tlog_bound\x18\t \x01(\x01R\blogBound\x12\x18\n" +
+	"\abounded\x18\n" +
+	" \x01(\bR\abounded\"\x8c\x01\n" +
 	"\x05Trial\x12-\n" +
 	"\asampler\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\asampler\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x12\x19\n" +
@@ -761,7 +950,11 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\x05round\x18\x01 \x01(\v2\x17.tailsim.state.v1.RoundH\x00R\x05round\x12+\n" +
 	"\x06result\x18\x02 \x01(\v2\x11.tailsim.v1.PointH\x00R\x06resultB\n" +
 	"\n" +
-	"\bdecisionBPZNgithub.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1;statev1b\x06proto3"
+	"\bdecision*H\n" +
+	"\x05Doubt\x12\x15\n" +
+	"\x11DOUBT_UNSPECIFIED\x10\x00\x12\x14\n" +
+	"\x10DOUBT_TWO_STATES\x10\x01\x12\x12\n" +
+	"\x0eDOUBT_UNSTABLE\x10\x02BPZNgithub.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1;statev1b\x06proto3"
 
 var (
 	file_tailsim_state_v1_track_proto_rawDescOnce sync.Once
@@ -775,44 +968,48 @@ func file_tailsim_state_v1_track_proto_rawDescGZIP() []byte {
 	return file_tailsim_state_v1_track_proto_rawDescData
 }
 
+var file_tailsim_state_v1_track_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_tailsim_state_v1_track_proto_goTypes = []any{
-	(*Track)(nil),         // 0: tailsim.state.v1.Track
-	(*Round)(nil),         // 1: tailsim.state.v1.Round
-	(*Findings)(nil),      // 2: tailsim.state.v1.Findings
-	(*Audition)(nil),      // 3: tailsim.state.v1.Audition
-	(*Trial)(nil),         // 4: tailsim.state.v1.Trial
-	(*Search)(nil),        // 5: tailsim.state.v1.Search
-	(*Step)(nil),          // 6: tailsim.state.v1.Step
-	(*v1.Tally)(nil),      // 7: tailsim.v1.Tally
-	(*v1.Unit)(nil),       // 8: tailsim.v1.Unit
-	(*v1.Checkpoint)(nil), // 9: tailsim.v1.Checkpoint
-	(*v1.Design)(nil),     // 10: tailsim.v1.Design
-	(*v1.Sampler)(nil),    // 11: tailsim.v1.Sampler
-	(*v1.Point)(nil),      // 12: tailsim.v1.Point
+	(Doubt)(0),            // 0: tailsim.state.v1.Doubt
+	(*Track)(nil),         // 1: tailsim.state.v1.Track
+	(*Round)(nil),         // 2: tailsim.state.v1.Round
+	(*Findings)(nil),      // 3: tailsim.state.v1.Findings
+	(*RareTarget)(nil),    // 4: tailsim.state.v1.RareTarget
+	(*Trial)(nil),         // 5: tailsim.state.v1.Trial
+	(*Search)(nil),        // 6: tailsim.state.v1.Search
+	(*Step)(nil),          // 7: tailsim.state.v1.Step
+	(*v1.Tally)(nil),      // 8: tailsim.v1.Tally
+	(*v1.Unit)(nil),       // 9: tailsim.v1.Unit
+	(*v1.Checkpoint)(nil), // 10: tailsim.v1.Checkpoint
+	(*v1.Design)(nil),     // 11: tailsim.v1.Design
+	(*v1.Sampler)(nil),    // 12: tailsim.v1.Sampler
+	(*v1.Point)(nil),      // 13: tailsim.v1.Point
 }
 var file_tailsim_state_v1_track_proto_depIdxs = []int32{
-	1,  // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
-	7,  // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
-	7,  // 2: tailsim.state.v1.Track.rare_blocks:type_name -> tailsim.v1.Tally
-	8,  // 3: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
-	2,  // 4: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
-	9,  // 5: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
-	5,  // 6: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
-	10, // 7: tailsim.state.v1.Findings.design:type_name -> tailsim.v1.Design
-	3,  // 8: tailsim.state.v1.Findings.audition:type_name -> tailsim.state.v1.Audition
-	11, // 9: tailsim.state.v1.Audition.trying:type_name -> tailsim.v1.Sampler
-	4,  // 10: tailsim.state.v1.Audition.trials:type_name -> tailsim.state.v1.Trial
-	11, // 11: tailsim.state.v1.Audition.chosen:type_name -> tailsim.v1.Sampler
-	11, // 12: tailsim.state.v1.Trial.sampler:type_name -> tailsim.v1.Sampler
-	12, // 13: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
-	1,  // 14: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
-	12, // 15: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	2,  // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
+	8,  // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
+	8,  // 2: tailsim.state.v1.Track.rare_blocks:type_name -> tailsim.v1.Tally
+	8,  // 3: tailsim.state.v1.Track.early_blocks:type_name -> tailsim.v1.Tally
+	9,  // 4: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
+	3,  // 5: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
+	10, // 6: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
+	6,  // 7: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
+	11, // 8: tailsim.state.v1.Findings.design:type_name -> tailsim.v1.Design
+	4,  // 9: tailsim.state.v1.Findings.rare_targets:type_name -> tailsim.state.v1.RareTarget
+	0,  // 10: tailsim.state.v1.Findings.doubt:type_name -> tailsim.state.v1.Doubt
+	12, // 11: tailsim.state.v1.RareTarget.trying:type_name -> tailsim.v1.Sampler
+	5,  // 12: tailsim.state.v1.RareTarget.trials:type_name -> tailsim.state.v1.Trial
+	12, // 13: tailsim.state.v1.RareTarget.chosen:type_name -> tailsim.v1.Sampler
+	12, // 14: tailsim.state.v1.Trial.sampler:type_name -> tailsim.v1.Sampler
+	13, // 15: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
+	2,  // 16: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
+	13, // 17: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_state_v1_track_proto_init() }
@@ -829,13 +1026,14 @@ func file_tailsim_state_v1_track_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_state_v1_track_proto_rawDesc), len(file_tailsim_state_v1_track_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_tailsim_state_v1_track_proto_goTypes,
 		DependencyIndexes: file_tailsim_state_v1_track_proto_depIdxs,
+		EnumInfos:         file_tailsim_state_v1_track_proto_enumTypes,
 		MessageInfos:      file_tailsim_state_v1_track_proto_msgTypes,
 	}.Build()
 	File_tailsim_state_v1_track_proto = out.File

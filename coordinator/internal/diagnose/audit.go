@@ -1,0 +1,84 @@
+package diagnose
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// known is a ratio of sums whose value in the steady state the model states.
+type known struct {
+	part       *metric.Part
+	what       string
+	sum, count metric.Sum
+	value      float64
+	// atMost means that the ratio may be lower.
+	atMost bool
+}
+
+// audit needs runs in which the general kernel has kept its clock throughout, as it has if they were all cut in halves.
+func (d *Diagnostics) audit() (biases []Bias) {
+	if d.Early == nil || 2*d.Early.Arrivals != d.Arrivals || d.Blocks[0].Elapsed == 0 || len(d.Blocks) < estimate.BlockCount {
+		return nil
+	}
+	all := d.knownInputs()
+	for _, k := range all {
+		count := d.Whole().Column(d.Blocks, metric.SimulatedTime)
+		if k.count != nil {
+			count = k.part.Column(d.Blocks, k.count)
+		}
+		if d.Offered(k.part) < estimate.BlockCount*estimate.EpisodesToTrust {
+			continue
+		}
+		sample := stats.Ratio(k.part.Column(d.Blocks, k.sum), count)
+		i, slack := sample.SkewGuarded(1-falseAlarms/float64(len(all))), 5*negligibleBias*d.Precision*k.value
+		if i.Lower > k.value+slack || i.Upper < k.value-slack && !k.atMost {
+			what := strings.TrimSuffix(k.what+" of "+k.part.Name, " of ")
+			biases = append(biases, Bias{Part: k.part, Symptom: fmt.Sprintf("%s came to %.4g where the model gives %.4g", what, sample.Estimate(), k.value)})
+		}
+	}
+	return biases
+}
+
+// knownInputs leaves out what rare values could throw off, since those have a check of their own. A nil count is the simulated time.
+func (h *Hazards) knownInputs() (all []known) {
+	n, calm := h.model, h.parts[0].ServiceTail() >= 2*metric.SlowTailIndex && h.Lap == 0
+	longMemory := h.LongMemory(1)
+	for i, it := range n.Itineraries() {
+		f, part := n.Flows[i], h.parts[min(1+i, len(h.parts)-1)]
+		add := func(what string, sum, count metric.Sum, value float64, atMost bool) {
+			all = append(all, known{part, what, sum, count, value, atMost})
+		}
+		steadyGaps := f.Markovian == nil && h.Lap == 0 && (f.Arrival == nil || (&rareValues{components: []component{{law: f.Arrival, perArrival: 1}}}).harmless())
+		steadyTimes := calm && len(h.rareValues()[part.Index]) == 0
+		if rate, open := f.ArrivalRate(); open && steadyGaps && steadyTimes && len(n.Flows) > 1 && !longMemory {
+			add("the arrival rate", metric.Arrivals, nil, rate, false)
+		}
+		if f.Population > 0 && steadyGaps && steadyTimes && f.BatchSizes == nil && !f.BlockSource && f.WorkloadBands == nil {
+			// Little's law, over those present and those who are idle.
+			add("the population", func(t *tally.Tally) float64 {
+				return max(metric.Present(t), t.Area) + float64(t.Arrivals)*meanGap(f)
+			}, nil, float64(f.Population), false)
+		}
+		work := 0.0
+		for hop, visits := range it.Visits() {
+			treatment := n.Treatment(i, it.Hops[hop].Node)
+			if work += visits * treatment.Service.Mean(); f.Size == nil && len(f.Routes) == 0 {
+				if treatment.Police != nil {
+					add("the policed rate", metric.Served, nil, treatment.Police.Rate, true)
+				}
+				if shaper := n.Nodes[it.Hops[hop].Node].Shaper; shaper != nil {
+					add("the shaped rate", metric.Served, nil, shaper.Rate, true)
+				}
+			}
+		}
+		if steadyTimes && f.WorkloadBands == nil && !h.traffic.Flows[i].CanLose {
+			add("the mean service time", func(t *tally.Tally) float64 { return t.Work }, metric.Served, work, false)
+		}
+	}
+	return all
+}

@@ -1,0 +1,95 @@
+package diagnose
+
+import (
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// Diagnostics judges the readings of one point's evidence.
+type Diagnostics struct {
+	*estimate.Evidence
+	*Hazards
+	Run
+	// Early is the evidence of the replications' first halves, or nil.
+	Early *estimate.Evidence
+
+	shares map[shareKey]float64
+	biases []Bias
+}
+
+// Run says how the evidence came about.
+type Run struct {
+	// Warmup is what the replications discarded, and NeededWarmup what the pilot asked for.
+	Warmup, NeededWarmup, Replications uint64
+	WarmupGiven                        bool
+	Precision                          float64
+	// Doubt is the pilot's, and Doubted what gave rise to it.
+	Doubt   Doubt
+	Doubted string
+	// Limit is what ended the run, or fixed its length.
+	Limit   Limit
+	Targets []model.Metric
+	// RareEventsUnused says that a rare-event method would be tried for a loss that was a target.
+	RareEventsUnused bool
+	// BatchSize, if not zero, is what would make the dependent batches of a design by hand independent.
+	BatchSize uint64
+	// Thorough allows the checks that take quadrature.
+	Thorough bool
+}
+
+// Doubt is a reason why a start is not known to be forgotten.
+type Doubt int
+
+// The doubts.
+const (
+	NoDoubt Doubt = iota
+	StillChanging
+	TwoStates
+	Unstable
+)
+
+// Limit is a setting that decides a run's length.
+type Limit int
+
+// The limits.
+const (
+	ByPrecision Limit = iota
+	ByBudget
+	ByTime
+	ByUser
+	ByArrivals
+	ByHand
+)
+
+// New returns diagnostics for one goroutine.
+func New(e *estimate.Evidence, h *Hazards, run Run) *Diagnostics {
+	return &Diagnostics{Evidence: e, Hazards: h, Run: run, shares: map[shareKey]float64{}}
+}
+
+// Growths lists the factors by which a reading's run would have to grow to meet each thing that the model shows it to lack.
+func (d *Diagnostics) Growths(r estimate.Reading) []float64 {
+	growths := []float64{d.lapGrowth(), d.phaseGrowth(r)}
+	if d.weighsRareValues(r) {
+		growths = append(growths, d.rareValueGrowth(r))
+	}
+	return growths
+}
+
+func (d *Diagnostics) weighsRareValues(r estimate.Reading) bool {
+	return d.Thorough && r.TailIndex >= metric.SlowTailIndex && (r.Episodes >= estimate.EpisodesToTrust || r.Unseen)
+}
+
+// Contradicted reports whether the plain runs, which go on anyway, lost more than a rare-event estimate allows. A sampler that misses
+// a way to lose errs low and looks precise.
+func (d *Diagnostics) Contradicted(r estimate.Reading) bool {
+	const chance = 1e-4
+	plain := d.ReadSample(r.Metric, r.Sample(d.Blocks))
+	if r.Rare == nil || plain.Estimate == 0 {
+		return false
+	}
+	// Markov's inequality needs no episodes.
+	upper := r.Interval(stats.Sample.SkewGuarded, 1-chance).Upper
+	return upper < chance*plain.Estimate || plain.Interval(stats.Sample.Jackknife, 1-chance).Lower > upper
+}

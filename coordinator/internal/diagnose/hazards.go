@@ -1,0 +1,109 @@
+package diagnose
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore"
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// Hazards is what a model itself shows to be rare or slow. A run may miss that altogether, and nothing in its spread will tell.
+type Hazards struct {
+	model   *model.Network
+	traffic model.Traffic
+	parts   []*metric.Part
+	// rates are the flows' arrivals per time unit, roughly where they depend on the queue, and rate is their sum.
+	rates []float64
+	rate  float64
+	// unbounded says, by a part's index, that nothing limits its backlog.
+	unbounded []bool
+	// Lap is the arrivals in which every replayed trace comes round once, or zero.
+	Lap float64
+
+	// These take time, and so are worked out on first use.
+	rareValues func() [][]*rareValues
+	// times, which comes with rareValues, has the times of the whole, of each flow and of each node.
+	times      []*rareValues
+	phases     func() []phases
+	stateNames func() []string
+}
+
+// NewHazards takes a valid model with its parts. The result is safe for concurrent use.
+func NewHazards(n *model.Network, parts []*metric.Part) *Hazards {
+	h := &Hazards{model: n, traffic: n.Traffic(), parts: parts, unbounded: make([]bool, len(parts))}
+	for flow, it := range n.Itineraries() {
+		h.rates = append(h.rates, h.roughRate(flow, it))
+		h.rate += h.rates[flow]
+	}
+	for node := range n.Nodes {
+		if unbounded := metric.Unbounded(n, h.traffic, node); n.Single {
+			h.unbounded[0] = unbounded
+		} else {
+			h.unbounded[1+len(n.Flows)+node] = unbounded
+		}
+	}
+	for i, flow := range n.Flows {
+		if flow.Window != 0 && flow.Population == 0 {
+			h.unbounded[1+i] = true
+		}
+	}
+	h.Lap = h.lapArrivals()
+	h.rareValues, h.phases = sync.OnceValue(h.findRareValues), sync.OnceValue(h.findPhases)
+	h.stateNames = sync.OnceValue(func() []string { return simcore.StateNames(n) })
+	return h
+}
+
+// roughRate takes a closed flow to meet no queue, up to what its slowest node can carry.
+func (h *Hazards) roughRate(flow int, it model.Itinerary) float64 {
+	f := h.model.Flows[flow]
+	batch, cycle := f.Source().MeanBatch(), meanGap(f)
+	if math.IsInf(cycle, 1) {
+		// The arrivals during a long service are then about those of a long gap.
+		cycle = f.Arrival.Quantile(0.9)
+	}
+	if f.Population == 0 {
+		return batch / cycle
+	}
+	most := math.Inf(1)
+	for hop, visits := range it.Visits() {
+		node := it.Hops[hop].Node
+		demand := visits * h.model.Treatment(flow, node).Service.Mean()
+		if cycle += demand; !h.traffic.Flows[flow].CanLose {
+			most = min(most, float64(h.model.Nodes[node].Servers)/demand)
+		}
+	}
+	return min(float64(f.Population)*batch/cycle, most)
+}
+
+func meanGap(f model.Flow) float64 {
+	switch {
+	case f.Markovian != nil:
+		return 1 / f.Markovian.Rate()
+	case f.Arrival != nil:
+		return f.Arrival.Mean()
+	}
+	return 0
+}
+
+// LongMemory reports whether one of several sources stays silent, or any stays in a phase, for more than so many arrivals often
+// enough to matter. Short runs from equilibrium then sample such spells better than long runs do.
+func (h *Hazards) LongMemory(arrivals float64) bool {
+	const (
+		negligible = 1e-3
+		// erratic is the second moment of gaps over their squared mean, from which they can be called bursty.
+		erratic = 5
+	)
+	for _, f := range h.model.Flows {
+		if gaps := f.Arrival; gaps != nil && (len(h.model.Flows) > 1 || f.Population > 1) && gaps.TailIndex() > 1 && gaps.Moment(2) > erratic*gaps.Mean()*gaps.Mean() {
+			span := arrivals / h.rate
+			if within, _ := dist.Expect(gaps, func(x float64) float64 { return min(x, span) }, span); within < (1-negligible)*gaps.Mean() {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(h.phases(), func(p phases) bool { return p.arrivalsPerEpisode*p.share > arrivals })
+}

@@ -1,0 +1,281 @@
+package diagnose
+
+import (
+	"cmp"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/internal/root"
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+const (
+	// fewOccurrences is how often a cause must be expected before a run can be taken to have seen it.
+	fewOccurrences = 30
+	// tolerableBias, in standard errors, lowers the coverage of a 95% interval to 94%.
+	tolerableBias = 0.3
+	// lumpyBias, in standard errors, is more than a smooth tail puts beyond its few largest values.
+	lumpyBias = 4
+	// No exponential variate in any run is more than ordinary times its mean.
+	ordinary = 40
+)
+
+// rareValues is a mixture of laws whose rare, large values hold up many customers at once.
+type rareValues struct {
+	// what names its values in a warning.
+	what       string
+	components []component
+	// customers is how many arrive during one unit of it, and busy is at least the share of time that it takes up.
+	customers, busy float64
+	// lasts means that a value is a time that runs on, so that an empty start lacks the long ones.
+	lasts bool
+}
+
+type component struct {
+	law dist.Distribution
+	// perArrival is how often it is drawn from.
+	perArrival float64
+	// piles is the value up to which the waits that one causes grow as its square, until it has filled the room. It is 0 where one holds nobody up.
+	piles float64
+}
+
+// add joins like components.
+func (v *rareValues) add(c component) {
+	for i := range v.components {
+		if known := &v.components[i]; known.piles == c.piles && reflect.DeepEqual(known.law, c.law) {
+			known.perArrival += c.perArrival
+			return
+		}
+	}
+	v.components = append(v.components, c)
+}
+
+// findRareValues returns those that bear on each part. The times of the whole model do on all, since a hold-up spreads; and a
+// flow's or a node's own do on it, where the others could drown them.
+func (h *Hazards) findRareValues() [][]*rareValues {
+	n := h.model
+	times := make([]*rareValues, 1+len(n.Flows)+len(n.Nodes))
+	for i := range times {
+		times[i] = &rareValues{what: "services", customers: h.rate, busy: 1, lasts: true}
+	}
+	if load := h.traffic.Nodes[0].Load; n.Single && h.traffic.Nodes[0].Known && load > 0 {
+		times[0].busy = min(load, 1)
+	}
+	for node := range n.Nodes {
+		for _, hold := range metric.Holds(n, h.traffic, node) {
+			c := h.component(node, hold)
+			if times[0].add(c); !n.Single {
+				times[1+len(n.Flows)+node].add(c)
+			}
+			if hold.Flow >= 0 && !n.Classless() {
+				times[1+hold.Flow].add(c)
+			}
+		}
+	}
+	batches := &rareValues{what: "batches", customers: 1, busy: times[0].busy}
+	for i, f := range n.Flows {
+		batches.add(component{batchLaw(f.BatchSizes), h.rates[i] / h.rate / f.Source().MeanBatch(), float64(h.parts[0].Capacity)})
+	}
+	shared := slices.DeleteFunc([]*rareValues{times[0], batches}, (*rareValues).harmless)
+	byPart := make([][]*rareValues, len(h.parts))
+	for i := range byPart {
+		if byPart[i] = shared; i > 0 && !times[i].harmless() {
+			byPart[i] = append(slices.Clone(shared), times[i])
+		}
+	}
+	h.times = times
+	return byPart
+}
+
+func (h *Hazards) component(node int, hold metric.Hold) component {
+	at, traffic := h.model.Nodes[node], h.traffic.Nodes[node]
+	c, rate, room := component{law: hold.Law}, 0.0, 0.0
+	for _, offer := range traffic.Flows {
+		if rate += h.rates[offer.Flow] * offer.Visits; hold.Flow == offer.Flow || hold.Flow < 0 {
+			c.perArrival += h.rates[offer.Flow] * offer.Visits / h.rate
+		}
+		own := float64(min(offer.Capacity, cmp.Or(h.model.Flows[offer.Flow].Population, model.Unlimited)))
+		if offer.Drop != nil {
+			own = min(own, offer.Drop.To)
+		}
+		room += own
+	}
+	if hold.Flow < 0 {
+		// Such times cannot take up more than all the time.
+		c.perArrival = 1 / (h.rate * hold.Law.Mean())
+	}
+	if room = min(room, float64(at.Capacity)); metric.OverloadOf(at, traffic.Load).Least == 1 && traffic.CanWait {
+		if c.piles = room / rate; room == model.Unlimited {
+			c.piles = math.Inf(1)
+		}
+	}
+	return c
+}
+
+func batchLaw(sizes []float64) dist.Distribution {
+	if sizes == nil {
+		return dist.Deterministic{Value: 1}
+	}
+	var law dist.Discrete
+	for size, probability := range sizes {
+		if probability > 0 {
+			law.Values, law.Probabilities = append(law.Values, float64(size)), append(law.Probabilities, probability)
+		}
+	}
+	return law
+}
+
+// harmless reports whether no run could meet a value that is out of the ordinary.
+func (v *rareValues) harmless() bool {
+	const rarest = 1e-13
+	var total, count, largest float64
+	for _, c := range v.components {
+		total, count, largest = total+c.perArrival*c.law.Mean(), count+c.perArrival, max(largest, dist.InverseSurvival(c.law, rarest))
+	}
+	return !(largest > ordinary*total/count)
+}
+
+// beyond is the value that so many arrivals can expect to see exceeded the given number of times.
+func (v *rareValues) beyond(times, arrivals float64) float64 {
+	if c := v.components[0]; len(v.components) == 1 {
+		return dist.InverseSurvival(c.law, min(times/(arrivals*c.perArrival), 0.5))
+	}
+	const onePercent = 45
+	return root.Least(0, math.MaxFloat64, onePercent, func(x float64) bool {
+		var expected, all float64
+		for _, c := range v.components {
+			expected, all = expected+c.perArrival*c.law.Survival(x), all+c.perArrival
+		}
+		return expected <= min(times/arrivals, all/2)
+	})
+}
+
+// share is the part of a mean effect that lies in the excess over a value. The effect of a value is itself, or with
+// waits, x min(x, piles): those whom it holds up, times how long.
+func (v *rareValues) share(waits bool, value float64) float64 {
+	var excess, whole float64
+	for _, c := range v.components {
+		effect, power := func(x float64) float64 { return x }, 1.0
+		if waits && c.piles > 0 {
+			effect = func(x float64) float64 { return x * (1 + v.customers*min(x, c.piles)) }
+			if math.IsInf(c.piles, 1) {
+				power = 2
+			}
+		}
+		if c.law.TailIndex() <= power {
+			return 1
+		}
+		mean, _ := dist.Expect(c.law, effect, c.piles)
+		if whole += c.perArrival * mean; c.law.Survival(value) > 1e-100 {
+			over, _ := dist.Expect(c.law, func(x float64) float64 { return max(effect(x)-effect(value), 0) }, value, c.piles)
+			excess += c.perArrival * over
+		}
+	}
+	if share := excess / whole; share > 0 {
+		return share
+	}
+	return 0
+}
+
+// missing asks what a reading lacks from the values that so many times its run can expect fewer than so many times,
+// or that outlast the given number of arrivals, if that is not zero.
+type missing struct{ growth, times, outlasting float64 }
+
+type shareKey struct {
+	values *rareValues
+	waits  bool
+	missing
+	arrivals, from float64
+}
+
+// missed answers in the reading's unit, or for a quantile in terms of the share above it.
+//
+// While a value lasts, every customer is taken to suffer what a chance counts, once there has been time to fill the queue. So a chance lacks
+// that share of the time. A mean of times lacks the same share of itself as the mean effect does.
+func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) float64 {
+	key, scale := shareKey{values: v, missing: ask, arrivals: float64(d.Arrivals)}, v.busy
+	filling := max(r.Part.EpisodeSize, r.PerEvent) * float64(max(r.Part.Servers, 1)) / v.customers
+	switch {
+	case r.Rare != nil && r.Rare.Main().DrawsEveryService():
+		// Only the ordinary run's count of busy periods is short.
+		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*r.Estimate
+	case r.Rare != nil:
+		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
+		key.arrivals, key.from = float64(r.Rare.Main().Total.Arrivals), filling
+	case r.Unseen:
+		// The bound allows for episodes of ordinary size.
+		key.from, scale = filling, scale*r.PerEvent
+	case r.GrowsWith != metric.WithCustomers:
+		key.waits, scale = r.GrowsWith == metric.WithWaits, r.Estimate
+	case r.Ceiling == 1:
+		key.from = filling / 2
+	case r.Quantile == nil:
+		scale *= r.Estimate
+	}
+	share, known := d.shares[key]
+	if !known {
+		value := v.beyond(ask.times, ask.growth*key.arrivals)
+		if ask.outlasting != 0 && v.lasts {
+			value = min(value, ask.outlasting/v.customers)
+		}
+		share = v.share(key.waits, max(value, key.from))
+		d.shares[key] = share
+	}
+	return scale * share / (1 - min(share, 0.99))
+}
+
+// unsampled returns the values that would bias a reading if its run grew by a factor, or nil.
+func (d *Diagnostics) unsampled(r estimate.Reading, growth float64) *rareValues {
+	spread := cmp.Or(r.StandardError, r.HalfWidth/2)
+	if r.Quantile != nil {
+		spread = cmp.Or(r.ShareError, 1/float64(d.Arrivals))
+	}
+	spread /= math.Sqrt(growth)
+	for _, v := range d.rareValues()[r.Part.Index] {
+		if d.missed(r, v, missing{growth: growth, times: 1}) > tolerableBias*spread || d.missed(r, v, missing{growth: growth, times: fewOccurrences}) > lumpyBias*spread {
+			return v
+		}
+	}
+	return nil
+}
+
+// rareValueGrowth is the factor by which a run must grow to sample its rare values, or +Inf if no run could.
+func (d *Diagnostics) rareValueGrowth(r estimate.Reading) float64 {
+	const hopeless = 1e15
+	for growth := 1.0; growth*float64(d.Arrivals) < hopeless; growth *= 4 {
+		if d.unsampled(r, growth) == nil {
+			return growth
+		}
+	}
+	return math.Inf(1)
+}
+
+// UpperLimit adds to a reading's interval what values too rare for the run, or too long for its warm-up, could add.
+func (d *Diagnostics) UpperLimit(r estimate.Reading, level float64) float64 {
+	upper := d.CautiousUpper(r, level)
+	for _, v := range d.rareValues()[r.Part.Index] {
+		if !r.Settled {
+			upper += d.missed(r, v, missing{1, fewOccurrences, float64(d.Warmup)})
+		}
+	}
+	return upper
+}
+
+// ServiceWarmup is the warm-up by which all but a share of the work of a part's long services is under way. A pilot cannot see
+// that in the few services that it draws.
+func (h *Hazards) ServiceWarmup(part *metric.Part, share float64) uint64 {
+	const longest = 1 << 50
+	h.rareValues()
+	// A heavier tail gets a warning whatever the warm-up.
+	v := *h.times[part.Index]
+	v.components = slices.DeleteFunc(slices.Clone(v.components), func(c component) bool { return c.law.TailIndex() < metric.SlowTailIndex })
+	warmup := uint64(64)
+	for warmup < longest && v.share(false, float64(warmup)/v.customers) > share {
+		warmup *= 2
+	}
+	return warmup
+}

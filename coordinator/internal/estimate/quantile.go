@@ -1,0 +1,109 @@
+package estimate
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
+)
+
+// oneSigma is the level of an interval that reaches one standard error to each side.
+const oneSigma = 0.6827
+
+// delays is a distribution in pieces, each binned from its own origin. The first origin is zero.
+type delays struct {
+	origins []float64
+	pieces  []stats.Histogram
+}
+
+func (e *Evidence) delaysOf(t *tally.Tally, q *metric.Quantile) delays {
+	if !q.OfSojourns {
+		return delays{[]float64{0}, []stats.Histogram{t.Waits}}
+	}
+	d := delays{append([]float64{0}, e.Origins...), make([]stats.Histogram, 1+len(e.Origins))}
+	d.pieces[0] = t.Sojourns
+	copy(d.pieces[1:], t.SojournsFrom)
+	return d
+}
+
+func (d delays) count() (count float64) {
+	for i := range d.pieces {
+		count += float64(d.pieces[i].Count())
+	}
+	return count
+}
+
+// position is a delay, by its piece and its distance from that piece's origin.
+type position struct {
+	piece  int
+	excess float64
+}
+
+func (d delays) quantile(p float64) (at position) {
+	left := p * d.count()
+	for i := range d.pieces {
+		if count := float64(d.pieces[i].Count()); count > 0 {
+			if at = (position{i, d.pieces[i].Quantile(left / count)}); left <= count {
+				break
+			}
+			left -= count
+		}
+	}
+	return at
+}
+
+func (d delays) above(at position) float64 {
+	return d.pieces[at.piece].Above(at.excess) + delays{pieces: d.pieces[at.piece+1:]}.count()
+}
+
+// time stops at the next origin, which a piece's last bin may reach past.
+func (d delays) time(at position) float64 {
+	if time := d.origins[at.piece] + at.excess; at.piece+1 == len(d.origins) || time < d.origins[at.piece+1] {
+		return time
+	}
+	return d.origins[at.piece+1]
+}
+
+// resolution says where a quantile may truly lie within its bin.
+func (d delays) resolution(at position) stats.Interval {
+	within := d.pieces[at.piece].Resolution(at.excess)
+	return stats.Interval{Lower: d.time(position{at.piece, within.Lower}), Upper: d.time(position{at.piece, within.Upper})}
+}
+
+// readQuantile puts an interval on the share of values above the estimate, and reads it back through the histogram,
+// as in Woodruff, "Confidence intervals for medians and other position measures".
+func (e *Evidence) readQuantile(m *metric.Metric) Reading {
+	p, all := m.Quantile.Probability, e.delaysOf(new(tally.Tally), m.Quantile)
+	for i := range e.Blocks {
+		for piece, own := range e.delaysOf(m.Part.Own(&e.Blocks[i]), m.Quantile).pieces {
+			all.pieces[piece].Merge(&own)
+		}
+	}
+	at := all.quantile(p)
+	above := stats.Ratio(
+		m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).above(at) }),
+		m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).count() }))
+	r := e.ReadSample(&metric.Metric{Part: m.Part, Certain: m.Certain, PerEvent: 1}, above)
+	share, ofShare, atom := r.Estimate, r.Interval, at.excess == 0
+	if atom {
+		// Within the atom at an origin it does not matter how few values lie above.
+		r.Episodes = math.Inf(1)
+	}
+	ends := func(method Method, level float64) (lower, upper position) {
+		i := ofShare(method, level)
+		return all.quantile(p + i.Lower - share), all.quantile(p + i.Upper - share)
+	}
+	sampled := func(level float64) float64 {
+		lower, upper := ends(stats.Sample.Jackknife, level)
+		return (all.time(upper) - all.time(lower)) / 2
+	}
+	r.Estimate, r.Unseen, r.HalfWidth = all.time(at), false, sampled(e.Confidence)
+	r.ShareError, r.StandardError = r.StandardError, sampled(oneSigma)
+	r.Settled = r.Settled || atom && r.HalfWidth == 0 && !r.Broken
+	r.Interval = func(method Method, level float64) stats.Interval {
+		lower, upper := ends(method, level)
+		return stats.Interval{Lower: all.resolution(lower).Lower, Upper: all.resolution(upper).Upper}
+	}
+	return r
+}

@@ -1,0 +1,92 @@
+package study
+
+import (
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+
+	"strings"
+	"testing"
+
+	"github.com/tailsim/tailsim/internal/invalid"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+func TestAutoPicksAMethodAndSaysWhy(t *testing.T) {
+	const run = "\nrun: {precision: 0.1, targets: [loss_probability]}"
+	for _, c := range []struct {
+		text, sampler, reason string
+		method                pb.Method
+	}{
+		{paretoQueue, "", "quickly", pb.Method_METHOD_PLAIN},
+		{strings.Replace(paretoQueue, "0.85", "0.5", 1), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 4.5}}, capacity: 300, load: 0.5}",
+			"big jump", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 1.8}}, capacity: 30, load: 0.5}",
+			"big jump", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{markov("load: 0.6, servers: 10, capacity: 60"), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+		{markov("load: 0.4, capacity: 30, batch: {size: 2}"), "multilevel splitting", "does not apply", pb.Method_METHOD_SPLITTING},
+	} {
+		p := judged(t, c.text+run, nil)
+		loss := p.GetMetrics()["loss_probability"]
+		if p.GetMethod() != c.method || p.GetRareEvent().GetSampler() != c.sampler || !strings.Contains(p.GetMethodReason(), c.reason) ||
+			loss.GetVerdict() != pb.Verdict_VERDICT_AGREES || loss.GetUpper() > 1.1*loss.GetEstimate() {
+			t.Errorf("%s\ngives %v, %v because %q: %v", c.text, p.GetMethod(), p.GetRareEvent(), p.GetMethodReason(), loss)
+		}
+		if loss.GetEstimate() < 1e-6 && p.GetRareEvent().GetGain() < 100 {
+			t.Errorf("%s\ngains only %g", c.text, p.GetRareEvent().GetGain())
+		}
+	}
+}
+
+func TestForcedSplittingAtOneInATrillion(t *testing.T) {
+	for _, queue := range []string{markov("load: 0.5, capacity: 39"), strings.NewReplacer("0.85", "0.5", "31", "38").Replace(paretoQueue)} {
+		p := judged(t, queue+"run: {method: splitting, precision: 0.2}", nil)
+		loss := p.GetMetrics()["loss_probability"]
+		if p.GetMethod() != pb.Method_METHOD_SPLITTING || loss.GetVerdict() != pb.Verdict_VERDICT_AGREES || loss.GetUpper() > 2e-12 {
+			t.Errorf("%s%v: %v", queue, p.GetMethod(), loss)
+		}
+	}
+}
+
+func TestForcedMethodWithAFixedLength(t *testing.T) {
+	p := simulated(t, markov("load: 0.5, capacity: 39")+"run: {method: importance_sampling, arrivals: 200000}")
+	wantNear(t, p, "loss_probability", 0x1p-40)
+	wantNear(t, p, "mean_wait", 1)
+}
+
+func TestLossBeyondAFloatIsABound(t *testing.T) {
+	loss := simulated(t, markov("load: 0.5, capacity: 2000")).GetMetrics()["loss_probability"]
+	if wantWarning(t, loss.GetWarnings(), "about 1e-602"); loss.GetUpper() != estimate.SmallestLoss {
+		t.Errorf("%v", loss)
+	}
+}
+
+func TestDegenerateWeightsGetAWarning(t *testing.T) {
+	p := drive(t, mustParse(t, markov("load: 0.5, capacity: 39")+"run: {method: importance_sampling, arrivals: 200000}"), 0, func(s *pb.Summary) {
+		if losses := s.GetTallies()[0].GetWeightedLosses(); losses != nil {
+			losses.SumSquares *= 1000
+		}
+	})
+	wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), "degenerate")
+	wantWarning(t, p.GetMetrics()["throughput"].GetWarnings(), "degenerate")
+}
+
+func TestMethodThatDoesNotApplyNamesOneThatDoes(t *testing.T) {
+	for text, remedy := range map[string]string{
+		markov("capacity: 5, population: 20") + "run: {method: importance_sampling}": "use splitting",
+		markov("load: 0.5") + "run: {method: splitting}":                             "use plain",
+	} {
+		_, err := parse(t, text)
+		if fault, ok := invalid.From(err); !ok || fault.Field != "run.method" || !strings.Contains(fault.Problem, remedy) {
+			t.Errorf("%s\ngives %v", text, err)
+		}
+	}
+}
+
+// No solver takes this queue, and plain runs could not tell a loss of 1e-12 from none.
+func TestSizeByRareEventSimulation(t *testing.T) {
+	const queue = "queue: {arrival: {lomax: {shape: 2.5}}, service: {uniform: {min: 0.999999, max: 1.000001}}, load: 0.6}\n"
+	// With constant service the smallest capacity for a loss of 1e-9 is 42, by the GI/D/1/K solver.
+	if p := simulated(t, queue+"size: {loss: 1e-9}"); p.GetCapacity() != 42 || p.GetSizing().GetExact() {
+		t.Errorf("capacity %d: %v", p.GetCapacity(), p.GetSizing())
+	}
+}

@@ -1,0 +1,30 @@
+package metric
+
+import (
+	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/model"
+)
+
+// Hold is a law of times for which a node holds up its customers.
+type Hold struct {
+	Law dist.Distribution
+	// Flow is the one whose service times they are, or negative.
+	Flow int
+}
+
+// Holds returns the laws of a node's services, and every other law that the node has, such as that of its vacations.
+func Holds(n *model.Network, traffic model.Traffic, node int) (holds []Hold) {
+	for _, offer := range traffic.Nodes[node].Flows {
+		holds = append(holds, Hold{offer.Service, offer.Flow})
+		for _, band := range n.Flows[offer.Flow].WorkloadBands {
+			holds = append(holds, Hold{band.Service, offer.Flow})
+		}
+	}
+	rest := n.Nodes[node]
+	rest.Service = nil
+	for _, law := range feature.Laws(&rest) {
+		holds = append(holds, Hold{law, -1})
+	}
+	return holds
+}
