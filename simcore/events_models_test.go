@@ -107,11 +107,11 @@ func TestMeasuringMoreChangesNothing(t *testing.T) {
 // A new digest means that studies give other results than before, or that this CPU gives other results than the rest.
 func TestEventBitsAreRecorded(t *testing.T) {
 	recorded := map[model.Discipline]string{
-		model.FIFO:             "e5d3923a2d933212",
-		model.LIFO:             "c9465eed1ecbbdfd",
-		model.RandomOrder:      "f01d69d12ab53fc1",
-		model.ProcessorSharing: "5a1af74f39b88076",
-		model.PreemptiveLIFO:   "d6350a0e2b385e5e",
+		model.FIFO:             "8a30ae01a943661e",
+		model.LIFO:             "a059651f56159a90",
+		model.RandomOrder:      "e496a4dc5deff4e6",
+		model.ProcessorSharing: "38a1ba0adf2790fe",
+		model.PreemptiveLIFO:   "5619de8069f789aa",
 	}
 	queues := assorted()
 	for discipline, want := range recorded {

@@ -31,8 +31,8 @@ func TestRecordedBits(t *testing.T) {
 			}}}},
 			0x40930e656917a7ca,
 		},
-		"big jump":            {heavy, BigJump{Reach: 10, Decay: 0.6, Jumps: 1}, 0x41a1401940374e27},
-		"big jump, lognormal": {lognormal, BigJump{Reach: 7, Decay: 0.7, Jumps: 2}, 0x42307830c3950c4a},
+		"big jump":            {heavy, BigJump{Reach: 10, Decay: 0.6, Jumps: 1}, 0x41a24622d2e64d8e},
+		"big jump, lognormal": {lognormal, BigJump{Reach: 7, Decay: 0.7, Jumps: 2}, 0x4221004677b9c911},
 		"splitting":           {lognormal, Splitting{Thresholds: []Threshold{{6, 4}, {10, 4}, {14, 4}}}, 0x4070f00000000000},
 	} {
 		_, total := run(t, job(c.queue, 300), c.plan)

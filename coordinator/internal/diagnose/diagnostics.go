@@ -15,8 +15,8 @@ type Diagnostics struct {
 	// Early is the evidence of the replications' first halves, or nil.
 	Early *estimate.Evidence
 
-	shares map[shareKey]float64
-	biases []Bias
+	excesses map[excessKey]excess
+	biases   []Bias
 }
 
 // Run says how the evidence came about.
@@ -50,6 +50,9 @@ const (
 	Unstable
 )
 
+// Final reports whether a longer run would tell no more.
+func (d Doubt) Final() bool { return d == TwoStates || d == Unstable }
+
 // Limit is a setting that decides a run's length.
 type Limit int
 
@@ -65,7 +68,7 @@ const (
 
 // New returns diagnostics for one goroutine.
 func New(e *estimate.Evidence, h *Hazards, run Run) *Diagnostics {
-	return &Diagnostics{Evidence: e, Hazards: h, Run: run, shares: map[shareKey]float64{}}
+	return &Diagnostics{Evidence: e, Hazards: h, Run: run, excesses: map[excessKey]excess{}}
 }
 
 // Growths lists the factors by which a reading's run would have to grow to meet each thing that the model shows it to lack.

@@ -154,12 +154,19 @@ func (v *rareValues) beyond(times, arrivals float64) float64 {
 	})
 }
 
-// share is the part of a mean effect that lies in the excess over a value. The effect of a value is itself, or with
-// waits, x min(x, piles): those whom it holds up, times how long.
-func (v *rareValues) share(waits bool, value float64) float64 {
-	var excess, whole float64
+// excess is the part of a mean effect that lies beyond some value, from values of which one alone piles up a backlog, and from the others.
+type excess struct{ piling, passing float64 }
+
+func (e excess) sum() float64 { return e.piling + e.passing }
+
+// excessOver takes the effect of a value to be itself, or with waits, x min(x, piles): those whom it holds up, times how long.
+func (v *rareValues) excessOver(value float64, waits bool) (e excess) {
+	whole := 0.0
 	for _, c := range v.components {
-		effect, power := func(x float64) float64 { return x }, 1.0
+		effect, power, over := func(x float64) float64 { return x }, 1.0, &e.passing
+		if c.piles > 0 {
+			over = &e.piling
+		}
 		if waits && c.piles > 0 {
 			effect = func(x float64) float64 { return x * (1 + v.customers*min(x, c.piles)) }
 			if math.IsInf(c.piles, 1) {
@@ -167,29 +174,45 @@ func (v *rareValues) share(waits bool, value float64) float64 {
 			}
 		}
 		if c.law.TailIndex() <= power {
-			return 1
+			return excess{piling: 1}
 		}
 		mean, _ := dist.Expect(c.law, effect, c.piles)
 		if whole += c.perArrival * mean; c.law.Survival(value) > 1e-100 {
-			over, _ := dist.Expect(c.law, func(x float64) float64 { return max(effect(x)-effect(value), 0) }, value, c.piles)
-			excess += c.perArrival * over
+			beyond, _ := dist.Expect(c.law, func(x float64) float64 { return max(effect(x)-effect(value), 0) }, value, c.piles)
+			*over += c.perArrival * beyond
 		}
 	}
-	if share := excess / whole; share > 0 {
-		return share
+	if !(e.sum()/whole > 0) {
+		return excess{}
 	}
-	return 0
+	return excess{e.piling / whole, e.passing / whole}
 }
 
 // missing asks what a reading lacks from the values that so many times its run can expect fewer than so many times,
 // or that outlast the given number of arrivals, if that is not zero.
 type missing struct{ growth, times, outlasting float64 }
 
-type shareKey struct {
+type excessKey struct {
 	values *rareValues
 	waits  bool
 	missing
 	arrivals, from float64
+}
+
+// excess is cached, since it takes quadrature. With nothing missing, it is that over from.
+func (d *Diagnostics) excess(key excessKey) excess {
+	e, known := d.excesses[key]
+	if v, value := key.values, 0.0; !known {
+		if key.times != 0 {
+			value = v.beyond(key.times, key.growth*key.arrivals)
+		}
+		if key.outlasting != 0 && v.lasts {
+			value = min(value, key.outlasting/v.customers)
+		}
+		e = v.excessOver(max(value, key.from), key.waits)
+		d.excesses[key] = e
+	}
+	return e
 }
 
 // missed answers in the reading's unit, or for a quantile in terms of the share above it.
@@ -197,7 +220,7 @@ type shareKey struct {
 // While a value lasts, every customer is taken to suffer what a chance counts, once there has been time to fill the queue. So a chance lacks
 // that share of the time. A mean of times lacks the same share of itself as the mean effect does.
 func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) float64 {
-	key, scale := shareKey{values: v, missing: ask, arrivals: float64(d.Arrivals)}, v.busy
+	key, scale, chance := excessKey{values: v, missing: ask, arrivals: float64(d.Arrivals)}, v.busy, math.Inf(1)
 	filling := max(r.Part.EpisodeSize, r.PerEvent) * float64(max(r.Part.Servers, 1)) / v.customers
 	switch {
 	case r.Rare != nil && r.Rare.Main().DrawsEveryService():
@@ -205,27 +228,28 @@ func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) flo
 		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*r.Estimate
 	case r.Rare != nil:
 		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
-		key.arrivals, key.from = float64(r.Rare.Main().Total.Arrivals), filling
+		key.arrivals, key.from, chance = float64(r.Rare.Main().Total.Arrivals), filling, r.Estimate
 	case r.Unseen:
 		// The bound allows for episodes of ordinary size.
 		key.from, scale = filling, scale*r.PerEvent
 	case r.GrowsWith != metric.WithCustomers:
 		key.waits, scale = r.GrowsWith == metric.WithWaits, r.Estimate
 	case r.Ceiling == 1:
-		key.from = filling / 2
+		key.from, chance = filling/2, r.Estimate
 	case r.Quantile == nil:
 		scale *= r.Estimate
+	default:
+		chance = 1 - r.Quantile.Probability
 	}
-	share, known := d.shares[key]
-	if !known {
-		value := v.beyond(ask.times, ask.growth*key.arrivals)
-		if ask.outlasting != 0 && v.lasts {
-			value = min(value, ask.outlasting/v.customers)
+	e := d.excess(key)
+	lacking := e.sum()
+	if e.passing > 0 && chance < 1 {
+		// Where one value alone piles nothing up, the long ones that were sampled bound its harm: they did no more than the whole chance.
+		if sampled := d.excess(excessKey{values: v, from: 2 * filling}).passing - e.passing; sampled > 0 {
+			lacking = e.piling + e.passing*min(chance/(scale*sampled), 1)
 		}
-		share = v.share(key.waits, max(value, key.from))
-		d.shares[key] = share
 	}
-	return scale * share / (1 - min(share, 0.99))
+	return scale * lacking / (1 - min(e.sum(), 0.99))
 }
 
 // unsampled returns the values that would bias a reading if its run grew by a factor, or nil.
@@ -274,7 +298,7 @@ func (h *Hazards) ServiceWarmup(part *metric.Part, share float64) uint64 {
 	v := *h.times[part.Index]
 	v.components = slices.DeleteFunc(slices.Clone(v.components), func(c component) bool { return c.law.TailIndex() < metric.SlowTailIndex })
 	warmup := uint64(64)
-	for warmup < longest && v.share(false, float64(warmup)/v.customers) > share {
+	for warmup < longest && v.excessOver(float64(warmup)/v.customers, false).sum() > share {
 		warmup *= 2
 	}
 	return warmup

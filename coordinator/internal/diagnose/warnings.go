@@ -32,7 +32,7 @@ func (d *Diagnostics) Warnings(r estimate.Reading) []Warning {
 	case r.Settled && r.Rare != nil && r.IsLoss():
 		return []Warning{*warning("too small", "The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
 			"A far smaller capacity would do.", r.Rare.LogLoss()/math.Ln10)}
-	case d.Doubt == Unstable:
+	case d.Doubt.Final():
 		return collect(r, d.start)
 	case r.Settled:
 		return nil

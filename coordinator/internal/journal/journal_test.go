@@ -3,6 +3,7 @@ package journal
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -77,7 +78,7 @@ func TestASecondCoordinatorIsRefused(t *testing.T) {
 
 func TestAnUnreadableDirectoryIsRefusedAndLeftAlone(t *testing.T) {
 	for _, c := range []struct{ file, content, want string }{
-		{formatFile, "tailsim data format 2\n", "format 2"},
+		{formatFile, "tailsim data format 999\n", "format 999"},
 		{formatFile, "???", "damaged"},
 		{logFile, "a log of unknown format", "missing"},
 	} {
@@ -92,5 +93,19 @@ func TestAnUnreadableDirectoryIsRefusedAndLeftAlone(t *testing.T) {
 		if after, _ := os.ReadFile(path); !bytes.Equal(after, []byte(c.content)) {
 			t.Errorf("%q became %q", c.content, after)
 		}
+	}
+}
+
+// An older tailsim would pass over what this one writes, so the number must rise to keep it out.
+func TestADirectoryOfTheFirstFormatIsOpenedAndRenumbered(t *testing.T) {
+	dir := t.TempDir()
+	lead(t, dir, func(journal Journal, _ *state.Machine) { submit(t, journal, "old") })
+	path := filepath.Join(dir, formatFile)
+	if err := os.WriteFile(path, fmt.Appendf(nil, formatLayout, 1), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	lead(t, dir, func(Journal, *state.Machine) {})
+	if after, _ := os.ReadFile(path); string(after) != fmt.Sprintf(formatLayout, format) {
+		t.Errorf("got %q", after)
 	}
 }

@@ -6,7 +6,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tailsim/tailsim/coordinator/internal/diagnose"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/coordinator/internal/track"
 	"github.com/tailsim/tailsim/internal/metric"
@@ -39,8 +38,8 @@ func (p *Point) Advance(t *statev1.Track) Decision {
 	}
 	p.dropOutdatedSamplers(f)
 	a := p.Assess(t, f, pb.StopReason_STOP_REASON_PRECISION)
-	if a.Doubt == diagnose.Unstable {
-		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_UNSTABLE}
+	if a.Doubt.Final() {
+		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_NO_STEADY_STATE}
 	}
 	if t.GetRound().GetHalves() && a.lengthenWarmup() {
 		return p.firstMeasurement(t, f)

@@ -134,7 +134,7 @@ func (a *Assessment) MethodReason() string {
 		return "the length of the study is fixed"
 	case !slices.ContainsFunc(p.Targets, func(name model.Metric) bool { return a.Metric(name).IsLoss() }):
 		return "the loss probability is not a target"
-	case a.Limit != diagnose.ByPrecision:
+	case a.Limit != diagnose.ByPrecision || a.Doubt.Final():
 		return "no rare-event method has been tried"
 	}
 	return "plain runs reach the precision quickly"

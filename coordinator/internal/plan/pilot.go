@@ -23,7 +23,8 @@ const (
 	// pilotsPerRun is the most that pilots may cost, in runs of the length that a study fixes. Two stages are always allowed.
 	pilotsPerRun, leastPilotBudget = 4, 2 * pilotBlocks * firstPilotBatch * (1 + pilotGrowth)
 	// After so many arrivals of the general kernel, a pilot takes a start that is on its way back for one that has come back.
-	// After patientPilot, it takes a backlog that has only grown for unstable, and starts that rest apart for two states.
+	// After patientPilot, it takes a backlog that has only grown for unstable, and, unless a budget was given,
+	// starts that rest apart for two states.
 	briefPilot, patientPilot = 1 << 21, 1 << 24
 	// mostWatchedParts keeps a pilot's many batches small. A larger network is watched by its whole and its state.
 	mostWatchedParts = 32
@@ -120,7 +121,7 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 	switch growing := pilot.Growing(); {
 	case growing != "" && spent >= patientPilot/2:
 		f.Doubt, what = statev1.Doubt_DOUBT_UNSTABLE, growing
-	case atRest && (last || spent >= patientPilot):
+	case atRest && (last || spent >= patientPilot && p.maxArrivals == 0):
 		f.Doubt = statev1.Doubt_DOUBT_TWO_STATES
 	case !last:
 		return p.pilotRound(f, longer, 0)

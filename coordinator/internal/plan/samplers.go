@@ -111,7 +111,12 @@ func (p *Point) dropOutdatedSamplers(f *statev1.Findings) {
 // samplerRound plans about the given effort for a rare target. As in plain runs, replications lengthen with the root of all effort spent.
 func (a *Assessment) samplerRound(index int, sampler *pb.Sampler, effort, spent float64) *statev1.Round {
 	p, f := a.Point, a.Findings
-	each := max(32*math.Sqrt(effort+spent), lengthPerWarmup*float64(given(p.warmup, f.GetWarmup())))
+	warmup := float64(given(p.warmup, f.GetWarmup()))
+	if sampler.GetSplitting() != nil || f.RareTargets[index].GetRounds() > 0 {
+		// The warm-ups cost this much anyway. An importance sampler's first trial stays short, since its cost is not yet known.
+		effort = max(effort, blockCount*warmup)
+	}
+	each := max(32*math.Sqrt(effort+spent), lengthPerWarmup*warmup)
 	replications := blockCount * uint64(math.Ceil(effort/(blockCount*each)))
 	length := uint64(math.Ceil(effort / float64(replications) / sampler.GetEffortPerArrival()))
 	f.RareTargets[index].Rounds++

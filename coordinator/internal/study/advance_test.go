@@ -1,11 +1,10 @@
 package study
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/estimate"
-
 	"math"
 	"testing"
 
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
@@ -28,14 +27,14 @@ func TestRunsToThePrecision(t *testing.T) {
 }
 
 func TestFixedArrivalsRoundUp(t *testing.T) {
-	if p := simulated(t, paretoQueue+"run: {arrivals: 100001}"); p.GetArrivals() != 100_032 || p.GetStopReason() != pb.StopReason_STOP_REASON_DESIGN {
+	if p := simulated(t, paretoQueue+"run: {arrivals: 100001}"); p.GetArrivals() != 100_096 || p.GetStopReason() != pb.StopReason_STOP_REASON_DESIGN {
 		t.Errorf("%d arrivals, stopped by %v", p.GetArrivals(), p.GetStopReason())
 	}
 }
 
 func TestBudgetEndsAStudyAndSaysSo(t *testing.T) {
 	p := simulated(t, paretoQueue+"run: {precision: 0.0001, max_arrivals: 3e6, method: plain}")
-	if p.GetArrivals() < 3e6 || p.GetArrivals() >= 3e6+estimate.BlockCount || p.GetStopReason() != pb.StopReason_STOP_REASON_MAX_ARRIVALS {
+	if p.GetArrivals() < 3e6 || p.GetArrivals() >= 3e6+2*estimate.BlockCount || p.GetStopReason() != pb.StopReason_STOP_REASON_MAX_ARRIVALS {
 		t.Errorf("%d arrivals, stopped by %v", p.GetArrivals(), p.GetStopReason())
 	}
 	wantWarning(t, p.GetWarnings(), "Raise max_arrivals")
@@ -55,7 +54,7 @@ func TestWarmupFollowsTheRelaxationTime(t *testing.T) {
 		load       string
 		relaxation uint64
 	}{{"0.9", 200}, {"0.97", 2200}} {
-		warmup := simulated(t, markov("load: "+c.load)+"run: {arrivals: 1000}").GetDesign().GetWarmup()
+		warmup := simulated(t, markov("load: "+c.load)+"run: {precision: 0.2}").GetDesign().GetWarmup()
 		if warmup < 5*c.relaxation || warmup > 100*c.relaxation {
 			t.Errorf("warm-up %d at load %s", warmup, c.load)
 		}
@@ -65,7 +64,7 @@ func TestWarmupFollowsTheRelaxationTime(t *testing.T) {
 func TestWarmupCoversTheFillingOfServersAndRoom(t *testing.T) {
 	wantNear(t, simulated(t, "queue: {arrival: {exponential: {rate: 3000}}, service: {exponential: {}}, servers: 3000, capacity: 3000}\n"+
 		"run: {arrivals: 200000}"), "loss_probability", 0.0144269)
-	wantNear(t, simulated(t, markov("load: 1.25, capacity: 2000")+"run: {arrivals: 200000}"), "mean_wait", 1995)
+	wantNear(t, simulated(t, markov("load: 1.25, capacity: 2000")), "mean_wait", 1995)
 }
 
 func TestSweepPointsShareRandomNumbersUnlessToldNotTo(t *testing.T) {

@@ -3,8 +3,6 @@
 package study
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/report"
-
 	"flag"
 	"fmt"
 	"math"
@@ -12,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tailsim/tailsim/coordinator/internal/report"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

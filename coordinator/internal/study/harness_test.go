@@ -1,14 +1,13 @@
 package study
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/report"
-	"github.com/tailsim/tailsim/coordinator/internal/track"
-
 	"math"
 	"strings"
 	"testing"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/coordinator/internal/report"
+	"github.com/tailsim/tailsim/coordinator/internal/track"
 	"github.com/tailsim/tailsim/internal/input/studyfile"
 	"github.com/tailsim/tailsim/internal/kernel"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -94,6 +93,15 @@ func wantNear(t *testing.T, p *pb.Point, name string, want float64) {
 	m := p.GetMetrics()[name]
 	if m == nil || !(math.Abs(m.GetEstimate()-want) <= m.GetUpper()-m.GetLower()+1e-9*want) {
 		t.Errorf("%s = %g in [%g, %g], want %g", name, m.GetEstimate(), m.GetLower(), m.GetUpper(), want)
+	}
+}
+
+// wantTrusted also wants no warning, and an interval that is of use.
+func wantTrusted(t *testing.T, p *pb.Point, name string, want float64) {
+	t.Helper()
+	wantNear(t, p, name, want)
+	if m := p.GetMetrics()[name]; len(m.GetWarnings())+len(p.GetWarnings()) > 0 || m.GetUpper()-m.GetLower() > 0.45*want {
+		t.Errorf("%s in [%g, %g] warns: %q %q", name, m.GetLower(), m.GetUpper(), m.GetWarnings(), p.GetWarnings())
 	}
 }
 

@@ -32,10 +32,11 @@ func TestClosedNetwork(t *testing.T) {
 	}
 }
 
-func TestHeavyGapsOfOneClassUnsettleTheOthers(t *testing.T) {
-	p := simulated(t, `queue: {service: {exponential: {}}, capacity: 10, classes: [
-		{name: bursty, arrival: {lomax: {shape: 1.3, mean: 3}}}, {name: smooth, arrival: {exponential: {mean: 3}}}]}`+"\nrun: {arrivals: 1e5}")
-	wantWarning(t, p.GetMetrics()["smooth/mean_wait"].GetWarnings(), "infinite variance")
+// With as many servers as customers nobody waits, so a class's number is its rate times its service, whatever its gaps.
+func TestHeavyGapsOfOneClassStartInEquilibrium(t *testing.T) {
+	p := simulated(t, `queue: {service: {exponential: {}}, infinite_servers: true, classes: [
+		{name: bursty, arrival: {lomax: {shape: 1.3, mean: 3}}}, {name: smooth, arrival: {exponential: {mean: 3}}}]}`+"\nrun: {arrivals: 1e6}")
+	wantTrusted(t, p, "bursty/mean_number", 1.0/3)
 }
 
 func TestSplittingMeasuresAClassAndATandem(t *testing.T) {

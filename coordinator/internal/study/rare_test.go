@@ -1,11 +1,10 @@
 package study
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/estimate"
-
 	"strings"
 	"testing"
 
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
@@ -19,9 +18,9 @@ func TestAutoPicksAMethodAndSaysWhy(t *testing.T) {
 		{paretoQueue, "", "quickly", pb.Method_METHOD_PLAIN},
 		{strings.Replace(paretoQueue, "0.85", "0.5", 1), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 4.5}}, capacity: 300, load: 0.5}",
-			"big jump", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+			"tilting and big jumps", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 1.8}}, capacity: 30, load: 0.5}",
-			"big jump", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+			"tilting and big jumps", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{markov("load: 0.6, servers: 10, capacity: 60"), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{markov("load: 0.4, capacity: 30, batch: {size: 2}"), "multilevel splitting", "does not apply", pb.Method_METHOD_SPLITTING},
 	} {

@@ -1,15 +1,14 @@
 package study
 
 import (
-	"github.com/tailsim/tailsim/coordinator/internal/report"
-	"github.com/tailsim/tailsim/coordinator/internal/track"
-
 	"math"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	"github.com/tailsim/tailsim/coordinator/internal/report"
+	"github.com/tailsim/tailsim/coordinator/internal/track"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 

@@ -15,7 +15,7 @@ func TestMisleadingRunsGetAWarning(t *testing.T) {
 	const poisson = "arrival: {exponential: {}}, "
 	for name, c := range map[string]struct{ queue, run, metric, warning string }{
 		"one stuck server of many": {poisson + "service: {lomax: {shape: 1.5}}, servers: 20, capacity: 20, load: 0.7", "arrivals: 1e5", "loss_probability", "infinite variance"},
-		"a slow start":             {poisson + "service: {lognormal: {mu: 0, sigma: 3}}, servers: 10, capacity: 10, load: 0.7", "arrivals: 1e5", "loss_probability", "empty start"},
+		"a slow start":             {poisson + "service: {lognormal: {mu: 0, sigma: 3}}, servers: 10, capacity: 10, load: 0.7", "arrivals: 1e5", "loss_probability", "biased by the start"},
 		"a rare phase":             {rareSurge + ", service: {exponential: {}}", "arrivals: 1e5", "mean_wait", "phase so rare"},
 		"a rare phase, split":      {rareSurge + ", service: {exponential: {}}, capacity: 10", "arrivals: 1e5, method: splitting", "loss_probability", "phase so rare"},
 		"a rare service, two servers": {
@@ -28,9 +28,9 @@ func TestMisleadingRunsGetAWarning(t *testing.T) {
 		},
 		"two states": {
 			"arrival: {exponential: {rate: 0.5}}, service: {exponential: {}}, capacity: 200, workload_bands: [{above: 30, arrival: {exponential: {rate: 2}}}]",
-			"arrivals: 1e5", "mean_wait", "two states",
+			"precision: 0.05", "mean_wait", "two states",
 		},
-		"long busy periods": {poisson + "service: {exponential: {}}, servers: 18, load: 0.5", "arrivals: 2e6, measure: [processes]", "mean_busy_period", "Set warmup"},
+		"long busy periods": {poisson + "service: {exponential: {}}, servers: 18, load: 0.5", "arrivals: 2e6, warmup: 1000, measure: [processes]", "mean_busy_period", "Set warmup"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := simulated(t, "queue: {"+c.queue+"}\nrun: {"+c.run+"}").GetMetrics()[c.metric]
@@ -65,7 +65,7 @@ func TestMeanIsCalledInfiniteOnlyWhereThatIsCertain(t *testing.T) {
 // A mild power tail overflows through a surge, which a big jump would miss.
 func TestMildPowerTailIsTilted(t *testing.T) {
 	p := judged(t, "queue: {arrival: {exponential: {}}, service: {lomax: {shape: 12}}, capacity: 80, load: 0.7}\nrun: {precision: 0.05}", nil)
-	if m := p.GetMetrics()["loss_probability"]; m.GetVerdict() != pb.Verdict_VERDICT_AGREES || p.GetRareEvent().GetSampler() != "exponential tilting" {
+	if m := p.GetMetrics()["loss_probability"]; m.GetVerdict() != pb.Verdict_VERDICT_AGREES || p.GetRareEvent().GetSampler() != "tilting and big jumps" {
 		t.Errorf("%v: %v", p.GetRareEvent(), m)
 	}
 }

@@ -188,8 +188,8 @@ func (r *report) stopText(point *pb.Point) string {
 		return "EARLY: run.max_duration ran out"
 	case pb.StopReason_STOP_REASON_CANCELLED:
 		return "EARLY: the study was ended"
-	case pb.StopReason_STOP_REASON_UNSTABLE:
-		return "EARLY: the model is unstable"
+	case pb.StopReason_STOP_REASON_NO_STEADY_STATE:
+		return "EARLY: the model has no single steady state"
 	case pb.StopReason_STOP_REASON_SIZED:
 		return "" // The size speaks for itself.
 	}

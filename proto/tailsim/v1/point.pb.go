@@ -157,8 +157,8 @@ const (
 	StopReason_STOP_REASON_CANCELLED StopReason = 5
 	// The search of a size study has its answer.
 	StopReason_STOP_REASON_SIZED StopReason = 6
-	// A backlog grew steadily for as long as it was watched.
-	StopReason_STOP_REASON_UNSTABLE StopReason = 7
+	// A longer run would tell no more: a backlog grew steadily for as long as it was watched, or two starts came to rest apart.
+	StopReason_STOP_REASON_NO_STEADY_STATE StopReason = 7
 )
 
 // Enum value maps for StopReason.
@@ -171,17 +171,17 @@ var (
 		4: "STOP_REASON_MAX_DURATION",
 		5: "STOP_REASON_CANCELLED",
 		6: "STOP_REASON_SIZED",
-		7: "STOP_REASON_UNSTABLE",
+		7: "STOP_REASON_NO_STEADY_STATE",
 	}
 	StopReason_value = map[string]int32{
-		"STOP_REASON_UNSPECIFIED":  0,
-		"STOP_REASON_PRECISION":    1,
-		"STOP_REASON_DESIGN":       2,
-		"STOP_REASON_MAX_ARRIVALS": 3,
-		"STOP_REASON_MAX_DURATION": 4,
-		"STOP_REASON_CANCELLED":    5,
-		"STOP_REASON_SIZED":        6,
-		"STOP_REASON_UNSTABLE":     7,
+		"STOP_REASON_UNSPECIFIED":     0,
+		"STOP_REASON_PRECISION":       1,
+		"STOP_REASON_DESIGN":          2,
+		"STOP_REASON_MAX_ARRIVALS":    3,
+		"STOP_REASON_MAX_DURATION":    4,
+		"STOP_REASON_CANCELLED":       5,
+		"STOP_REASON_SIZED":           6,
+		"STOP_REASON_NO_STEADY_STATE": 7,
 	}
 )
 
@@ -1703,7 +1703,7 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x13VERDICT_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eVERDICT_AGREES\x10\x01\x12\x15\n" +
 	"\x11VERDICT_DISAGREES\x10\x02\x12\x18\n" +
-	"\x14VERDICT_INCONCLUSIVE\x10\x03*\xe4\x01\n" +
+	"\x14VERDICT_INCONCLUSIVE\x10\x03*\xeb\x01\n" +
 	"\n" +
 	"StopReason\x12\x1b\n" +
 	"\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n" +
@@ -1712,8 +1712,8 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x18STOP_REASON_MAX_ARRIVALS\x10\x03\x12\x1c\n" +
 	"\x18STOP_REASON_MAX_DURATION\x10\x04\x12\x19\n" +
 	"\x15STOP_REASON_CANCELLED\x10\x05\x12\x15\n" +
-	"\x11STOP_REASON_SIZED\x10\x06\x12\x18\n" +
-	"\x14STOP_REASON_UNSTABLE\x10\aB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
+	"\x11STOP_REASON_SIZED\x10\x06\x12\x1f\n" +
+	"\x1bSTOP_REASON_NO_STEADY_STATE\x10\aB7Z5github.com/tailsim/tailsim/proto/tailsim/v1;tailsimv1b\x06proto3"
 
 var (
 	file_tailsim_v1_point_proto_rawDescOnce sync.Once

@@ -7,12 +7,14 @@
 package statev1
 
 import (
-	v1 "github.com/tailsim/tailsim/proto/tailsim/v1"
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
+
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+
+	v1 "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
 const (
