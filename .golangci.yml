@@ -58,6 +58,13 @@ linters:
             - {pkg: github.com/tailsim/tailsim$, desc: internal lies below the root package}
             - {pkg: github.com/tailsim/tailsim/coordinator, desc: internal lies below the coordinator}
             - {pkg: github.com/tailsim/tailsim/worker, desc: internal lies below the worker}
+        mathematics:
+          files: ["**/coordinator/internal/estimate/**", "**/coordinator/internal/diagnose/**", "${config-path}/internal/metric/**", "${config-path}/internal/feature/**"]
+          deny:
+            - {pkg: google.golang.org, desc: estimating and diagnosing know nothing of protobuf}
+            - {pkg: github.com/tailsim/tailsim/proto, desc: estimating and diagnosing know nothing of protobuf}
+            - {pkg: github.com/tailsim/tailsim/coordinator/internal/proto, desc: estimating and diagnosing know nothing of protobuf}
+            - {pkg: github.com/tailsim/tailsim/analytic, desc: an exact value never feeds the estimate that it checks}
         worker:
           files: ["**/worker/**", "!$test"]
           deny:

@@ -46,6 +46,8 @@ type Offer struct {
 	Rate float64
 	// CanLose is false only where no customer of the flow can be lost here.
 	CanLose bool
+	// FillsOwn and FillsShared are false only where none can be lost for want of its own places, or of the shared ones.
+	FillsOwn, FillsShared bool
 
 	// enters says that customers can come here straight from the source.
 	enters bool
@@ -161,10 +163,11 @@ func (t *Traffic) judge(n *Network, node int, certain bool) {
 	for i := range traffic.Flows {
 		offer := &traffic.Flows[i]
 		f := &n.Flows[offer.Flow]
-		fills := f.most() > offer.Capacity || at.Bounded() && crowd > at.Capacity
+		offer.FillsOwn = !certain || f.most() > offer.Capacity && !f.BlockSource
+		offer.FillsShared = !certain || at.Bounded() && crowd > at.Capacity && !f.BlockSource
 		policed := offer.Police != nil && !(offer.enters && len(f.Routes) == 0 && f.conforms(offer.Police, offer.Visits))
 		offer.CanLose = !certain || (offer.enters || !at.BackPressure) &&
-			(fills && !f.BlockSource || policed || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
+			(offer.FillsOwn || offer.FillsShared || policed || offer.Drop != nil && offer.Drop.Chance(float64(crowd-1)) > 0)
 		traffic.CanLose = traffic.CanLose || offer.CanLose
 	}
 }

@@ -67,11 +67,13 @@ func findBuffers(n *model.Network, traffic model.Traffic, part int) (buffers []b
 	for node, at := range traffic.Nodes {
 		shared := model.Unlimited
 		for _, offer := range losingOffers(n, traffic, node, part) {
-			loses, shared = true, min(shared, n.Nodes[node].Capacity)
+			if loses = true; offer.FillsShared {
+				shared = min(shared, n.Nodes[node].Capacity)
+			}
 			if ramp := offer.Drop; ramp != nil && !averages(&n.Nodes[node]) {
 				shared = min(shared, int(ramp.From)+1, int(math.Ceil(ramp.To)))
 			}
-			if offer.Capacity < n.Nodes[node].Capacity {
+			if offer.FillsOwn && offer.Capacity < n.Nodes[node].Capacity {
 				own := offer.Rate * offer.Service.Mean() / float64(n.Nodes[node].Servers)
 				buffers = append(buffers, buffer{offer.Flow, node, offer.Capacity, decay(own / (1 - min(at.Load-own, 0.99)))})
 			}

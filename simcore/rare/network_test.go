@@ -100,3 +100,34 @@ func TestNetworkPlansThatDoNotFitAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Without thresholds splitting is a plain run that counts one cause, and with the same streams the causes must add up exactly.
+func TestCausesShareOutEveryLoss(t *testing.T) {
+	n := &model.Network{
+		Single: true,
+		Nodes:  []model.Node{{Servers: 1, Capacity: 8, Service: unit, Drop: &model.Ramp{From: 2, To: 7, Max: 0.2}, Averaging: &model.Averaging{Weight: 0.1, IdleTime: 1}}},
+		Flows: []model.Flow{
+			{Name: "a", Arrival: dist.Exponential{Rate: 0.5}, Treatment: model.Treatment{Police: &model.Bucket{Rate: 0.6, Burst: 5}}},
+			{Name: "b", Arrival: dist.Exponential{Rate: 0.4}, Treatment: model.Treatment{Capacity: 3}},
+		},
+	}
+	plans, err := SplitByCause(n, Total)
+	if err != nil || len(plans) != 4 {
+		t.Fatalf("%d plans, %v", len(plans), err)
+	}
+	job, sum := simcore.Job{Network: n, Seed: 1, Replications: 32, Batches: 1, BatchSize: 5000}, 0.0
+	for _, plan := range plans {
+		_, total := run(t, job, plan)
+		if sum += total.WeightedLosses.Sum; total.WeightedLosses.Sum == 0 {
+			t.Errorf("%+v lost nobody", plan.Target.Cause)
+		}
+	}
+	plain, err := simcore.RunEvents(t.Context(), job)
+	lost := 0.0
+	for _, batch := range plain.Tallies {
+		lost += float64(batch.Lost)
+	}
+	if err != nil || sum != lost {
+		t.Errorf("the causes lost %g of %g", sum, lost)
+	}
+}

@@ -126,6 +126,19 @@ func TestBigJumpAgreesWithTheSolvers(t *testing.T) {
 }
 
 // One phase of Erlang is a Poisson process that the sampler does not know for one, so it counts every loss.
+// The first overflows through a surge, the last through one long service, and the second either way.
+func TestMixtureAgreesWithTheSolvers(t *testing.T) {
+	for _, q := range []model.Queue{
+		queue(unit, dist.Lomax{Shape: 12, Scale: 11}, 1, 80, 0.7), queue(unit, dist.Lomax{Shape: 7, Scale: 6}, 1, 60, 0.7), queue(unit, dist.Lomax{Shape: 3, Scale: 2}, 1, 500, 0.4),
+	} {
+		plan, err := NewMixture(q)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantLoss(t, job(q, 4000), plan, solved(t, q))
+	}
+}
+
 func TestBigJumpCountsLossesUnderOtherGaps(t *testing.T) {
 	q := queue(dist.Erlang{Phases: 1, Rate: 1}, dist.Lomax{Shape: 3, Scale: 2}, 1, 50, 0.5)
 	plan, err := NewBigJump(q)

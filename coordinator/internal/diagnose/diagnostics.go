@@ -28,10 +28,12 @@ type Run struct {
 	// Doubt is the pilot's, and Doubted what gave rise to it.
 	Doubt   Doubt
 	Doubted string
+	// Spent counts against Budget, in arrivals.
+	Spent, Budget uint64
 	// Limit is what ended the run, or fixed its length.
 	Limit   Limit
 	Targets []model.Metric
-	// RareEventsUnused says that a rare-event method would be tried for a loss that was a target.
+	// RareEventsUnused says that only the method plain, or a fixed length, keeps the rare-event methods out.
 	RareEventsUnused bool
 	// BatchSize, if not zero, is what would make the dependent batches of a design by hand independent.
 	BatchSize uint64

@@ -20,5 +20,5 @@
 //
 // # Warnings
 //
-// Each gives the symptom, its cause and the setting that helps (warnings.go), and a test applies each remedy.
+// Each gives the symptom, its cause and the setting that helps (warnings.go, remedies.go), and a test applies each remedy.
 package diagnose

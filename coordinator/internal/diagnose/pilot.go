@@ -108,12 +108,14 @@ func (p *Pilot) Drifting() string {
 	return p.find(lateHalf, func(_ *watched, v view) bool { return v.drifts() })
 }
 
-// Forgotten returns the batches that a warm-up needs: twice those after which nothing moves and the starts agree. They must
+// Forgotten returns the batches that a warm-up needs: a multiple of those after which nothing moves and the starts agree. They must
 // agree on the sums; a number that rests at another level, and changes no sum, does not matter. It returns 0 if they never do.
 func (p *Pilot) Forgotten() int {
+	// So few replications lose sight of a difference at about one standard deviation, which is a third of its way to nothing.
+	const margin = 3
 	for batch := 2; batch <= lateHalf; batch *= 2 {
 		if p.find(batch, func(w *watched, v view) bool { return v.moves() || w.part != nil && v.apart() }) == "" {
-			return 2 * batch
+			return margin * batch
 		}
 	}
 	return 0

@@ -20,8 +20,8 @@ const (
 	tolerableBias = 0.3
 	// lumpyBias, in standard errors, is more than a smooth tail puts beyond its few largest values.
 	lumpyBias = 4
-	// No exponential variate in any run is more than ordinary times its mean.
-	ordinary = 40
+	// A value is ordinary up to this many times the exponential variate of the same mean that is as rare.
+	ordinary = 4.0 / 3
 )
 
 // rareValues is a mixture of laws whose rare, large values hold up many customers at once.
@@ -131,12 +131,15 @@ func batchLaw(sizes []float64) dist.Distribution {
 
 // harmless reports whether no run could meet a value that is out of the ordinary.
 func (v *rareValues) harmless() bool {
-	const rarest = 1e-13
-	var total, count, largest float64
+	var total, count float64
 	for _, c := range v.components {
-		total, count, largest = total+c.perArrival*c.law.Mean(), count+c.perArrival, max(largest, dist.InverseSurvival(c.law, rarest))
+		total, count = total+c.perArrival*c.law.Mean(), count+c.perArrival
 	}
-	return !(largest > ordinary*total/count)
+	return !slices.ContainsFunc(v.components, func(c component) bool {
+		return slices.ContainsFunc([]float64{7.5, 15, 30}, func(depth float64) bool {
+			return dist.InverseSurvival(c.law, math.Exp(-depth)) > ordinary*depth*total/count
+		})
+	})
 }
 
 // beyond is the value that so many arrivals can expect to see exceeded the given number of times.

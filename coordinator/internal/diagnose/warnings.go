@@ -58,37 +58,6 @@ func collect(r estimate.Reading, checks ...func(estimate.Reading) *Warning) (war
 	return warnings
 }
 
-// longer names the setting that gives a reading a longer run.
-func (d *Diagnostics) longer(r estimate.Reading) string {
-	switch {
-	case d.Limit == ByHand:
-		return "Raise batch_size."
-	case d.Limit == ByArrivals:
-		return "Raise arrivals."
-	case !slices.Contains(d.Targets, r.Name):
-		return "Name it in targets."
-	}
-	return d.MoreBudget()
-}
-
-// MoreBudget names the setting that lets a run to a precision go on.
-func (r Run) MoreBudget() string {
-	return map[Limit]string{
-		ByPrecision: "Ask for a finer precision.", ByBudget: "Raise max_arrivals.", ByTime: "Raise max_duration, or add workers.",
-		ByUser: "Run the study to its end.", ByArrivals: "Raise arrivals.", ByHand: "Raise batch_size.",
-	}[r.Limit]
-}
-
-// asLongAs names the setting that gives a run so many times the arrivals.
-func (d *Diagnostics) asLongAs(growth float64) string {
-	if d.Limit == ByHand {
-		return fmt.Sprintf("Make batch_size %.0f times as large.", math.Ceil(growth))
-	}
-	arrivals := growth * float64(d.Arrivals)
-	digit := math.Pow(10, math.Floor(math.Log10(arrivals)))
-	return fmt.Sprintf("Set arrivals to %.0e or more.", math.Ceil(arrivals/digit)*digit)
-}
-
 func (d *Diagnostics) scarcity(r estimate.Reading) *Warning {
 	if !r.Unseen && r.Episodes >= estimate.EpisodesToTrust {
 		return nil
@@ -98,7 +67,7 @@ func (d *Diagnostics) scarcity(r estimate.Reading) *Warning {
 	case d.Scripted() && d.lapGrowth() <= 1:
 		remedy = "The run has passed each row of the trace many times, so only a longer trace can tell more."
 	case r.IsLoss() && r.Rare == nil && d.RareEventsUnused:
-		remedy = "A rare-event method would measure it: name it in targets, with a precision and the method auto."
+		remedy += " A rare-event method would be quicker: " + d.forRareEvents()
 	case r.Unseen && !r.IsLoss() && len(d.Rare) > 0:
 		remedy = "Rare-event methods measure only losses."
 	}
@@ -132,7 +101,7 @@ func (d *Diagnostics) heavyTail(r estimate.Reading) *Warning {
 	case growth*float64(d.Arrivals) > affordable || r.Rare != nil:
 		return warning("rare values", text, v.what, remedy)
 	default:
-		return warning("rare values", text, v.what, d.asLongAs(growth))
+		return warning("rare values", text, v.what, d.asLongAs(r, growth))
 	}
 }
 
@@ -167,14 +136,14 @@ func (d *Diagnostics) rarePhase(r estimate.Reading) *Warning {
 		return nil
 	}
 	return warning("rare phase", "The estimate may be far off: the source has a phase so rare or so long that this run has not passed through it often. %s",
-		d.asLongAs(growth))
+		d.asLongAs(r, growth))
 }
 
-func (d *Diagnostics) fewLaps(estimate.Reading) *Warning {
+func (d *Diagnostics) fewLaps(r estimate.Reading) *Warning {
 	if d.lapGrowth() <= 1 {
 		return nil
 	}
-	return warning("few laps", "The run may have missed a burst of the replayed trace, since it has not passed each row often. %s", d.asLongAs(d.lapGrowth()))
+	return warning("few laps", "The run may have missed a burst of the replayed trace, since it has not passed each row often. %s", d.asLongAs(r, d.lapGrowth()))
 }
 
 func (d *Diagnostics) start(r estimate.Reading) *Warning {

@@ -53,7 +53,7 @@ func (p *Point) Advance(t *statev1.Track) Decision {
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_DESIGN}
 	case furthest.growth <= 1:
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_PRECISION}
-	case a.Spent() >= p.Budget():
+	case a.Spent >= p.Budget():
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_MAX_ARRIVALS}
 	default:
 		round, remaining := a.grow(furthest)
@@ -91,16 +91,16 @@ func (a *Assessment) lengthenWarmup() bool {
 			cost, allowed = float64(a.Replications)*float64(longer), 2*p.pilotBudget()
 		}
 		if !slices.ContainsFunc(p.Targets, func(name model.Metric) bool { return bias.Concerns(a.Metric(name)) }) {
-			allowed = min(allowed, float64(f.GetPilotArrivals()+a.Spent())+max(cheap*p.speed(p.Measures), 2*float64(a.Spent())))
+			allowed = min(allowed, float64(f.GetPilotArrivals()+a.Spent)+max(cheap*p.speed(p.Measures), 2*float64(a.Spent)))
 		}
-		if float64(f.GetPilotArrivals()+a.Spent())+cost <= allowed {
+		if float64(f.GetPilotArrivals()+a.Spent)+cost <= allowed {
 			warmup = max(warmup, longer)
 		}
 	}
 	if warmup == 0 {
 		return false
 	}
-	f.PilotArrivals += a.Spent()
+	f.PilotArrivals += a.Spent
 	f.ShortRun *= divideUp(warmup, a.Warmup)
 	f.Warmup, f.Lengthenings, f.Rounds, f.Checkpoints, f.RareTargets = warmup, f.GetLengthenings()+1, 0, nil, nil
 	return true

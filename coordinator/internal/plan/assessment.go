@@ -23,8 +23,6 @@ type Assessment struct {
 	Findings *statev1.Findings
 	// weighings go with the findings' rare targets, and are nil for one whose blocks are empty.
 	weighings []*estimate.Weighing
-	// sampled is the effort of the samplers that measure, with losses or not.
-	sampled uint64
 }
 
 var doubts = map[statev1.Doubt]diagnose.Doubt{
@@ -47,7 +45,7 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 	run := diagnose.Run{
 		Warmup: f.GetDesign().GetWarmup(), NeededWarmup: f.GetWarmup(), Replications: t.GetReplications(), WarmupGiven: p.warmup != nil,
 		Precision: p.Precision, Limit: limits[reason], Targets: p.Targets, Thorough: reason != pb.StopReason_STOP_REASON_UNSPECIFIED,
-		RareEventsUnused: p.Hazards.Lap == 0 && !p.forced() && len(f.GetRareTargets()) == 0,
+		RareEventsUnused: p.Hazards.Lap == 0 && !p.forced() && (p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0),
 	}
 	if f.GetUnsettled() {
 		run.Doubt, run.Doubted = doubts[f.GetDoubt()], cmp.Or(f.GetDoubted(), "the queue")
@@ -65,6 +63,7 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 	if early := track.Filled(t.GetEarlyBlocks()); len(early) > 0 {
 		a.Early = estimate.NewEvidence(p.Catalogue, early, p.Confidence)
 	}
+	a.Spent, a.Budget = e.Arrivals, p.Budget()
 	a.weighRare(t.GetRareBlocks())
 	return a
 }
@@ -85,7 +84,7 @@ func (a *Assessment) weighRare(blocks []*pb.Tally) {
 		loss := cmp.Or(a.Rare[name], new(estimate.RareLoss))
 		a.Rare[name] = loss
 		if target.GetChosen() != nil && w != nil && target.GetNextEffort() == 0 {
-			a.sampled += w.Total.Effort
+			a.Spent += w.Total.Effort
 		}
 		switch {
 		case target.GetBounded():
@@ -100,9 +99,6 @@ func (a *Assessment) weighRare(blocks []*pb.Tally) {
 		return incomplete[name] || len(loss.Causes) == 0
 	})
 }
-
-// Spent is what counts against the budget.
-func (a *Assessment) Spent() uint64 { return a.Arrivals + a.sampled }
 
 // Gain compares the cost of a loss's samplers with that of plain runs. Where those saw too few losses to measure theirs,
 // it is taken as 1/loss, which it would be if losses never came in bursts.

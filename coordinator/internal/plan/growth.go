@@ -40,7 +40,7 @@ func (a *Assessment) needs(last *statev1.Round) []need {
 		if needs[i] = (need{r, a.Growth(r)}); !isTrial(last) {
 			headline := a.Headline(r)
 			a.Findings.Checkpoints = append(a.Findings.Checkpoints,
-				&pb.Checkpoint{Arrivals: a.Spent(), Metric: string(name), Estimate: r.Estimate, Lower: headline.Lower, Upper: headline.Upper})
+				&pb.Checkpoint{Arrivals: a.Spent, Metric: string(name), Estimate: r.Estimate, Lower: headline.Lower, Upper: headline.Upper})
 		}
 	}
 	return needs
@@ -54,7 +54,7 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 	}
 	growth := 0.0
 	for _, needed := range a.Growths(r) {
-		if needed*float64(a.Spent()) <= float64(p.Budget()) {
+		if needed*float64(a.Spent) <= float64(p.Budget()) {
 			growth = max(growth, needed)
 		}
 	}
@@ -75,7 +75,7 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 
 // grow plans the next round for the target that is furthest from its precision, and returns the arrivals that are expected to remain.
 func (a *Assessment) grow(n need) (round *statev1.Round, remaining float64) {
-	allowed := a.Point.Budget() - a.Spent()
+	allowed := a.Point.Budget() - a.Spent
 	if i, wanted := a.neediestCause(n); i >= 0 {
 		sampler, spent := a.Findings.GetRareTargets()[i].GetChosen(), float64(a.weighings[i].Total.Effort)
 		wanted = min(wanted, float64(allowed))

@@ -23,10 +23,11 @@ func levelReplications(level uint32) uint64 { return blockCount << (max(level, 2
 
 // levelRound plans about wanted more arrivals, and at most allowed, from the first level that has some left.
 func (p *Point) levelRound(f *statev1.Findings, wanted float64, allowed uint64) *statev1.Round {
-	least := lengthPerWarmup * given(p.warmup, f.GetWarmup())
-	if f.GetUnsettled() {
-		// No length would take the warning away.
-		least /= 2 * lengthPerWarmup
+	warmup := given(p.warmup, f.GetWarmup())
+	least := warmup / 2
+	if !f.GetUnsettled() {
+		// After a costly warm-up, measure no more than is wanted.
+		least = min(lengthPerWarmup*warmup, max(least, uint64(min(max(wanted, quickEffort*p.speed(p.Measures)/2), mostArrivals)/blockCount)))
 	}
 	for f.GetLevelUsed() == levelReplications(f.GetLevel()) || levelLength(f.GetLevel()) < least {
 		f.Level, f.LevelUsed = f.GetLevel()+1, 0

@@ -124,6 +124,7 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 	case atRest && (last || spent >= patientPilot && p.maxArrivals == 0):
 		f.Doubt = statev1.Doubt_DOUBT_TWO_STATES
 	case !last:
+		f.Doubted = what
 		return p.pilotRound(f, longer, 0)
 	}
 	f.Pilot, f.Warmup, f.Unsettled, f.Doubted = false, diagnose.PilotBatches*batchSize, true, what
@@ -135,7 +136,7 @@ func (p *Point) endPilot(f *statev1.Findings, pilot *diagnose.Pilot, warmup uint
 		// From slow, a longer run adds less than another run would. From frozen, it adds next to nothing.
 		slow, frozen = 0.25, 0.9
 	)
-	f.Pilot, f.Warmup = false, warmup
+	f.Pilot, f.Warmup, f.Doubted = false, warmup, ""
 	if least, cause, affordable := p.leastWarmup(); affordable {
 		f.Warmup = max(warmup, least)
 	} else if least > warmup {

@@ -53,7 +53,7 @@ func (a *Assessment) nextTrial(last *statev1.Round, needs []need) *statev1.Round
 		}
 		if a.Contradicted(n.Reading) && !a.Point.forced() {
 			a.usePlainRuns(n.Metric, "a rare-event method found fewer losses than the plain runs did")
-			return a.Point.levelRound(f, float64(a.Arrivals), max(a.Point.Budget()-min(a.Spent(), a.Point.Budget()), 1))
+			return a.Point.levelRound(f, float64(a.Arrivals), max(a.Point.Budget()-min(a.Spent, a.Point.Budget()), 1))
 		}
 		if round := a.nextTrialOf(n.Metric); round != nil {
 			return round
@@ -81,7 +81,7 @@ func (a *Assessment) wantsSamplers(n need) bool {
 	case p.FixedArrivals() != 0:
 		return false
 	default:
-		return p.needsJumps() || float64(a.Arrivals)*n.growth/p.speed(p.Measures) > quickEffort
+		return p.needsJumps() || float64(a.Arrivals)*n.growth > min(quickEffort*p.speed(p.Measures), float64(p.Budget()))
 	}
 }
 

@@ -40,11 +40,11 @@ func Estimates(p *plan.Point, t *statev1.Track, f *statev1.Findings, reason pb.S
 	a := p.Assess(t, f, reason)
 	if a == nil {
 		if reason != pb.StopReason_STOP_REASON_UNSPECIFIED {
-			result.Warnings = append(result.Warnings, "There is no estimate: the study ended before it had measured two blocks. Let it run longer.")
+			result.Warnings = append(result.Warnings, noEstimate(f, reason))
 		}
 		return result
 	}
-	result.Arrivals, result.Checkpoints, result.MethodReason = a.Spent(), f.GetCheckpoints(), a.MethodReason()
+	result.Arrivals, result.Checkpoints, result.MethodReason = a.Spent, f.GetCheckpoints(), a.MethodReason()
 	result.Design = proto.CloneOf(f.GetDesign())
 	proto.Merge(result.Design, &pb.Design{
 		Replications: t.GetReplications(), Blocks: uint32(len(a.Blocks)), Rounds: f.GetRounds(), PilotArrivals: f.GetPilotArrivals(), Confidence: p.Confidence,
@@ -71,6 +71,18 @@ func Estimates(p *plan.Point, t *statev1.Track, f *statev1.Findings, reason pb.S
 		addOccupancy(result, a)
 	}
 	return result
+}
+
+func noEstimate(f *statev1.Findings, reason pb.StopReason) string {
+	remedy := "Run the study to its end."
+	if reason == pb.StopReason_STOP_REASON_MAX_DURATION {
+		remedy = "Raise max_duration, or add workers."
+	}
+	if f.GetPilot() && f.GetDoubted() != "" {
+		return fmt.Sprintf("There is no estimate: the study ended while its pilot runs were waiting for %s to settle. %s "+
+			"A warmup of your own would cut the wait short.", f.GetDoubted(), remedy)
+	}
+	return "There is no estimate: the study ended before it had measured two blocks. " + remedy
 }
 
 // shortfall says why a study that was cut short left a target unfinished.

@@ -1,6 +1,3 @@
-// Package state holds all that a coordinator must not lose, as a deterministic state machine over commands.
-// Nothing here reads a clock, draws a random number or depends on configuration, so the same log gives the same state
-// on every node and after every restart. Each command can be applied twice without harm.
 package state
 
 import (

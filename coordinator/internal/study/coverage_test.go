@@ -6,6 +6,9 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"runtime"
+	"slices"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -17,7 +20,7 @@ import (
 var seeds = flag.Int("seeds", 1000, "runs of each model")
 
 type coverageCase struct {
-	name, queue, run string
+	name, model, run string
 	metrics          []string
 }
 
@@ -28,7 +31,7 @@ func coverageCases() []coverageCase {
 	)
 	lomax := func(shape float64) string { return fmt.Sprintf("{lomax: {shape: %g, mean: 1}}", shape) }
 	queue := func(arrival, service, rest string) string {
-		return fmt.Sprintf("arrival: %s, service: %s, %s", arrival, service, rest)
+		return fmt.Sprintf("queue: {arrival: %s, service: %s, %s}", arrival, service, rest)
 	}
 	rare := "precision: 0.1, targets: [loss_probability]"
 	return []coverageCase{
@@ -48,11 +51,43 @@ func coverageCases() []coverageCase {
 		{"M/Lomax(2.5)/1, load 0.5", queue(poisson, lomax(2.5), "load: 0.5"), "arrivals: 1e6", []string{wait}},
 		{"Lomax(2.5)/D/1/41, load 0.3, tilting", queue(lomax(2.5), constant, "capacity: 41, load: 0.3"), rare, []string{loss}},
 		{"M/M/10/60, load 0.6, tilting", queue(poisson, poisson, "servers: 10, capacity: 60, load: 0.6"), rare, []string{loss}},
-		{"M/Lomax(4.5)/1/300, load 0.5, big jump", queue(poisson, lomax(4.5), "capacity: 300, load: 0.5"), rare, []string{loss}},
-		{"M/Lomax(1.5)/1/100, load 0.3, big jump", queue(poisson, lomax(1.5), "capacity: 100, load: 0.3"), rare, []string{loss}},
+		{"M/Lomax(4.5)/1/300, load 0.5, mixture", queue(poisson, lomax(4.5), "capacity: 300, load: 0.5"), rare, []string{loss}},
+		{"M/Lomax(1.5)/1/100, load 0.3, mixture", queue(poisson, lomax(1.5), "capacity: 100, load: 0.3"), rare, []string{loss}},
 		{"M/M/1/24, load 0.5, splitting", queue(poisson, poisson, "capacity: 24, load: 0.5"), "precision: 0.15, targets: [loss_probability], method: splitting", []string{loss}},
+		{"Two priority classes, load 0.8", `queue: {scheduler: priority, load: 0.8, classes: [
+			{name: high, arrival: {exponential: {}}, service: {deterministic: {}}, priority: 1}, {name: low, arrival: {exponential: {}}, service: {exponential: {mean: 2}}}]}`,
+			"precision: 0.05", []string{"high/" + wait, "low/" + wait}},
+		{"Two classes with drop ramps", `queue: {service: {exponential: {}}, capacity: 12, load: 0.95, classes: [
+			{name: gold, arrival: {exponential: {}}, drop: {from: 6, to: 12}}, {name: rest, arrival: {exponential: {}}, drop: {from: 2, to: 8}}]}`,
+			"precision: 0.05", []string{"gold/" + loss, "rest/" + loss}},
+		{"Open network with feedback", `network: {nodes: [{name: a, service: {exponential: {mean: 0.5}}, link_delay: 20}, {name: b, service: {exponential: {mean: 0.4}}}],
+			flows: [{name: f, arrival: {exponential: {}}, routes: [{to: a}, {from: a, to: b}, {from: b, to: a, probability: 0.3}]}]}`,
+			"precision: 0.05", []string{wait, "b/mean_number"}},
+		{"Closed network, think times 1 and 30", `network: {nodes: [{name: brief, infinite_servers: true, service: {exponential: {}}},
+			{name: think, infinite_servers: true, service: {lognormal: {sigma: 1, mean: 30}}}, {name: cpu, service: {exponential: {mean: 0.2}}}],
+			flows: [{name: fast, population: 3, path: [brief, cpu]}, {name: slow, population: 5, path: [think, cpu]}]}`,
+			"precision: 0.05", []string{wait, "slow/throughput"}},
+		{"100 Lomax(1.5) sources, 12 servers", queue("{lomax: {shape: 1.5, mean: 10}}", poisson, "population: 100, servers: 12, capacity: 12"), "precision: 0.05", []string{loss}},
+		{"1,000 Lomax(3) sources, one server", queue("{lomax: {shape: 3, mean: 2000}}", poisson, "population: 1000"), "precision: 0.05", []string{wait}},
+		{"Token bucket of depth 60", queue(poisson, "{exponential: {mean: 0.5}}", "capacity: 8, token_bucket: {gap: {exponential: {mean: 1.1}}, depth: 60}"), "precision: 0.05", []string{loss, wait}},
+		{"Leaky bucket, load 0.8", queue(poisson, "{deterministic: {value: 0.1}}", "shaper: {rate: 1.25, burst: 1}"), "precision: 0.05", []string{wait}},
+		{"Three periodic sources", `queue: {service: {deterministic: {}}, classes: [{name: a, arrival: {deterministic: {value: 4}}},
+			{name: b, arrival: {deterministic: {value: 4}}}, {name: c, arrival: {deterministic: {value: 4}}}]}`, "precision: 0.05", []string{wait}},
 	}
 }
+
+// unsolved has the values that no solver gives.
+var unsolved = map[string]float64{
+	// With exponential service the law of the idle times does not matter, so this is M/M/1//1000.
+	"1,000 Lomax(3) sources, one server": 0.9940493955,
+	// The starts are those of M/D/1 with the bucket's period for a service.
+	"Leaky bucket, load 0.8": 0.8 * 0.8 / (2 * 0.2),
+	// Eckberg, "The single server queue with periodic arrival process and deterministic service times".
+	"Three periodic sources": 0.3125,
+}
+
+// misleading lists the cases in which every run must warn. In all others, few may.
+var misleading = []string{"M/Lomax(2.2)/1/30, load 0.7, plain", "M/Lomax(2.5)/1, load 0.5"}
 
 // hits counts the intervals that held the exact value, by method.
 type hits struct {
@@ -80,28 +115,50 @@ func (h *hits) percent(method pb.IntervalMethod) string {
 func TestCoverage(t *testing.T) {
 	fmt.Println("| Model | Metric | Runs with no warning | Headline (jackknife) | Batch means | Bootstrap | With a warning | False alarms |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|")
+	var all pooled
 	for _, c := range coverageCases() {
-		t.Run(c.name, func(t *testing.T) { measureCoverage(t, c) })
+		t.Run(c.name, func(t *testing.T) { measureCoverage(t, c, &all) })
+	}
+	// With 30 seeds a row cannot tell 85% from 95%, but all rows together can.
+	if least := leastOf(all.runs, 0.94); all.covered < least {
+		t.Errorf("%d of all %d intervals cover, want %d", all.covered, all.runs, least)
 	}
 }
 
-func measureCoverage(t *testing.T, c coverageCase) {
+type pooled struct{ runs, covered int }
+
+// needlessWarnings is the share of sound runs that may warn.
+const needlessWarnings = 0.03
+
+func measureCoverage(t *testing.T, c coverageCase, all *pooled) {
 	study := func(seed int) *Study {
-		return mustParse(t, fmt.Sprintf("queue: {%s}\nrun: {%s, seed: %d}", c.queue, c.run, seed))
+		return mustParse(t, fmt.Sprintf("%s\nrun: {%s, seed: %d}", c.model, c.run, seed))
 	}
 	solution, err := study(0).Solve(t.Context(), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	points := make([]*pb.Point, *seeds)
-	for i := range points {
-		points[i] = report.Judge(drive(t, study(i+1), 0, nil), solution)
+	if value, ok := unsolved[c.name]; ok {
+		solution = &pb.Point{Metrics: map[string]*pb.Metric{c.metrics[0]: {Exact: &pb.Exact{Value: value}}}}
 	}
+	points := make([]*pb.Point, *seeds)
+	var runs sync.WaitGroup
+	for first, cores := 0, runtime.GOMAXPROCS(0); first < cores; first++ {
+		runs.Go(func() {
+			for i := first; i < len(points); i += cores {
+				points[i] = report.Judge(drive(t, study(i+1), 0, nil), solution)
+			}
+		})
+	}
+	runs.Wait()
 	for _, name := range c.metrics {
 		const headline = pb.IntervalMethod_INTERVAL_METHOD_JACKKNIFE
 		clean, warned, alarms := &hits{covered: map[pb.IntervalMethod]int{}}, &hits{covered: map[pb.IntervalMethod]int{}}, 0
 		for _, p := range points {
 			m := p.GetMetrics()[name]
+			if m.GetExact() == nil {
+				t.Fatalf("%s has no exact value", name)
+			}
 			if len(m.GetWarnings()) > 0 {
 				warned.add(m)
 			} else {
@@ -116,17 +173,31 @@ func measureCoverage(t *testing.T, c coverageCase) {
 		if least, most := coverageRange(clean.runs); clean.covered[headline] < least || clean.covered[headline] > most {
 			t.Errorf("%s: %d of %d intervals cover, want %d to %d", name, clean.covered[headline], clean.runs, least, most)
 		}
+		if slices.Contains(misleading, c.name) {
+			if clean.runs > 0 {
+				t.Errorf("%s: %d runs do not warn", name, clean.runs)
+			}
+			continue
+		}
+		if most := len(points) - leastOf(len(points), 1-needlessWarnings); warned.runs > most {
+			t.Errorf("%s: %d runs warn, want at most %d", name, warned.runs, most)
+		}
+		all.runs, all.covered = all.runs+clean.runs, all.covered+clean.covered[headline]
 	}
 }
 
-// coverageRange is 93% to 97.5% of about 1,000 runs. Of fewer, it is what chance allows a true 95%, at odds of 1 in 10,000.
+// coverageRange is 93% to 97.5% of about 1,000 runs. Of fewer, it is what chance allows a true 95%.
 func coverageRange(runs int) (least, most int) {
-	if runs >= 950 || runs == 0 {
+	if runs >= 950 {
 		return int(math.Ceil(0.93 * float64(runs))), int(0.975 * float64(runs))
 	}
-	covered := distuv.Binomial{N: float64(runs), P: 0.95}
-	for covered.CDF(float64(least)) < 1e-4 {
+	return leastOf(runs, 0.95), runs
+}
+
+// leastOf is the fewest successes that chance allows so many tries, at odds of 1 in 10,000.
+func leastOf(tries int, chance float64) (least int) {
+	for tries > 0 && (distuv.Binomial{N: float64(tries), P: chance}).CDF(float64(least)) < 1e-4 {
 		least++
 	}
-	return least, runs
+	return least
 }

@@ -89,3 +89,29 @@ func TestSizeByRareEventSimulation(t *testing.T) {
 		t.Errorf("capacity %d: %v", p.GetCapacity(), p.GetSizing())
 	}
 }
+
+// The buffer alone loses 6.6e-10. The sum is from the bucket's Markov chain.
+func TestAPolicerBesideABufferCountsInARareLoss(t *testing.T) {
+	t.Parallel()
+	p := simulated(t, "queue: {capacity: 13, service: {exponential: {mean: 0.2}}, classes: [{name: a, arrival: {exponential: {}}, police: {rate: 1.1, burst: 80}}]}\n"+
+		"run: {precision: 0.15}")
+	wantTrusted(t, p, "loss_probability", 3.170703925e-08)
+}
+
+// Each class has a room of its own and a server to spare, so each loses as Erlang's formula says.
+func TestSeveralRareLossesInOnePoint(t *testing.T) {
+	p := simulated(t, `queue: {service: {exponential: {}}, servers: 30, classes: [{name: a, arrival: {exponential: {}}, capacity: 10},
+		{name: b, arrival: {exponential: {rate: 2}}, capacity: 15}]}`+"\nrun: {precision: 0.1, targets: [a/loss_probability, b/loss_probability]}")
+	wantTrusted(t, p, "a/loss_probability", 1.01377712e-07)
+	wantTrusted(t, p, "b/loss_probability", 3.39126e-09)
+	if len(p.GetFurtherRareEvents()) != 1 {
+		t.Errorf("%v and %v", p.GetRareEvent(), p.GetFurtherRareEvents())
+	}
+}
+
+// Waits grow as the square of a service until that fills the room, so a large room cures no heavy tail. The value is Pollaczek and Khinchine's.
+func TestALargeCapacityKeepsTheHeavyTailWarning(t *testing.T) {
+	m := simulated(t, "queue: {arrival: {exponential: {}}, service: {lomax: {shape: 3, mean: 1}}, load: 0.5, capacity: 10000}\n"+
+		"run: {targets: [mean_wait], max_arrivals: 2e7}").GetMetrics()["mean_wait"]
+	wantWarning(t, m.GetWarnings(), "too low")
+}

@@ -1,0 +1,100 @@
+package study
+
+import (
+	"fmt"
+	"testing"
+
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+const (
+	poissonClass = "classes: [{name: a, arrival: {exponential: {}}%s}]"
+	smallPort    = "capacity: 6, service: {exponential: {mean: 0.7}}, "
+)
+
+// Each has a slow part that the sums do not show, or a start far from its steady state. The values are from Markov chains,
+// product forms and closed forms, or for the buckets and RED from single runs of 10^9 arrivals.
+func TestSlowPartsGiveRightValuesWithNoWarning(t *testing.T) {
+	periodic := func(name string) string { return "{name: " + name + ", arrival: {deterministic: {value: 4}}}" }
+	for name, c := range map[string]struct {
+		model string
+		want  map[string]float64
+	}{
+		"a policer's bucket": {
+			"queue: {" + smallPort + fmt.Sprintf(poissonClass, ", police: {rate: 0.9, burst: 500}") + "}", map[string]float64{"loss_probability": 0.11424},
+		},
+		"a shaper's bucket": {
+			"queue: {" + smallPort + "arrival: {exponential: {}}, shaper: {rate: 0.9, burst: 1000}}", map[string]float64{"loss_probability": 0.1, "mean_wait": 2.2388},
+		},
+		"RED's average": {
+			"queue: {capacity: 30, service: {exponential: {mean: 0.95}}, arrival: {exponential: {}}, averaging: {weight: 1e-4}, drop: {from: 5, to: 15, max: 0.1}}",
+			map[string]float64{"loss_probability": 0.04245},
+		},
+		"idle times of infinite variance": {
+			"queue: {arrival: {lomax: {shape: 1.5, mean: 10}}, service: {exponential: {}}, population: 100, servers: 12, capacity: 12}",
+			map[string]float64{"loss_probability": 0.08325409531},
+		},
+		"a large population": {
+			"queue: {arrival: {lomax: {shape: 3, mean: 2e5}}, service: {exponential: {}}, population: 100000}", map[string]float64{"mean_wait": 0.999940005},
+		},
+		"a slow closed flow": {
+			`network: {nodes: [{name: short_think, infinite_servers: true, service: {exponential: {}}},
+				{name: think, infinite_servers: true, service: {exponential: {mean: 300}}}, {name: cpu}], flows: [
+				{name: short, population: 15, path: [short_think, cpu], at: [{node: cpu, service: {exponential: {mean: 0.025}}}]},
+				{name: long, population: 5, path: [think, cpu], at: [{node: cpu, service: {exponential: {mean: 0.5}}}]}]}`,
+			map[string]float64{"long/mean_number": 5, "think/mean_sojourn": 300},
+		},
+		"periods that keep their phases": {
+			"queue: {service: {deterministic: {}}, classes: [" + periodic("a") + ", " + periodic("b") + ", " + periodic("c") + "]}", map[string]float64{"mean_wait": 0.3125},
+		},
+		"a ring that no node can hold": {
+			`network: {nodes: [{name: a, service: {exponential: {mean: 2}}, capacity: 7, back_pressure: true},
+				{name: b, service: {exponential: {mean: 0.9}}, capacity: 5, back_pressure: true}], flows: [{name: f, population: 10, path: [a, b]}]}`,
+			map[string]float64{"a/mean_number": 6.482602118},
+		},
+		"constant times at load 1": {"queue: {arrival: {deterministic: {}}, service: {deterministic: {}}}", map[string]float64{"mean_sojourn": 1}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := simulated(t, c.model+"\nrun: {precision: 0.02}")
+			for metric, want := range c.want {
+				wantTrusted(t, p, metric, want)
+			}
+		})
+	}
+}
+
+func TestAPilotCostsAFewTimesTheRunAndAGivenWarmupIsObeyed(t *testing.T) {
+	const slow = "queue: {" + smallPort + "arrival: {exponential: {}}, shaper: {rate: 0.9, burst: 1e6}}\n"
+	p := simulated(t, slow+"run: {arrivals: 1e5}")
+	if p.GetDesign().GetPilotArrivals() > 4e5 {
+		t.Errorf("%v", p.GetDesign())
+	}
+	wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), "the bucket had not settled")
+	if p = simulated(t, slow+"run: {warmup: 77, precision: 0.1}"); p.GetDesign().GetWarmup() != 77 || p.GetDesign().GetPilotArrivals() > 3e6 {
+		t.Errorf("%v", p.GetDesign())
+	}
+	wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), "Raise warmup")
+}
+
+// Behind a link, the sojourn is that of M/D/1 at load 0.5 plus the delay. The quantile is from Erlang's formula for the wait.
+func TestALongLinkCostsNothingAndHidesNoQueueing(t *testing.T) {
+	for _, delay := range []float64{5000, 5e9} {
+		p := simulated(t, fmt.Sprintf("network: {nodes: [{name: a, service: {deterministic: {}}, link_delay: %g}], "+
+			"flows: [{name: v, arrival: {exponential: {mean: 2}}, path: [a]}]}\nrun: {measure: [quantiles], arrivals: 1e6}", delay))
+		wantTrusted(t, p, "sojourn_quantile_0.999", delay+6.168385)
+		wantTrusted(t, p, "mean_number", (delay+1.5)/2)
+		if m := p.GetMetrics()["sojourn_quantile_0.999"]; m.GetUpper()-m.GetLower() > 0.5 || p.GetDesign().GetWarmup() > 1000 {
+			t.Errorf("%v after a warm-up of %d", m, p.GetDesign().GetWarmup())
+		}
+	}
+}
+
+// With two tokens, those that come during a long service overflow. No formula tells the validation that.
+func TestAnUnstableTokenBucketIsReported(t *testing.T) {
+	t.Parallel()
+	p := simulated(t, "queue: {arrival: {exponential: {}}, service: {weibull: {shape: 0.6, mean: 0.8}}, token_bucket: {gap: {deterministic: {value: 0.9}}, depth: 2}}")
+	if wantWarning(t, p.GetMetrics()["mean_wait"].GetWarnings(), "unstable"); p.GetStopReason() != pb.StopReason_STOP_REASON_NO_STEADY_STATE {
+		t.Errorf("stopped by %v", p.GetStopReason())
+	}
+}
