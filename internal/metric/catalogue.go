@@ -20,7 +20,7 @@ func NewCatalogue(parts []*Part, measures model.Measures) *Catalogue {
 	for _, p := range parts {
 		for _, d := range definitions {
 			switch {
-			case d.needs != nil && !(d.needs(measures) && p.Measured):
+			case d.needs != nil && (!d.needs(measures) || !p.Measured):
 			case d.numbered != nil:
 				for _, m := range d.numbered(p, measures) {
 					m.Listed = true

@@ -26,7 +26,7 @@ const (
 	logFile      = "raft.db"
 	snapshotDir  = "snapshots"
 	// format rises whenever an older tailsim would misread the directory or a backup.
-	// Format 2 adds fields to format 1, whose entries and snapshots it reads as they are.
+	// Package state migrates the entries and snapshots of earlier ones as it reads them.
 	format, oldestFormat = 2, 1
 	formatLayout         = "tailsim data format %d\n"
 	lockPatience         = time.Second

@@ -19,6 +19,7 @@
 //
 // # Formats
 //
-// Format 2 adds fields whose zero values mean what format 1 did. A round that was planned under format 1 is merged as it was then, and package
-// plan takes over at its end. Each format has a fixture in coordinator/testdata.
+// Format 2 has a list of rare targets where format 1 had one (migrate.go), and adds fields whose zero values mean what format 1 did. A round
+// that was planned under format 1 is merged as it was then, and package plan takes over at its end.
+// Each format has a fixture in coordinator/testdata.
 package state

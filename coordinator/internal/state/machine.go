@@ -153,6 +153,7 @@ func advance(point *statev1.PointRecord, command *statev1.Advance) {
 	if point.Track == nil {
 		point.Track = &statev1.Track{}
 	}
+	migrate(next)
 	track.Begin(point.Track, next)
 	point.Merged = 0
 }

@@ -62,6 +62,9 @@ func (m *Machine) Restore(r io.Reader) error {
 		if err := in.UnmarshalFrom(source, record); err != nil {
 			return fmt.Errorf("reading study %d of %d in the snapshot: %w", i+1, header.GetRecords(), err)
 		}
+		for _, point := range record.GetPoints() {
+			migrate(point.GetTrack().GetRound())
+		}
 		restored.add(record)
 	}
 	for i := range header.GetChunks() {

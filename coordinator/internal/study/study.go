@@ -129,7 +129,7 @@ func (s *Study) Advance(ctx context.Context, point int, t *statev1.Track) (step 
 	if p := s.points[point]; p.search != nil {
 		step, err = p.search.Advance(ctx, t)
 	} else {
-		step = report.Step(p.Point, t, p.Point.Advance(t))
+		step = report.Step(p.Point, t, p.Advance(t))
 	}
 	if round := step.GetRound(); round != nil {
 		round.Number = t.GetRound().GetNumber() + 1

@@ -56,11 +56,11 @@ func methodText(point *pb.Point) string {
 	case sampler != "":
 		method += " (" + sampler + ")"
 	}
-	losses := cmp.Or(point.GetRareEvent().GetMetric(), "the loss")
+	losses := []string{cmp.Or(point.GetRareEvent().GetMetric(), "the loss")}
 	for _, further := range point.GetFurtherRareEvents() {
-		losses += ", " + further.GetMetric()
+		losses = append(losses, further.GetMetric())
 	}
-	return method + " for " + losses + " and plain simulation for the rest"
+	return method + " for " + strings.Join(losses, ", ") + " and plain simulation for the rest"
 }
 
 // reasons says why the methods were picked, unless it takes a table to say so.

@@ -71,10 +71,10 @@ func (r *Replication) Restart() {
 }
 
 func (r *Replication) startChoice() float64 {
-	if r.starter.choices == nil {
-		r.starter.choices = feed.From(dist.Uniform{Max: 1}.Sampler(), r.stream(startDraws, 0, 0))
+	if r.choices == nil {
+		r.choices = feed.From(dist.Uniform{Max: 1}.Sampler(), r.stream(startDraws, 0, 0))
 	}
-	return r.starter.choices.Next()
+	return r.choices.Next()
 }
 
 // draw takes a variate from a feed that only starts use, and makes the feed if need be.

@@ -8,7 +8,7 @@ import (
 	"github.com/tailsim/tailsim/simcore/stream"
 )
 
-// Closeness, as a share of a typical time, is far above a clock's rounding and far below what a model can mean.
+// Closeness is a share of a typical time that is far above a clock's rounding and far below what a model can mean.
 const Closeness = 0x1p-26
 
 // Sample describes a fixed sample of a law's positive variates. Unlike the law's moments and quantiles, it has

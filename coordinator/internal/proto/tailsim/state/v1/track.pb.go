@@ -7,14 +7,12 @@
 package statev1
 
 import (
+	v1 "github.com/tailsim/tailsim/proto/tailsim/v1"
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
-
-	v1 "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
 const (
@@ -337,7 +335,7 @@ type Findings struct {
 	// The last plain measuring round's batches, batch size, gap and warm-up.
 	Design *v1.Design `protobuf:"bytes,10,opt,name=design,proto3" json:"design,omitempty"`
 	// The losses for which plain runs proved too slow, with an entry for each of their causes.
-	RareTargets []*RareTarget `protobuf:"bytes,11,rep,name=rare_targets,json=rareTargets,proto3" json:"rare_targets,omitempty"`
+	RareTargets []*RareTarget `protobuf:"bytes,18,rep,name=rare_targets,json=rareTargets,proto3" json:"rare_targets,omitempty"`
 	// If unsettled, why.
 	Doubt Doubt `protobuf:"varint,12,opt,name=doubt,proto3,enum=tailsim.state.v1.Doubt" json:"doubt,omitempty"`
 	// And what showed it, in words.
@@ -503,6 +501,52 @@ func (x *Findings) GetLengthenings() uint32 {
 	return 0
 }
 
+// The fields of Findings that only format 1 has.
+type Format1Findings struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The one rare target that a point could have.
+	RareTarget    *RareTarget `protobuf:"bytes,11,opt,name=rare_target,json=rareTarget,proto3" json:"rare_target,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Format1Findings) Reset() {
+	*x = Format1Findings{}
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Format1Findings) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Format1Findings) ProtoMessage() {}
+
+func (x *Format1Findings) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Format1Findings.ProtoReflect.Descriptor instead.
+func (*Format1Findings) Descriptor() ([]byte, []int) {
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Format1Findings) GetRareTarget() *RareTarget {
+	if x != nil {
+		return x.RareTarget
+	}
+	return nil
+}
+
 // One cause of one rare loss: the trials of the samplers that apply to it, and their outcome.
 type RareTarget struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -532,7 +576,7 @@ type RareTarget struct {
 
 func (x *RareTarget) Reset() {
 	*x = RareTarget{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -544,7 +588,7 @@ func (x *RareTarget) String() string {
 func (*RareTarget) ProtoMessage() {}
 
 func (x *RareTarget) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[3]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -557,7 +601,7 @@ func (x *RareTarget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RareTarget.ProtoReflect.Descriptor instead.
 func (*RareTarget) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *RareTarget) GetTrying() *v1.Sampler {
@@ -647,7 +691,7 @@ type Trial struct {
 
 func (x *Trial) Reset() {
 	*x = Trial{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -659,7 +703,7 @@ func (x *Trial) String() string {
 func (*Trial) ProtoMessage() {}
 
 func (x *Trial) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[4]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -672,7 +716,7 @@ func (x *Trial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trial.ProtoReflect.Descriptor instead.
 func (*Trial) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Trial) GetSampler() *v1.Sampler {
@@ -722,7 +766,7 @@ type Search struct {
 
 func (x *Search) Reset() {
 	*x = Search{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -734,7 +778,7 @@ func (x *Search) String() string {
 func (*Search) ProtoMessage() {}
 
 func (x *Search) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[5]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -747,7 +791,7 @@ func (x *Search) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Search.ProtoReflect.Descriptor instead.
 func (*Search) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Search) GetCandidate() uint32 {
@@ -801,7 +845,7 @@ type Step struct {
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -813,7 +857,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_state_v1_track_proto_msgTypes[6]
+	mi := &file_tailsim_state_v1_track_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -826,7 +870,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_state_v1_track_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Step) GetDecision() isStep_Decision {
@@ -902,7 +946,7 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	" \x01(\rR\n" +
 	"rareTarget\x12\x16\n" +
 	"\x06halves\x18\v \x01(\bR\x06halves\x12\x18\n" +
-	"\aappends\x18\f \x01(\bR\aappends\"\xdd\x04\n" +
+	"\aappends\x18\f \x01(\bR\aappends\"\xe3\x04\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
@@ -916,13 +960,16 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\x06search\x18\t \x01(\v2\x18.tailsim.state.v1.SearchR\x06search\x12*\n" +
 	"\x06design\x18\n" +
 	" \x01(\v2\x12.tailsim.v1.DesignR\x06design\x12?\n" +
-	"\frare_targets\x18\v \x03(\v2\x1c.tailsim.state.v1.RareTargetR\vrareTargets\x12-\n" +
+	"\frare_targets\x18\x12 \x03(\v2\x1c.tailsim.state.v1.RareTargetR\vrareTargets\x12-\n" +
 	"\x05doubt\x18\f \x01(\x0e2\x17.tailsim.state.v1.DoubtR\x05doubt\x12\x18\n" +
 	"\adoubted\x18\r \x01(\tR\adoubted\x12\x14\n" +
 	"\x05stays\x18\x0e \x03(\x01R\x05stays\x12\x1b\n" +
 	"\tshort_run\x18\x0f \x01(\x04R\bshortRun\x12\x18\n" +
 	"\aorigins\x18\x10 \x03(\x01R\aorigins\x12\"\n" +
-	"\flengthenings\x18\x11 \x01(\rR\flengthenings\"\xcf\x02\n" +
+	"\flengthenings\x18\x11 \x01(\rR\flengtheningsJ\x04\b\v\x10\f\"P\n" +
+	"\x0fFormat1Findings\x12=\n" +
+	"\vrare_target\x18\v \x01(\v2\x1c.tailsim.state.v1.RareTargetR\n" +
+	"rareTarget\"\xcf\x02\n" +
 	"\n" +
 	"RareTarget\x12+\n" +
 	"\x06trying\x18\x01 \x01(\v2\x13.tailsim.v1.SamplerR\x06trying\x12/\n" +
@@ -971,47 +1018,49 @@ func file_tailsim_state_v1_track_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_state_v1_track_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_tailsim_state_v1_track_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_tailsim_state_v1_track_proto_goTypes = []any{
-	(Doubt)(0),            // 0: tailsim.state.v1.Doubt
-	(*Track)(nil),         // 1: tailsim.state.v1.Track
-	(*Round)(nil),         // 2: tailsim.state.v1.Round
-	(*Findings)(nil),      // 3: tailsim.state.v1.Findings
-	(*RareTarget)(nil),    // 4: tailsim.state.v1.RareTarget
-	(*Trial)(nil),         // 5: tailsim.state.v1.Trial
-	(*Search)(nil),        // 6: tailsim.state.v1.Search
-	(*Step)(nil),          // 7: tailsim.state.v1.Step
-	(*v1.Tally)(nil),      // 8: tailsim.v1.Tally
-	(*v1.Unit)(nil),       // 9: tailsim.v1.Unit
-	(*v1.Checkpoint)(nil), // 10: tailsim.v1.Checkpoint
-	(*v1.Design)(nil),     // 11: tailsim.v1.Design
-	(*v1.Sampler)(nil),    // 12: tailsim.v1.Sampler
-	(*v1.Point)(nil),      // 13: tailsim.v1.Point
+	(Doubt)(0),              // 0: tailsim.state.v1.Doubt
+	(*Track)(nil),           // 1: tailsim.state.v1.Track
+	(*Round)(nil),           // 2: tailsim.state.v1.Round
+	(*Findings)(nil),        // 3: tailsim.state.v1.Findings
+	(*Format1Findings)(nil), // 4: tailsim.state.v1.Format1Findings
+	(*RareTarget)(nil),      // 5: tailsim.state.v1.RareTarget
+	(*Trial)(nil),           // 6: tailsim.state.v1.Trial
+	(*Search)(nil),          // 7: tailsim.state.v1.Search
+	(*Step)(nil),            // 8: tailsim.state.v1.Step
+	(*v1.Tally)(nil),        // 9: tailsim.v1.Tally
+	(*v1.Unit)(nil),         // 10: tailsim.v1.Unit
+	(*v1.Checkpoint)(nil),   // 11: tailsim.v1.Checkpoint
+	(*v1.Design)(nil),       // 12: tailsim.v1.Design
+	(*v1.Sampler)(nil),      // 13: tailsim.v1.Sampler
+	(*v1.Point)(nil),        // 14: tailsim.v1.Point
 }
 var file_tailsim_state_v1_track_proto_depIdxs = []int32{
 	2,  // 0: tailsim.state.v1.Track.round:type_name -> tailsim.state.v1.Round
-	8,  // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
-	8,  // 2: tailsim.state.v1.Track.rare_blocks:type_name -> tailsim.v1.Tally
-	8,  // 3: tailsim.state.v1.Track.early_blocks:type_name -> tailsim.v1.Tally
-	9,  // 4: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
+	9,  // 1: tailsim.state.v1.Track.blocks:type_name -> tailsim.v1.Tally
+	9,  // 2: tailsim.state.v1.Track.rare_blocks:type_name -> tailsim.v1.Tally
+	9,  // 3: tailsim.state.v1.Track.early_blocks:type_name -> tailsim.v1.Tally
+	10, // 4: tailsim.state.v1.Round.first_unit:type_name -> tailsim.v1.Unit
 	3,  // 5: tailsim.state.v1.Round.findings:type_name -> tailsim.state.v1.Findings
-	10, // 6: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
-	6,  // 7: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
-	11, // 8: tailsim.state.v1.Findings.design:type_name -> tailsim.v1.Design
-	4,  // 9: tailsim.state.v1.Findings.rare_targets:type_name -> tailsim.state.v1.RareTarget
+	11, // 6: tailsim.state.v1.Findings.checkpoints:type_name -> tailsim.v1.Checkpoint
+	7,  // 7: tailsim.state.v1.Findings.search:type_name -> tailsim.state.v1.Search
+	12, // 8: tailsim.state.v1.Findings.design:type_name -> tailsim.v1.Design
+	5,  // 9: tailsim.state.v1.Findings.rare_targets:type_name -> tailsim.state.v1.RareTarget
 	0,  // 10: tailsim.state.v1.Findings.doubt:type_name -> tailsim.state.v1.Doubt
-	12, // 11: tailsim.state.v1.RareTarget.trying:type_name -> tailsim.v1.Sampler
-	5,  // 12: tailsim.state.v1.RareTarget.trials:type_name -> tailsim.state.v1.Trial
-	12, // 13: tailsim.state.v1.RareTarget.chosen:type_name -> tailsim.v1.Sampler
-	12, // 14: tailsim.state.v1.Trial.sampler:type_name -> tailsim.v1.Sampler
-	13, // 15: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
-	2,  // 16: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
-	13, // 17: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	5,  // 11: tailsim.state.v1.Format1Findings.rare_target:type_name -> tailsim.state.v1.RareTarget
+	13, // 12: tailsim.state.v1.RareTarget.trying:type_name -> tailsim.v1.Sampler
+	6,  // 13: tailsim.state.v1.RareTarget.trials:type_name -> tailsim.state.v1.Trial
+	13, // 14: tailsim.state.v1.RareTarget.chosen:type_name -> tailsim.v1.Sampler
+	13, // 15: tailsim.state.v1.Trial.sampler:type_name -> tailsim.v1.Sampler
+	14, // 16: tailsim.state.v1.Search.result:type_name -> tailsim.v1.Point
+	2,  // 17: tailsim.state.v1.Step.round:type_name -> tailsim.state.v1.Round
+	14, // 18: tailsim.state.v1.Step.result:type_name -> tailsim.v1.Point
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_state_v1_track_proto_init() }
@@ -1019,7 +1068,7 @@ func file_tailsim_state_v1_track_proto_init() {
 	if File_tailsim_state_v1_track_proto != nil {
 		return
 	}
-	file_tailsim_state_v1_track_proto_msgTypes[6].OneofWrappers = []any{
+	file_tailsim_state_v1_track_proto_msgTypes[7].OneofWrappers = []any{
 		(*Step_Round)(nil),
 		(*Step_Result)(nil),
 	}
@@ -1029,7 +1078,7 @@ func file_tailsim_state_v1_track_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_state_v1_track_proto_rawDesc), len(file_tailsim_state_v1_track_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
