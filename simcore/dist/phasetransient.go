@@ -17,8 +17,8 @@ type transient struct {
 	step float64
 	// moves are the transitions of the chain uniformised at rate 1/step.
 	moves []move
-	// ladder[k] is the transition matrix over the time step * 2^k. By the last, every phase has ended.
-	ladder []*mat.Dense
+	// powers[k] is the transition matrix over the time step * 2^k. By the last, every phase has ended.
+	powers []*mat.Dense
 }
 
 type move struct {
@@ -26,7 +26,7 @@ type move struct {
 	chance   float64
 }
 
-// recentTransients spares a caller who asks about one law at many times from building its ladder each time.
+// recentTransients spares a caller who asks about one law at many times from building its powers each time.
 var recentTransients struct {
 	sync.Mutex
 	newestFirst []*transient
@@ -64,20 +64,20 @@ func newTransient(d PhaseType) *transient {
 			}
 		}
 	}
-	rung := mat.NewDense(n+1, n+1, nil)
+	power := mat.NewDense(n+1, n+1, nil)
 	for i := range n + 1 {
-		rung.Set(i, i, 1)
-		rung.SetRow(i, t.uniformise(rung.RawRowView(i), 1))
+		power.Set(i, i, 1)
+		power.SetRow(i, t.uniformise(power.RawRowView(i), 1))
 	}
 	for span := t.step; span <= math.MaxFloat64; span *= 2 {
-		conserveMass(rung)
-		t.ladder = append(t.ladder, rung)
-		if mat.Max(rung.Slice(0, n, 0, n)) == 0 {
+		conserveMass(power)
+		t.powers = append(t.powers, power)
+		if mat.Max(power.Slice(0, n, 0, n)) == 0 {
 			break
 		}
 		squared := new(mat.Dense)
-		squared.Mul(rung, rung)
-		rung = squared
+		squared.Mul(power, power)
+		power = squared
 	}
 	return t
 }
@@ -118,18 +118,18 @@ func (t *transient) uniformise(from []float64, steps float64) []float64 {
 func (t *transient) at(x float64) []float64 {
 	state := append(slices.Clone(t.law.Start), 0)
 	steps := max(x, 0) / t.step
-	if steps >= math.Ldexp(1, len(t.ladder)) {
+	if steps >= math.Ldexp(1, len(t.powers)) {
 		clear(state)
 		state[len(state)-1] = 1
 		return state
 	}
 	next := make([]float64, len(state))
-	for k, rung := range slices.Backward(t.ladder) {
+	for k, power := range slices.Backward(t.powers) {
 		if span := math.Ldexp(1, k); steps >= span {
 			steps -= span
 			clear(next)
 			for i, p := range state {
-				floats.AddScaled(next, p, rung.RawRowView(i))
+				floats.AddScaled(next, p, power.RawRowView(i))
 			}
 			state, next = next, state
 		}

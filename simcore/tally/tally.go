@@ -23,7 +23,7 @@ type Tally struct {
 	// Found is the sum of the numbers in the system that arrivals found, which shows a warm-up
 	// even where nobody waits. RunLanes may leave it zero.
 	Found float64
-	// Area is the integral of the number present over time. It is kept where the order of service can bury a customer
+	// Area is the integral of the number present over time. It is kept where the order of service can hold a customer back
 	// for longer than any run, as LIFO does in a queue that seldom empties: Wait lacks such customers, and Area does not.
 	Area float64 `signed:"true"`
 

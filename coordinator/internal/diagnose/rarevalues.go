@@ -18,8 +18,8 @@ const (
 	fewOccurrences = 30
 	// tolerableBias, in standard errors, lowers the coverage of a 95% interval to 94%.
 	tolerableBias = 0.3
-	// lumpyBias, in standard errors, is more than a smooth tail puts beyond its few largest values.
-	lumpyBias = 4
+	// atomBias, in standard errors, is more than a smooth tail puts beyond its few largest values.
+	atomBias = 4
 	// A value is ordinary up to this many times the exponential variate of the same mean that is as rare.
 	ordinary = 4.0 / 3
 )
@@ -263,7 +263,7 @@ func (d *Diagnostics) unsampled(r estimate.Reading, growth float64) *rareValues 
 	}
 	spread /= math.Sqrt(growth)
 	for _, v := range d.rareValues()[r.Part.Index] {
-		if d.missed(r, v, missing{growth: growth, times: 1}) > tolerableBias*spread || d.missed(r, v, missing{growth: growth, times: fewOccurrences}) > lumpyBias*spread {
+		if d.missed(r, v, missing{growth: growth, times: 1}) > tolerableBias*spread || d.missed(r, v, missing{growth: growth, times: fewOccurrences}) > atomBias*spread {
 			return v
 		}
 	}

@@ -16,7 +16,7 @@ func remedyCases() map[string]remedyCase {
 		rareLoss   = poisson + "service: {exponential: {}}, load: 0.5, capacity: 14}\nrun: {?}"
 		surge      = "queue: {arrival: {mmpp: {rates: [0.5, 0.7], generator: [{rates: [0, 1e-4]}, {rates: [1e-3, 0]}]}}, service: {exponential: {}}}\nrun: {?}"
 		bucket     = poisson + smallPort + "shaper: {rate: 0.9, burst: 300}}\nrun: {?}"
-		lumpy      = poisson + "service: {discrete: {values: [1, 200], probabilities: [0.999999, 1e-6]}}, load: 0.5}\nrun: {?}"
+		longOne    = poisson + "service: {discrete: {values: [1, 200], probabilities: [0.999999, 1e-6]}}, load: 0.5}\nrun: {?}"
 		number     = `(\S+?)`
 	)
 	return map[string]remedyCase{
@@ -36,8 +36,8 @@ func remedyCases() map[string]remedyCase {
 		"more arrivals":             {rareLoss, "blocked_fraction", "few events", "Raise arrivals", "arrivals: 3e5", "arrivals: 1e7"},
 		"longer batches":            {rareLoss, "blocked_fraction", "few events", "Raise batch_size", "batch_size: 2e4", "batch_size: 5e5"},
 		"naming a target":           {rareLoss, "blocked_fraction", "few events", "Name it in targets", "precision: 0.2, targets: [mean_wait]", "precision: 0.2, targets: [blocked_fraction]"},
-		"arrivals for a value":      {lumpy, wait, "rare values", "Set arrivals to " + number + " or", "arrivals: 1e5", "arrivals: $1"},
-		"a budget for a value":      {lumpy, wait, "rare values", "Set max_arrivals to " + number + " or", "precision: 0.1, max_arrivals: 1e5", "precision: 0.1, max_arrivals: $1"},
+		"arrivals for a value":      {longOne, wait, "rare values", "Set arrivals to " + number + " or", "arrivals: 1e5", "arrivals: $1"},
+		"a budget for a value":      {longOne, wait, "rare values", "Set max_arrivals to " + number + " or", "precision: 0.1, max_arrivals: 1e5", "precision: 0.1, max_arrivals: $1"},
 		"arrivals for a phase":      {surge, wait, "rare phase", "Set arrivals to " + number + " or", "arrivals: 2e5", "arrivals: $1"},
 		"a budget for a phase":      {surge, wait, "rare phase", "Set max_arrivals to " + number + " or", "precision: 0.1, max_arrivals: 3e5", "precision: 0.1, max_arrivals: $1"},
 		"batches for a phase":       {surge, wait, "rare phase", "batch_size " + number + " times", "batch_size: 1e4", "batch_size: $1e4"},

@@ -113,7 +113,7 @@ func TestServicesTooRareToBeSeenGiveAWarning(t *testing.T) {
 }
 
 // In overload the oldest customers of a LIFO queue stay for some 2^40 services. The means are those of FIFO all the same.
-func TestBuriedCustomersCountInTheMeans(t *testing.T) {
+func TestOvertakenCustomersCountInTheMeans(t *testing.T) {
 	for _, discipline := range []string{"lifo", "preemptive_lifo"} {
 		p := simulated(t, markov("load: 2, capacity: 40, discipline: "+discipline)+"run: {arrivals: 1e5}")
 		wantNear(t, p, "mean_number", 39)
