@@ -3,6 +3,7 @@
 package study
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -15,9 +16,11 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/coordinator/internal/track"
+	"github.com/tailsim/tailsim/internal/kernel"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/stats"
@@ -28,6 +31,21 @@ var (
 	firstModel = flag.Uint64("first-model", 1, "the seed of the first")
 	patience   = flag.Float64("patience", 1e8, "arrivals, times the nodes, after which a run is stopped, as max_duration would")
 )
+
+// simulateOrSkip leaves out a model that deadlocks, which a coordinator reports in place of a number.
+func simulateOrSkip(t *testing.T, unit *pb.Unit) *pb.Summary {
+	summary, _, err := kernel.Run(t.Context(), unit)
+	if errors.Is(err, simcore.ErrDeadlock) {
+		t.Skip(err)
+	}
+	if err == nil {
+		err = track.Verify(unit, summary)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return summary
+}
 
 // runPatiently is a default run, stopped where it takes too long. Unlike a clock, a count stops it at the same place every time.
 func runPatiently(t *testing.T, study *Study) *pb.Point {
@@ -44,7 +62,7 @@ func runPatiently(t *testing.T, study *Study) *pb.Point {
 		track.Begin(state, step.GetRound())
 		for i := range step.GetRound().GetUnits() {
 			unit, before := track.Unit(step.GetRound(), i), state.GetSimulated()
-			track.Merge(state, i, summarise(t, unit, nil))
+			track.Merge(state, i, simulateOrSkip(t, unit))
 			work := float64(state.GetSimulated()-before) * nodes
 			if unit.GetKernel() == pb.Kernel_KERNEL_LANES {
 				work /= lanesAdvantage
@@ -71,12 +89,12 @@ func longRun(t *testing.T, spec *pb.StudySpec, study *Study, arrivals float64) *
 	var tallies []*pb.Tally
 	if !keepsPhases(p.Model) {
 		unit.Batches = estimate.BlockCount
-		tallies = summarise(t, unit, nil).GetTallies()
+		tallies = simulateOrSkip(t, unit).GetTallies()
 	}
 	for len(tallies) < estimate.BlockCount {
 		const runs = 4
 		unit.FirstReplication, unit.Warmup, unit.Restarts, unit.BatchSize = unit.GetFirstReplication()+1, 1e5, runs-1, uint64(arrivals/estimate.BlockCount/runs)
-		tallies = append(tallies, summarise(t, unit, nil).GetTallies()...)
+		tallies = append(tallies, simulateOrSkip(t, unit).GetTallies()...)
 	}
 	blocks := track.Filled(tallies)
 	e := estimate.NewEvidence(p.Catalogue, blocks, p.Confidence)
@@ -132,9 +150,9 @@ func (s score) String() string {
 }
 
 type trustScore struct {
-	all, ofTargets                     score
-	targets, warned, unfinished, alone int
-	worst                              float64
+	all, ofTargets                             score
+	models, targets, warned, unfinished, alone int
+	worst                                      float64
 }
 
 func (s *trustScore) add(t *testing.T, result *pb.Point, references map[string]reference) {
@@ -170,7 +188,7 @@ func (s *trustScore) add(t *testing.T, result *pb.Point, references map[string]r
 			}
 		}
 	}
-	if result.GetStopReason() != pb.StopReason_STOP_REASON_PRECISION {
+	if s.models++; result.GetStopReason() != pb.StopReason_STOP_REASON_PRECISION {
 		s.unfinished++
 	}
 }
@@ -200,7 +218,7 @@ func TestRandomModelsAreCoveredOrWarned(t *testing.T) {
 		}
 	})
 	fmt.Printf("%d models, %d stopped early. Unwarned intervals that cover: %v; of targets, %v. Worst miss: %.1f half-widths. "+
-		"Of %d targets, %d warn and %d have no reference.\n", *models, s.unfinished, s.all, s.ofTargets, s.worst, s.targets, s.warned, s.alone)
+		"Of %d targets, %d warn and %d have no reference.\n", s.models, s.unfinished, s.all, s.ofTargets, s.worst, s.targets, s.warned, s.alone)
 	// A model's metrics move together, so a few models tell little more than as many intervals would.
 	slack := 0.0
 	if *models < 1000 {
