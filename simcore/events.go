@@ -67,7 +67,11 @@ func prepare(job *Job) func(ctx context.Context, replication uint64, batches []T
 	if q, ok := job.AsQueue(); ok && job.Backlog == 0 && job.Restarts == 0 && !job.Watch {
 		if loop, ok := fifo.New(q, job.Measures); ok {
 			return func(ctx context.Context, replication uint64, batches []Tally) error {
-				return runBatches(ctx, job, loop.Start(job.Seed, replication).Run, nil, batches)
+				r := loop.Start(job.Seed, replication)
+				if err := r.Run(ctx, job.Warmup, nil); err != nil {
+					return err
+				}
+				return runBatches(ctx, job, r.Run, nil, batches)
 			}
 		}
 	}
@@ -75,6 +79,9 @@ func prepare(job *Job) func(ctx context.Context, replication uint64, batches []T
 	return func(ctx context.Context, replication uint64, batches []Tally) error {
 		r := kernel.Start(job.Seed, replication)
 		for left := job.Restarts; ; left-- {
+			if err := r.WarmUp(job.Warmup, func(arrivals uint64) error { return r.Run(ctx, arrivals, nil) }); err != nil {
+				return err
+			}
 			if err := runBatches(ctx, job, r.Run, r.AddState, batches); err != nil || left == 0 {
 				return err
 			}
@@ -84,10 +91,11 @@ func prepare(job *Job) func(ctx context.Context, replication uint64, batches []T
 }
 
 func runBatches(ctx context.Context, job *Job, run func(context.Context, uint64, *Tally) error, addState func([]float64) []float64, batches []Tally) error {
-	discard := job.Warmup
 	for i := range batches {
-		if err := run(ctx, discard, nil); err != nil {
-			return err
+		if i > 0 {
+			if err := run(ctx, job.BatchGap, nil); err != nil {
+				return err
+			}
 		}
 		if job.Watch {
 			batches[i].State = addState(batches[i].State)
@@ -95,7 +103,6 @@ func runBatches(ctx context.Context, job *Job, run func(context.Context, uint64,
 		if err := run(ctx, job.BatchSize, &batches[i]); err != nil {
 			return err
 		}
-		discard = job.BatchGap
 	}
 	return nil
 }

@@ -100,6 +100,18 @@ func TestWarmupAndGapsDiscardStatisticsButNotState(t *testing.T) {
 	}
 }
 
+// Many of these services are too short to change the clock. The second of each pair still finds the first there, and Erlang B is 0.2.
+func TestATinyServiceOutlastsItsBatch(t *testing.T) {
+	for _, d := range []model.Discipline{model.FIFO, model.ProcessorSharing, model.PreemptiveLIFO} {
+		expect(t, queueOf(markov(0.25), dist.Gamma{Shape: 0.1, Scale: 10}, 1, 1, batches(0, 0, 1), order(d)), model.Measures{}, expectation{"loss", loss, 0.6})
+	}
+}
+
+// With as many sharers as servers nobody is slowed, so the chance of a wait is Erlang's C.
+func TestThoseInLineDoNotDelayTheSharers(t *testing.T) {
+	expect(t, queueOf(markov(2.4), markov(1), 3, unlimited, order(model.ProcessorSharing), shareAmong(3)), model.Measures{}, expectation{"delayed", delayed, 0.647191})
+}
+
 func TestCapacityCountsThoseInService(t *testing.T) {
 	got := runEvents(t, oneBatch(queueOf(constant(1), constant(1000), 2, 5), 100, model.Measures{}))[0]
 	if got.Lost != 95 || got.Served != 2 || got.FullTime != 95 {

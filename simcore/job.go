@@ -31,7 +31,8 @@ type Job struct {
 	// Backlog, if not zero, starts from the opposite state instead: up to that many customers at each node, or as many
 	// as any of its rules heeds, with buckets empty and averages high. Arrivals and services are those of the usual start.
 	Backlog int
-	// Watch asks for Tally.State, which StateNames explains.
+	// Watch asks for Tally.State, which StateNames explains. It is for finding a warm-up: a population with erratic idle
+	// times, which has exponential ones during most of any warm-up, then keeps those.
 	Watch bool
 	// Restarts makes each replication that many further independent runs, summed batch by batch. It suits short runs.
 	Restarts int

@@ -66,3 +66,8 @@ const (
 	// FlowWindow limits a flow's customers among the nodes.
 	FlowWindow Name = "a flow's window"
 )
+
+// OfQueue lists those that a model.Queue can state.
+var OfQueue = Set{
+	Markovian, Batch, Population, BlockSource, WorkloadBands, Replay, LIFO, RandomOrder, ProcessorSharing, PreemptiveLIFO, SharingLimit, OverflowLevel,
+}

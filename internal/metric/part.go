@@ -40,6 +40,8 @@ type Part struct {
 	Capacity int
 	// EpisodeSize is about the number of customers that it takes to fill it, or its servers.
 	EpisodeSize float64
+	// Room is the same where customers come singly.
+	Room        float64
 	meanService float64
 	tails       tailIndexes
 }
@@ -121,6 +123,7 @@ func newWhole(n *model.Network, traffic model.Traffic) *Part {
 	for i, node := range n.Nodes {
 		for _, offer := range traffic.Nodes[i].Flows {
 			p.meanService, p.EpisodeSize = max(p.meanService, offer.Service.Mean()), max(p.EpisodeSize, episodeSize(node, offer)*batch)
+			p.Room = max(p.Room, episodeSize(node, offer))
 		}
 	}
 	if n.Single {

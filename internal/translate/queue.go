@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/internal/invalid"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -87,7 +88,7 @@ func Queue(m *pb.Queue) (model.Queue, error) {
 	}
 	q, ok := n.Queue()
 	if !ok {
-		return q, invalid.Fieldf("", "this takes a G/G/n/K queue, with no classes, scheduler, drop, vacation or shaping; leave those out")
+		return q, invalid.Fieldf("", "this takes only a G/G/n/K queue, and %v; leave that out", feature.OfQueue.Supports(feature.Of(n)))
 	}
 	return q, nil
 }

@@ -119,6 +119,8 @@ func target(m *pb.SplittingTarget) *rare.Target {
 		return rare.Gauge{Offset: g.GetOffset(), Terms: each(g.GetTerms(), func(t *pb.GaugeTerm) rare.Term {
 			return rare.Term{Flow: int(t.GetFlow()), Node: int(t.GetNode()), Weight: t.GetWeight()}
 		})}
+	}), Reserves: each(m.GetReserves(), func(r *pb.Reserve) rare.Reserve {
+		return rare.Reserve{Node: int(r.GetNode()), Gate: r.GetGate(), Weight: r.GetWeight()}
 	})}
 }
 
@@ -130,5 +132,7 @@ func targetMessage(t *rare.Target) *pb.SplittingTarget {
 		return &pb.Gauge{Offset: g.Offset, Terms: each(g.Terms, func(t rare.Term) *pb.GaugeTerm {
 			return &pb.GaugeTerm{Flow: int32(t.Flow), Node: uint32(t.Node), Weight: t.Weight}
 		})}
+	}), Reserves: each(t.Reserves, func(r rare.Reserve) *pb.Reserve {
+		return &pb.Reserve{Node: uint32(r.Node), Gate: r.Gate, Weight: r.Weight}
 	})}
 }

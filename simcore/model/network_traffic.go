@@ -56,7 +56,7 @@ type Offer struct {
 }
 
 // analysed are the features whose waits and losses Traffic allows for. With any other, everybody can wait and be lost.
-var analysed = queueFeatures.With(
+var analysed = feature.OfQueue.With(
 	feature.Priority, feature.PreemptivePriority, feature.RoundRobin, feature.WeightedRoundRobin, feature.DeficitRoundRobin,
 	feature.WeightedFair, feature.WeightedRandom, feature.WeightedRandomBacklog, feature.LongestQueue, feature.ShortestQueue,
 	feature.Egalitarian, feature.GeneralizedSharing, feature.Polling,

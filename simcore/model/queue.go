@@ -109,15 +109,9 @@ func (q Queue) Network() *Network {
 	}
 }
 
-// queueFeatures are those that a Queue can state.
-var queueFeatures = feature.Set{
-	feature.Markovian, feature.Batch, feature.Population, feature.BlockSource, feature.WorkloadBands, feature.Replay,
-	feature.LIFO, feature.RandomOrder, feature.ProcessorSharing, feature.PreemptiveLIFO, feature.SharingLimit, feature.OverflowLevel,
-}
-
 // Queue is the inverse of Queue.Network. It reports false for a network that has more to it than a Queue can state.
 func (n *Network) Queue() (Queue, bool) {
-	if !n.Classless() || queueFeatures.Supports(feature.Of(n)) != nil {
+	if !n.Classless() || feature.OfQueue.Supports(feature.Of(n)) != nil {
 		return Queue{}, false
 	}
 	at, q := n.Nodes[0], n.Flows[0].Source()

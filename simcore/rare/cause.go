@@ -46,19 +46,23 @@ func SplitByCause(n *model.Network, part int) ([]Splitting, error) {
 	}
 	traffic, itineraries := n.Traffic(), n.Itineraries()
 	var plans []Splitting
-	if buffers, _ := findBuffers(n, traffic, part); len(buffers) > mostGauges {
-		whole.Target.Cause, plans = &Cause{Node: Total, Flow: Total}, append(plans, whole)
-	} else {
-		for _, b := range buffers {
-			gauge := Gauge{Terms: b.terms(n, traffic, itineraries)}
-			plans = append(plans, Splitting{Target: &Target{Part: part, Top: b.limit, Gauges: []Gauge{gauge}, Cause: &Cause{Node: b.node, Flow: b.flow}}})
-		}
+	buffers, _ := findBuffers(n, traffic, part)
+	if len(buffers) > mostGauges && !slices.ContainsFunc(n.Nodes, func(at model.Node) bool { return at.Gated() || at.BackPressure }) {
+		whole.Target.Cause, plans, buffers = &Cause{Node: Total, Flow: Total}, append(plans, whole), nil
+	}
+	if len(buffers) > mostCauses {
+		return nil, errManyCauses
+	}
+	for _, b := range buffers {
+		plans = append(plans, Splitting{Target: b.target(n, traffic, itineraries, part)})
 	}
 	for node := range n.Nodes {
 		for _, c := range smoothCauses(n, node, losingOffers(n, traffic, node, part)) {
 			target := &Target{Part: part, Cause: &c}
 			if c.Losing != c.Calm {
-				target.Top = smoothLevels
+				if target.Top = smoothLevels; c.Rule == Average {
+					target.Reserves, _ = findReserves(n, traffic, itineraries, node, c.Losing)
+				}
 			} else {
 				// It loses from the first, so there is nothing to climb.
 				c.Losing++
@@ -67,9 +71,22 @@ func SplitByCause(n *model.Network, part int) ([]Splitting, error) {
 		}
 	}
 	if len(plans) > mostCauses || len(plans) == 0 {
-		return nil, errors.New("its losses have too many causes to follow each")
+		return nil, errManyCauses
 	}
 	return plans, nil
+}
+
+var errManyCauses = errors.New("its losses have too many causes to follow each")
+
+// target has a level for each customer in the buffer, and in its reserves.
+func (b buffer) target(n *model.Network, traffic model.Traffic, itineraries []model.Itinerary, part int) *Target {
+	reserves, depth := findReserves(n, traffic, itineraries, b.node, float64(b.limit))
+	top, gauge := min(int(depth), model.MaxCapacity), Gauge{Terms: b.terms(n, traffic, itineraries)}
+	for i := 0; top != b.limit && i < len(gauge.Terms); i++ {
+		// Rounding must not keep a full buffer below Top.
+		gauge.Terms[i].Weight, gauge.Offset = gauge.Terms[i].Weight*float64(top)/float64(b.limit), 1e-6
+	}
+	return &Target{Part: part, Top: top, Gauges: []Gauge{gauge}, Cause: &Cause{Node: b.node, Flow: b.flow}, Reserves: reserves}
 }
 
 // losingOffers are those at a node whose losses count for a part.
@@ -88,11 +105,7 @@ func smoothCauses(n *model.Network, node int, offers []model.Offer) (causes []Ca
 			from = min(from, offer.Drop.From)
 		}
 		if bucket := offer.Police; bucket != nil {
-			cost := 1.0
-			if size := n.Flows[offer.Flow].Size; size != nil {
-				cost = size.Mean()
-			}
-			causes = append(causes, Cause{Rule: Policer, Node: node, Flow: offer.Flow, Calm: bucket.Burst, Losing: min(cost, bucket.Burst)})
+			causes = append(causes, Cause{Rule: Policer, Node: node, Flow: offer.Flow, Calm: bucket.Burst, Losing: min(meanCost(n.Flows[offer.Flow]), bucket.Burst)})
 		}
 	}
 	if from < float64(n.Nodes[node].Capacity) {

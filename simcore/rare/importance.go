@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/internal/feature"
-
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -23,8 +22,8 @@ const (
 //
 // The level is the number in the buffer that is nearest to losing a customer, plus those upstream who are bound for it. Each of
 // these counts as much as ln(its node's load)/ln(the buffer's load), and 1 at most, as in Villén-Altamirano, "Importance
-// functions for RESTART simulation of general Jackson networks". That level does not see a policer or an average: where those
-// lose customers too, use SplitByCause.
+// functions for RESTART simulation of general Jackson networks". That level sees no policer, average or Reserve: for a
+// model with those, use SplitByCause.
 func SplitNetwork(n *model.Network, part int) (Splitting, error) {
 	if part < Total || part >= n.Parts() {
 		return Splitting{}, errors.New("the network has no such part")

@@ -1,9 +1,8 @@
 package rare
 
 import (
-	"errors"
-
 	"cmp"
+	"errors"
 
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore"
@@ -86,7 +85,7 @@ func (s Splitting) prepare(job simcore.Job) (func(seed, replication uint64) repl
 	for i := len(s.Thresholds) - 1; i >= 0; i-- {
 		weights[i] = weights[i+1] * float64(s.Thresholds[i].Copies)
 	}
-	kernel := event.New(n, model.Measures{}, event.Start{Stays: job.Stays})
+	kernel := event.New(n, model.Measures{}, event.Start{Backlog: job.Backlog, Stays: job.Stays})
 	return func(seed, number uint64) replication {
 		run := kernel.Start(seed, number)
 		return &restart{Splitting: Splitting{s.Thresholds, target}, run: run, readLevel: target.level(run), saved: make([]event.Snapshot, len(s.Thresholds)), weights: weights}
@@ -112,9 +111,13 @@ type restart struct {
 
 func (r *restart) skip(m *meter, arrivals uint64) {
 	r.meter = m
-	for arrivals > 0 && m.spend() {
-		arrivals -= r.advance().Arrived
-	}
+	// The meter keeps any error.
+	_ = r.run.WarmUp(arrivals, func(left uint64) error {
+		for left > 0 && m.spend() {
+			left -= r.advance().Arrived
+		}
+		return m.err
+	})
 }
 
 func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {

@@ -1,6 +1,8 @@
 package rare
 
 import (
+	"slices"
+
 	"github.com/tailsim/tailsim/simcore/internal/event"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -19,6 +21,8 @@ type Target struct {
 	Gauges []Gauge
 	// Cause, if not nil, leaves out the losses that have any other.
 	Cause *Cause
+	// Reserves raise the level as they are used up.
+	Reserves []Reserve
 }
 
 // Gauge reads how near one buffer is to losing a customer, as Offset plus the sum of the Terms.
@@ -41,15 +45,20 @@ func (t *Target) fits(n *model.Network) bool {
 			}
 		}
 	}
-	return t.Cause.fits(n) && t.Part >= Total && t.Part < n.Parts() && t.Top >= 0 && t.Top <= model.MaxCapacity
+	misfit := slices.ContainsFunc(t.Reserves, func(r Reserve) bool { return !r.fits(n) })
+	return !misfit && t.Cause.fits(n) && t.Part >= Total && t.Part < n.Parts() && t.Top >= 0 && t.Top <= model.MaxCapacity
 }
 
 // level returns a function that reads a replication's level.
 func (t *Target) level(run *event.Replication) func() int {
-	top := float64(t.Top)
+	top, read := float64(t.Top), t.reading(run)
+	return func() int { return int(min(t.withReserves(run, max(read(), 0)), top)) }
+}
+
+func (t *Target) reading(run *event.Replication) func() float64 {
 	if c := t.Cause; c != nil && c.Rule != Room {
 		reading := run.Reading(event.Cause{Rule: event.Rule(c.Rule), Node: c.Node, Flow: c.Flow})
-		return func() int { return int(min(max(float64((*reading-c.Calm)/(c.Losing-c.Calm))*top, 0), top)) }
+		return func() float64 { return float64((*reading-c.Calm)/(c.Losing-c.Calm)) * float64(t.Top) }
 	}
 	var counts []*int
 	for _, gauge := range t.Gauges {
@@ -57,7 +66,7 @@ func (t *Target) level(run *event.Replication) func() int {
 			counts = append(counts, run.Count(term.Flow, term.Node))
 		}
 	}
-	return func() int {
+	return func() float64 {
 		highest, rest := 0.0, counts
 		for _, gauge := range t.Gauges {
 			reading := gauge.Offset
@@ -68,6 +77,6 @@ func (t *Target) level(run *event.Replication) func() int {
 				highest = reading
 			}
 		}
-		return int(min(highest, top))
+		return highest
 	}
 }

@@ -18,6 +18,8 @@ type known struct {
 	value      float64
 	// atMost means that the ratio may be lower.
 	atMost bool
+	// offered is the fewest arrivals at the part from which the ratio can be judged.
+	offered float64
 }
 
 // audit needs runs in which the general kernel has kept its clock throughout, as it has if they were all cut in halves.
@@ -31,7 +33,7 @@ func (d *Diagnostics) audit() (biases []Bias) {
 		if k.count != nil {
 			count = k.part.Column(d.Blocks, k.count)
 		}
-		if d.Offered(k.part) < estimate.BlockCount*estimate.EpisodesToTrust {
+		if d.Offered(k.part) < k.offered {
 			continue
 		}
 		sample := stats.Ratio(k.part.Column(d.Blocks, k.sum), count)
@@ -46,19 +48,24 @@ func (d *Diagnostics) audit() (biases []Bias) {
 
 // knownInputs leaves out what rare values could throw off, since those have a check of their own. A nil count is the simulated time.
 func (h *Hazards) knownInputs() (all []known) {
+	// crowd is so many sources that some are always active, whatever the law of their silences.
+	const crowd = 20
 	n, calm := h.model, h.parts[0].ServiceTail() >= 2*metric.SlowTailIndex && h.Lap == 0
 	longMemory := h.LongMemory(1)
 	for i, it := range n.Itineraries() {
 		f, part := n.Flows[i], h.parts[min(1+i, len(h.parts)-1)]
 		add := func(what string, sum, count metric.Sum, value float64, atMost bool) {
-			all = append(all, known{part, what, sum, count, value, atMost})
+			all = append(all, known{part, what, sum, count, value, atMost, estimate.BlockCount * estimate.EpisodesToTrust})
 		}
 		steadyGaps := f.Markovian == nil && h.Lap == 0 && (f.Arrival == nil || (&rareValues{components: []component{{law: f.Arrival, perArrival: 1}}}).harmless())
 		steadyTimes := calm && len(h.rareValues()[part.Index]) == 0
-		if rate, open := f.ArrivalRate(); open && steadyGaps && steadyTimes && len(n.Flows) > 1 && !longMemory {
+		rate, open := f.ArrivalRate()
+		if open && steadyGaps && steadyTimes && len(n.Flows) > 1 && !longMemory {
 			add("the arrival rate", metric.Arrivals, nil, rate, false)
 		}
-		if f.Population > 0 && steadyGaps && steadyTimes && f.BatchSizes == nil && !f.BlockSource && f.WorkloadBands == nil {
+		// A run is held up only while all its sources are silent, so their tail indices, less one each, add up.
+		manySources := f.Arrival != nil && h.Lap == 0 && float64(f.Population)*(f.Arrival.TailIndex()-1) >= 2*metric.SlowTailIndex && f.Population >= crowd
+		if f.Population > 0 && (steadyGaps || manySources) && steadyTimes && f.BatchSizes == nil && !f.BlockSource && f.WorkloadBands == nil {
 			// Little's law, over those present and those who are idle.
 			add("the population", func(t *tally.Tally) float64 {
 				return max(metric.Present(t), t.Area) + float64(t.Arrivals)*meanGap(f)
@@ -68,8 +75,13 @@ func (h *Hazards) knownInputs() (all []known) {
 		for hop, visits := range it.Visits() {
 			treatment := n.Treatment(i, it.Hops[hop].Node)
 			if work += visits * treatment.Service.Mean(); f.Size == nil && len(f.Routes) == 0 {
-				if treatment.Police != nil {
-					add("the policed rate", metric.Served, nil, treatment.Police.Rate, true)
+				switch police := treatment.Police; {
+				case police != nil && open && police.Rate < rate && steadyGaps:
+					// A sparse flow's few arrivals tell this, once its losses would be enough to count.
+					passed := police.Rate / rate
+					all = append(all, known{part, "the share policed through", metric.Served, metric.Arrivals, passed, true, fewOccurrences * f.Source().MeanBatch() / (1 - passed)})
+				case police != nil:
+					add("the policed rate", metric.Served, nil, police.Rate, true)
 				}
 				if shaper := n.Nodes[it.Hops[hop].Node].Shaper; shaper != nil {
 					add("the shaped rate", metric.Served, nil, shaper.Rate, true)

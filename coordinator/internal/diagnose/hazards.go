@@ -27,9 +27,11 @@ type Hazards struct {
 	// These take time, and so are worked out on first use.
 	rareValues func() [][]*rareValues
 	// times, which comes with rareValues, has the times of the whole, of each flow and of each node.
-	times      []*rareValues
-	phases     func() []phases
-	stateNames func() []string
+	times []*rareValues
+	// overflowing, which does too, is set for ordinary batches of which one can overflow a room. That matters to a rare loss.
+	overflowing *rareValues
+	phases      func() []phases
+	stateNames  func() []string
 }
 
 // NewHazards takes a valid model with its parts. The result is safe for concurrent use.
@@ -72,7 +74,7 @@ func (h *Hazards) roughRate(flow int, it model.Itinerary) float64 {
 	for hop, visits := range it.Visits() {
 		node := it.Hops[hop].Node
 		demand := visits * h.model.Treatment(flow, node).Service.Mean()
-		if cycle += demand; !h.traffic.Flows[flow].CanLose {
+		if cycle += demand + visits*h.model.Nodes[node].LinkDelay; !h.traffic.Flows[flow].CanLose {
 			most = min(most, float64(h.model.Nodes[node].Servers)/demand)
 		}
 	}

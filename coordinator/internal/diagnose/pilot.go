@@ -108,6 +108,11 @@ func (p *Pilot) Drifting() string {
 	return p.find(lateHalf, func(_ *watched, v view) bool { return v.drifts() })
 }
 
+// StateDrifts reports whether that is a number of the kernel's state, whose other extreme may be nearer to where it rests.
+func (p *Pilot) StateDrifts() bool {
+	return p.find(lateHalf, func(w *watched, v view) bool { return w.part == nil && v.drifts() }) != ""
+}
+
 // Forgotten returns the batches that a warm-up needs: a multiple of those after which nothing moves and the starts agree. They must
 // agree on the sums; a number that rests at another level, and changes no sum, does not matter. It returns 0 if they never do.
 func (p *Pilot) Forgotten() int {
@@ -119,6 +124,12 @@ func (p *Pilot) Forgotten() int {
 		}
 	}
 	return 0
+}
+
+// Untested reports whether a number rests apart while some flow has come too seldom, in batches of this size, to show what that does to it.
+func (p *Pilot) Untested(batchSize uint64) bool {
+	return slices.Min(p.hazards.rates)/p.hazards.rate*float64(batchSize) < 1 &&
+		p.find(lateHalf, func(w *watched, v view) bool { return w.part == nil && v.apart() }) != ""
 }
 
 // Unsettled names what keeps the start from being forgotten. It reports true if nothing moves any more, so that the starts have come to rest apart.

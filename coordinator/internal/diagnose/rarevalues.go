@@ -41,12 +41,14 @@ type component struct {
 	perArrival float64
 	// piles is the value up to which the waits that one causes grow as its square, until it has filled the room. It is 0 where one holds nobody up.
 	piles float64
+	// grace is how long one may last before it holds anybody up.
+	grace float64
 }
 
 // add joins like components.
 func (v *rareValues) add(c component) {
 	for i := range v.components {
-		if known := &v.components[i]; known.piles == c.piles && reflect.DeepEqual(known.law, c.law) {
+		if known := &v.components[i]; known.piles == c.piles && known.grace == c.grace && reflect.DeepEqual(known.law, c.law) {
 			known.perArrival += c.perArrival
 			return
 		}
@@ -78,9 +80,12 @@ func (h *Hazards) findRareValues() [][]*rareValues {
 	}
 	batches := &rareValues{what: "batches", customers: 1, busy: times[0].busy}
 	for i, f := range n.Flows {
-		batches.add(component{batchLaw(f.BatchSizes), h.rates[i] / h.rate / f.Source().MeanBatch(), float64(h.parts[0].Capacity)})
+		batches.add(component{law: batchLaw(f.BatchSizes), perArrival: h.rates[i] / h.rate / f.Source().MeanBatch(), piles: float64(h.parts[0].Capacity)})
 	}
-	shared := slices.DeleteFunc([]*rareValues{times[0], batches}, (*rareValues).harmless)
+	shared := slices.DeleteFunc([]*rareValues{times[0], batches, h.costs()}, (*rareValues).harmless)
+	if !slices.Contains(shared, batches) && slices.ContainsFunc(n.Flows, func(f model.Flow) bool { return float64(len(f.BatchSizes)-1) > h.parts[0].Room }) {
+		h.overflowing = batches
+	}
 	byPart := make([][]*rareValues, len(h.parts))
 	for i := range byPart {
 		if byPart[i] = shared; i > 0 && !times[i].harmless() {
@@ -89,6 +94,23 @@ func (h *Hazards) findRareValues() [][]*rareValues {
 	}
 	h.times = times
 	return byPart
+}
+
+// costs are the sizes that buckets count. One large size can empty a bucket, however quickly it is served.
+func (h *Hazards) costs() *rareValues {
+	v := &rareValues{what: "sizes", busy: 1}
+	var total, count float64
+	for node, at := range h.traffic.Nodes {
+		for _, offer := range at.Flows {
+			if size := h.model.Flows[offer.Flow].Size; size != nil && (offer.Police != nil || h.model.Nodes[node].Shaper != nil) {
+				c := component{law: size, perArrival: h.rates[offer.Flow] * offer.Visits / h.rate, piles: size.Mean()}
+				total, count = total+c.perArrival*size.Mean(), count+c.perArrival
+				v.add(c)
+			}
+		}
+	}
+	v.customers = count / total
+	return v
 }
 
 func (h *Hazards) component(node int, hold metric.Hold) component {
@@ -107,6 +129,9 @@ func (h *Hazards) component(node int, hold metric.Hold) component {
 	if hold.Flow < 0 {
 		// Such times cannot take up more than all the time.
 		c.perArrival = 1 / (h.rate * hold.Law.Mean())
+	}
+	if tokens := at.TokenBucket; tokens != nil && hold.Flow < 0 && reflect.DeepEqual(hold.Law, tokens.Gap) {
+		c.grace = float64(tokens.Depth) / rate
 	}
 	if room = min(room, float64(at.Capacity)); metric.OverloadOf(at, traffic.Load).Least == 1 && traffic.CanWait {
 		if c.piles = room / rate; room == model.Unlimited {
@@ -135,11 +160,14 @@ func (v *rareValues) harmless() bool {
 	for _, c := range v.components {
 		total, count = total+c.perArrival*c.law.Mean(), count+c.perArrival
 	}
-	return !slices.ContainsFunc(v.components, func(c component) bool {
-		return slices.ContainsFunc([]float64{7.5, 15, 30}, func(depth float64) bool {
-			return dist.InverseSurvival(c.law, math.Exp(-depth)) > ordinary*depth*total/count
-		})
-	})
+	for _, c := range v.components {
+		for depth := 7.5; depth <= 30; depth += 2.5 {
+			if c.law.Survival(ordinary*depth*total/count) > math.Exp(-depth) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // beyond is the value that so many arrivals can expect to see exceeded the given number of times.
@@ -163,9 +191,14 @@ type excess struct{ piling, passing float64 }
 func (e excess) sum() float64 { return e.piling + e.passing }
 
 // excessOver takes the effect of a value to be itself, or with waits, x min(x, piles): those whom it holds up, times how long.
-func (v *rareValues) excessOver(value float64, waits bool) (e excess) {
+// A value counts only beyond from, too, after its grace.
+func (v *rareValues) excessOver(least, from float64, waits bool) (e excess) {
 	whole := 0.0
 	for _, c := range v.components {
+		value := least
+		if from > 0 {
+			value = max(least, from+c.grace)
+		}
 		effect, power, over := func(x float64) float64 { return x }, 1.0, &e.passing
 		if c.piles > 0 {
 			over = &e.piling
@@ -212,7 +245,7 @@ func (d *Diagnostics) excess(key excessKey) excess {
 		if key.outlasting != 0 && v.lasts {
 			value = min(value, key.outlasting/v.customers)
 		}
-		e = v.excessOver(max(value, key.from), key.waits)
+		e = v.excessOver(value, key.from, key.waits)
 		d.excesses[key] = e
 	}
 	return e
@@ -231,6 +264,7 @@ func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) flo
 		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*r.Estimate
 	case r.Rare != nil:
 		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
+		filling *= r.Part.Room / r.Part.EpisodeSize
 		key.arrivals, key.from, chance = float64(r.Rare.Main().Total.Arrivals), filling, r.Estimate
 	case r.Unseen:
 		// The bound allows for episodes of ordinary size.
@@ -262,7 +296,11 @@ func (d *Diagnostics) unsampled(r estimate.Reading, growth float64) *rareValues 
 		spread = cmp.Or(r.ShareError, 1/float64(d.Arrivals))
 	}
 	spread /= math.Sqrt(growth)
-	for _, v := range d.rareValues()[r.Part.Index] {
+	all := d.rareValues()[r.Part.Index]
+	if r.Rare != nil && d.overflowing != nil {
+		all = append(slices.Clone(all), d.overflowing)
+	}
+	for _, v := range all {
 		if d.missed(r, v, missing{growth: growth, times: 1}) > tolerableBias*spread || d.missed(r, v, missing{growth: growth, times: fewOccurrences}) > atomBias*spread {
 			return v
 		}
@@ -301,7 +339,7 @@ func (h *Hazards) ServiceWarmup(part *metric.Part, share float64) uint64 {
 	v := *h.times[part.Index]
 	v.components = slices.DeleteFunc(slices.Clone(v.components), func(c component) bool { return c.law.TailIndex() < metric.SlowTailIndex })
 	warmup := uint64(64)
-	for warmup < longest && v.excessOver(float64(warmup)/v.customers, false).sum() > share {
+	for warmup < longest && v.excessOver(float64(warmup)/v.customers, 0, false).sum() > share {
 		warmup *= 2
 	}
 	return warmup

@@ -81,18 +81,20 @@ func (e *Evidence) readQuantile(m *metric.Metric) Reading {
 		}
 	}
 	at := all.quantile(p)
-	above := stats.Ratio(
-		m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).above(at) }),
-		m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).count() }))
-	r := e.ReadSample(&metric.Metric{Part: m.Part, Certain: m.Certain, PerEvent: 1}, above)
-	share, ofShare, atom := r.Estimate, r.Interval, at.excess == 0
+	readShare := func(count func(delays) float64) Reading {
+		return e.ReadSample(&metric.Metric{Part: m.Part, Certain: m.Certain, PerEvent: 1}, stats.Ratio(
+			m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return count(e.delaysOf(t, m.Quantile)) }),
+			m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).count() })))
+	}
+	above, atom := readShare(func(d delays) float64 { return d.above(at) }), at.excess == 0
+	r, from := above, above
 	if atom {
-		// Within the atom at an origin it does not matter how few values lie above.
-		r.Episodes = math.Inf(1)
+		// Within the atom at an origin it does not matter how few values lie above. Whether the quantile may lie below the
+		// atom is told by the share from the atom on.
+		r.Episodes, from = math.Inf(1), readShare(func(d delays) float64 { return delays{pieces: d.pieces[at.piece:]}.count() })
 	}
 	ends := func(method Method, level float64) (lower, upper position) {
-		i := ofShare(method, level)
-		return all.quantile(p + i.Lower - share), all.quantile(p + i.Upper - share)
+		return all.quantile(p + from.Interval(method, level).Lower - from.Estimate), all.quantile(p + above.Interval(method, level).Upper - above.Estimate)
 	}
 	sampled := func(level float64) float64 {
 		lower, upper := ends(stats.Sample.Jackknife, level)
@@ -100,6 +102,8 @@ func (e *Evidence) readQuantile(m *metric.Metric) Reading {
 	}
 	r.Estimate, r.Unseen, r.HalfWidth = all.time(at), false, sampled(e.Confidence)
 	r.ShareError, r.StandardError = r.StandardError, sampled(oneSigma)
+	// One block's share matters little where the bin, and not the spread, makes the interval.
+	r.Dominated = r.Dominated && r.HalfWidth > halfWidth(all.resolution(at))/4
 	r.Settled = r.Settled || atom && r.HalfWidth == 0 && !r.Broken
 	r.Interval = func(method Method, level float64) stats.Interval {
 		lower, upper := ends(method, level)

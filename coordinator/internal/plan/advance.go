@@ -48,15 +48,16 @@ func (p *Point) Advance(t *statev1.Track) Decision {
 	if round := a.nextTrial(t.GetRound(), needs); round != nil {
 		return begin(t, f, round, 0)
 	}
-	switch furthest := slices.MaxFunc(needs, func(a, b need) int { return cmp.Compare(a.growth, b.growth) }); {
+	unmet := slices.DeleteFunc(needs, func(n need) bool { return n.growth <= 1 })
+	switch affordable := slices.DeleteFunc(slices.Clone(unmet), func(n need) bool { return a.Spent >= a.BudgetOf(n.Reading) }); {
 	case p.FixedArrivals() != 0:
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_DESIGN}
-	case furthest.growth <= 1:
+	case len(unmet) == 0:
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_PRECISION}
-	case a.Spent >= p.Budget():
+	case len(affordable) == 0:
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_MAX_ARRIVALS}
 	default:
-		round, remaining := a.grow(furthest)
+		round, remaining := a.grow(slices.MaxFunc(affordable, func(a, b need) int { return cmp.Compare(a.growth, b.growth) }))
 		return begin(t, f, round, remaining)
 	}
 }

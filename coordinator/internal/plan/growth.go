@@ -73,9 +73,22 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 	return growth
 }
 
+// BudgetOf is the arrivals up to which a target may go on.
+func (a *Assessment) BudgetOf(r estimate.Reading) uint64 {
+	causes := a.causesOf(r.Metric)
+	reached := slices.ContainsFunc(causes, func(i int) bool {
+		target := a.Findings.GetRareTargets()[i]
+		return bestTrial(target) != nil || len(target.GetTrials()) == 0
+	})
+	if r.Unseen && a.Point.maxArrivals == 0 && len(causes) > 0 && !reached {
+		return unreachedMaxArrivals
+	}
+	return a.Point.Budget()
+}
+
 // grow plans the next round for the target that is furthest from its precision, and returns the arrivals that are expected to remain.
 func (a *Assessment) grow(n need) (round *statev1.Round, remaining float64) {
-	allowed := a.Point.Budget() - a.Spent
+	allowed := a.BudgetOf(n.Reading) - a.Spent
 	if i, wanted := a.neediestCause(n); i >= 0 {
 		sampler, spent := a.Findings.GetRareTargets()[i].GetChosen(), float64(a.weighings[i].Total.Effort)
 		wanted = min(wanted, float64(allowed))

@@ -22,7 +22,7 @@ const (
 	pilotBlocks                           = diagnose.PilotReplications * diagnose.PilotBatches
 	// pilotsPerRun is the most that pilots may cost, in runs of the length that a study fixes. Two stages are always allowed.
 	pilotsPerRun, leastPilotBudget = 4, 2 * pilotBlocks * firstPilotBatch * (1 + pilotGrowth)
-	// After so many arrivals of the general kernel, a pilot takes a start that is on its way back for one that has come back.
+	// After so many arrivals of the general kernel, a pilot takes a start that is on its way to the other for one that has got there.
 	// After patientPilot, it takes a backlog that has only grown for unstable, and, unless a budget was given,
 	// starts that rest apart for two states.
 	briefPilot, patientPilot = 1 << 21, 1 << 24
@@ -37,9 +37,14 @@ func (p *Point) pilotBudget() float64 {
 	}
 	if p.warmup != nil {
 		// It only has to tell whether the warm-up that was given is enough.
-		budget = min(budget, max(briefPilot*p.speed(model.Measures{}), 2*pilotBlocks*float64(*p.warmup)))
+		budget = min(budget, max(briefPilot*p.speed(model.Measures{}), pilotBlocks*float64(*p.warmup)))
 	}
 	return max(budget, leastPilotBudget)
+}
+
+// affords reports whether the budget allows a pilot from so many further starts.
+func (p *Point) affords(f *statev1.Findings, batchSize uint64, starts float64) bool {
+	return float64(f.GetPilotArrivals())+starts*pilotBlocks*float64(batchSize) <= p.pilotBudget()
 }
 
 // leastWarmup is what the model alone asks for, with the cause.
@@ -98,26 +103,33 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 		opposite = nil
 	}
 	pilot, batchSize := p.Hazards.NewPilot(usual, opposite), unit.GetBatchSize()
-	drifting := pilot.Drifting()
+	drifting, spent, batches := pilot.Drifting(), float64(f.GetPilotArrivals())/p.speed(model.Measures{}), 0
 	// Where no backlog can ever form, there is no other start to compare with.
-	if opposite == nil && drifting == "" && !p.Whole().NeverFull {
+	if opposite == nil && !p.Whole().NeverFull && (drifting == "" || spent >= briefPilot/2 && pilot.StateDrifts() && p.affords(f, batchSize, 1)) {
 		return p.pilotRound(f, batchSize, p.backlog(usual))
 	}
 	f.Stays = p.stays(usual)
-	spent, batches := float64(f.GetPilotArrivals())/p.speed(model.Measures{}), 0
 	if drifting == "" {
 		batches = pilot.Forgotten()
 	}
 	if batches == 0 && spent >= briefPilot && pilot.Returning() {
 		batches = diagnose.PilotBatches / 2
 	}
+	if batches == 0 && drifting != "" && opposite != nil {
+		if reversed := p.Hazards.NewPilot(opposite, usual); reversed.Returning() {
+			pilot, batches, f.Backlog = reversed, diagnose.PilotBatches/2, unit.GetBacklog()
+		}
+	}
+	longer := (batchSize+offBeat)*pilotGrowth - offBeat
+	last := !p.affords(f, longer, 2)
+	if batches > 0 && f.GetBacklog() == 0 && !last && spent < patientPilot/2 && pilot.Untested(batchSize) {
+		return p.pilotRound(f, longer, 0)
+	}
 	if batches > 0 {
 		p.endPilot(f, pilot, uint64(batches)*batchSize)
 		return nil
 	}
 	what, atRest := pilot.Unsettled()
-	longer := (batchSize+offBeat)*pilotGrowth - offBeat
-	last := float64(f.GetPilotArrivals())+2*pilotBlocks*float64(longer) > p.pilotBudget()
 	switch growing := pilot.Growing(); {
 	case growing != "" && spent >= patientPilot/2:
 		f.Doubt, what = statev1.Doubt_DOUBT_UNSTABLE, growing
@@ -149,6 +161,10 @@ func (p *Point) endPilot(f *statev1.Findings, pilot *diagnose.Pilot, warmup uint
 		f.ShortRun = max(used/4, 16)
 	case persistence > slow || p.Hazards.LongMemory(firstLevelLength):
 		f.ShortRun = max(2*used, firstPilotBatch)
+	}
+	// Starting a source costs about as much as an arrival.
+	for i := 0; f.GetShortRun() > 0 && i < len(p.Model.Flows); i++ {
+		f.ShortRun = max(f.GetShortRun(), uint64(p.Model.Flows[i].Population))
 	}
 }
 

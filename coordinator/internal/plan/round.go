@@ -43,7 +43,7 @@ func (p *Point) baseUnit(f *statev1.Findings, series, warmup, batchSize uint64) 
 	if p.independentPoints {
 		first |= uint64(p.Index) << pointShift
 	}
-	unit := &pb.Unit{Seed: p.Seed, FirstReplication: first, Warmup: warmup, Batches: 1, BatchSize: batchSize, Stays: f.GetStays()}
+	unit := &pb.Unit{Seed: p.Seed, FirstReplication: first, Warmup: warmup, Batches: 1, BatchSize: batchSize, Stays: f.GetStays(), Backlog: f.GetBacklog()}
 	translate.SetModel(unit, p.Model)
 	return unit
 }

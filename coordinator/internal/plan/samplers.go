@@ -103,7 +103,8 @@ func (p *Point) dropOutdatedSamplers(f *statev1.Findings) {
 		return
 	}
 	_, mixed := causes[0][0].(rare.Mixture)
-	if used := feature.Of(p.Model); mixed && sampler.GetTilting() != nil || used.Has(feature.Police) || used.Has(feature.Averaging) {
+	unseen := []feature.Name{feature.Police, feature.Averaging, feature.Shaper, feature.TokenBucket, feature.StartWindow, feature.BackPressure}
+	if mixed && sampler.GetTilting() != nil || slices.ContainsFunc(unseen, feature.Of(p.Model).Has) {
 		f.RareTargets = nil
 	}
 }

@@ -21,6 +21,8 @@ const (
 	defaultMaxArrivals = 10_000_000_000
 	// erraticMaxArrivals is the default budget when a target has infinite variance, so that more would gain little.
 	erraticMaxArrivals = 200_000_000
+	// unreachedMaxArrivals is the default budget of a loss that neither plain runs nor splitting have met, and that may be impossible.
+	unreachedMaxArrivals = 20_000_000
 
 	mostArrivals  = track.MostArrivals
 	mostListed    = 32

@@ -59,7 +59,7 @@ func Estimates(p *plan.Point, t *statev1.Track, f *statev1.Findings, reason pb.S
 		}
 		message := metricMessage(a, r)
 		result.Metrics[string(m.Name)] = message
-		if cause := shortfall(a); cause != "" && message.GetTarget() && a.Growth(r) > 1 {
+		if cause := shortfall(a, r); cause != "" && message.GetTarget() && a.Growth(r) > 1 {
 			result.Warnings = append(result.Warnings, fmt.Sprintf("%s did not reach the precision of %g%%: %s", m.Name, 100*p.Precision, cause))
 		}
 	}
@@ -80,17 +80,17 @@ func noEstimate(f *statev1.Findings, reason pb.StopReason) string {
 	}
 	if f.GetPilot() && f.GetDoubted() != "" {
 		return fmt.Sprintf("There is no estimate: the study ended while its pilot runs were waiting for %s to settle. %s "+
-			"A warmup of your own would cut the wait short.", f.GetDoubted(), remedy)
+			"A short warmup of your own would end the wait, at the cost of a bias.", f.GetDoubted(), remedy)
 	}
 	return "There is no estimate: the study ended before it had measured two blocks. " + remedy
 }
 
 // shortfall says why a study that was cut short left a target unfinished.
-func shortfall(a *plan.Assessment) string {
+func shortfall(a *plan.Assessment, r estimate.Reading) string {
 	switch {
 	case !a.Thorough:
 	case a.Limit == diagnose.ByBudget:
-		return fmt.Sprintf("the budget of %g arrivals ran out. Raise max_arrivals, or ask for a coarser precision.", float64(a.Point.Budget()))
+		return fmt.Sprintf("the budget of %g arrivals ran out. Raise max_arrivals, or ask for a coarser precision.", float64(a.BudgetOf(r)))
 	case a.Limit == diagnose.ByTime:
 		return "the time ran out. Raise max_duration, add workers, or ask for a coarser precision."
 	case a.Limit == diagnose.ByUser:

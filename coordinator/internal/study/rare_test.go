@@ -98,6 +98,37 @@ func TestAPolicerBesideABufferCountsInARareLoss(t *testing.T) {
 	wantTrusted(t, p, "loss_probability", 3.170703925e-08)
 }
 
+// Each buffer alone would lose a hundred times less. The values are from Markov chains.
+func TestRareLossesThatFirstUseUpAReserve(t *testing.T) {
+	for text, want := range map[string]float64{
+		"queue: {capacity: 13, service: {exponential: {mean: 0.2}}, arrival: {exponential: {}}, token_bucket: {gap: {exponential: {rate: 1.3}}, depth: 45}}": 6.705714e-08,
+		`network: {nodes: [{name: a, service: {exponential: {mean: 0.2}}, capacity: 12}, {name: b, service: {exponential: {mean: 0.75}}, capacity: 40, back_pressure: true}],
+			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`: 9.805343e-08,
+	} {
+		t.Run(text[:5], func(t *testing.T) {
+			t.Parallel()
+			wantTrusted(t, simulated(t, text+"\nrun: {precision: 0.2, targets: [loss_probability]}"), "loss_probability", want)
+		})
+	}
+}
+
+// One such batch or size loses more than all that splitting can find.
+func TestARareValueThatOverflowsAloneGetsAWarning(t *testing.T) {
+	const port = "queue: {capacity: 25, service: {exponential: {mean: 0.3}}, "
+	for text, what := range map[string]string{
+		port + "arrival: {exponential: {}}, batch: {table: {sizes: [1, 26], probabilities: [0.99999999, 1e-8]}}}":                     "batches",
+		port + "classes: [{name: a, arrival: {exponential: {}}}, {name: b, arrival: {exponential: {mean: 1e8}}, batch: {size: 30}}]}": "batches",
+		`queue: {link_rate: 1000, classes: [{name: a, arrival: {exponential: {}}, police: {rate: 1.5, burst: 30},
+			size: {discrete: {values: [1, 100], probabilities: [0.999999999, 1e-9]}}}]}`: "sizes",
+	} {
+		t.Run(what, func(t *testing.T) {
+			t.Parallel()
+			p := simulated(t, text+"\nrun: {precision: 0.3, targets: [loss_probability]}")
+			wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), what+" too rare")
+		})
+	}
+}
+
 // Each class has a room of its own and a server to spare, so each loses as Erlang's formula says.
 func TestSeveralRareLossesInOnePoint(t *testing.T) {
 	p := simulated(t, `queue: {service: {exponential: {}}, servers: 30, classes: [{name: a, arrival: {exponential: {}}, capacity: 10},

@@ -34,6 +34,12 @@ func TestSlowPartsGiveRightValuesWithNoWarning(t *testing.T) {
 			"queue: {arrival: {lomax: {shape: 1.5, mean: 10}}, service: {exponential: {}}, population: 100, servers: 12, capacity: 12}",
 			map[string]float64{"loss_probability": 0.08325409531},
 		},
+		"long silences near saturation": {
+			"queue: {arrival: {lomax: {shape: 1.2, mean: 80}}, service: {exponential: {}}, population: 100}", map[string]float64{"mean_wait": 19.40080288},
+		},
+		"a bucket too deep to wait for": {
+			"queue: {" + smallPort + fmt.Sprintf(poissonClass, ", police: {rate: 0.9, burst: 1e6}") + "}", map[string]float64{"loss_probability": 0.11424},
+		},
 		"a large population": {
 			"queue: {arrival: {lomax: {shape: 3, mean: 2e5}}, service: {exponential: {}}, population: 100000}", map[string]float64{"mean_wait": 0.999940005},
 		},
@@ -64,6 +70,15 @@ func TestSlowPartsGiveRightValuesWithNoWarning(t *testing.T) {
 	}
 }
 
+// In a short pilot the bucket rests wherever it starts, since its class has hardly come.
+func TestASparseClassMeetsItsPolicer(t *testing.T) {
+	t.Parallel()
+	const sparse = `queue: {service: {exponential: {mean: 0.5}}, classes: [{name: a, arrival: {exponential: {}}},
+		{name: b, arrival: {exponential: {mean: 1000}}, police: {rate: 5e-4, burst: 100}}]}` + "\n"
+	wantTrusted(t, simulated(t, sparse+"run: {targets: [b/throughput], precision: 0.1}"), "b/throughput", 5e-4)
+	wantWarning(t, simulated(t, sparse+"run: {arrivals: 1e5}").GetMetrics()["b/throughput"].GetWarnings(), "biased by the start")
+}
+
 func TestAPilotCostsAFewTimesTheRunAndAGivenWarmupIsObeyed(t *testing.T) {
 	const slow = "queue: {" + smallPort + "arrival: {exponential: {}}, shaper: {rate: 0.9, burst: 1e6}}\n"
 	p := simulated(t, slow+"run: {arrivals: 1e5}")
@@ -86,6 +101,17 @@ func TestALongLinkCostsNothingAndHidesNoQueueing(t *testing.T) {
 		wantTrusted(t, p, "mean_number", (delay+1.5)/2)
 		if m := p.GetMetrics()["sojourn_quantile_0.999"]; m.GetUpper()-m.GetLower() > 0.5 || p.GetDesign().GetWarmup() > 1000 {
 			t.Errorf("%v after a warm-up of %d", m, p.GetDesign().GetWarmup())
+		}
+	}
+}
+
+// Half the sojourns are 0.5 and half 1.5, so no run can tell on which side the median lies.
+func TestAQuantileAtAJumpSpansIt(t *testing.T) {
+	for seed := range 4 {
+		m := simulated(t, "queue: {servers: 3, capacity: 3, arrival: {exponential: {mean: 0.5}}, service: {discrete: {values: [0.5, 1.5], probabilities: [0.5, 0.5]}}}\n"+
+			fmt.Sprintf("run: {measure: [quantiles], arrivals: 1e5, seed: %d}", seed)).GetMetrics()["sojourn_quantile_0.5"]
+		if m.GetLower() != 0.5 || m.GetUpper() != 1.5 {
+			t.Errorf("seed %d: %g to %g", seed, m.GetLower(), m.GetUpper())
 		}
 	}
 }

@@ -607,7 +607,9 @@ type SplittingTarget struct {
 	// The level is the highest of their readings, rounded down.
 	Gauges []*Gauge `protobuf:"bytes,3,rep,name=gauges,proto3" json:"gauges,omitempty"`
 	// Leaves out the losses that have any other cause. Default: all count.
-	Cause         *LossCause `protobuf:"bytes,4,opt,name=cause,proto3" json:"cause,omitempty"`
+	Cause *LossCause `protobuf:"bytes,4,opt,name=cause,proto3" json:"cause,omitempty"`
+	// They raise the level as they are used up.
+	Reserves      []*Reserve `protobuf:"bytes,5,rep,name=reserves,proto3" json:"reserves,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -670,6 +672,77 @@ func (x *SplittingTarget) GetCause() *LossCause {
 	return nil
 }
 
+func (x *SplittingTarget) GetReserves() []*Reserve {
+	if x != nil {
+		return x.Reserves
+	}
+	return nil
+}
+
+// Something that a surge may use up before a node's own backlog grows.
+type Reserve struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of a node.
+	Node uint32 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"`
+	// Whether it is the credit of that node's gate. Default: its places.
+	Gate bool `protobuf:"varint,2,opt,name=gate,proto3" json:"gate,omitempty"`
+	// The share of the highest level that it adds when it is used up.
+	Weight        float64 `protobuf:"fixed64,3,opt,name=weight,proto3" json:"weight,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Reserve) Reset() {
+	*x = Reserve{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Reserve) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Reserve) ProtoMessage() {}
+
+func (x *Reserve) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Reserve.ProtoReflect.Descriptor instead.
+func (*Reserve) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Reserve) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *Reserve) GetGate() bool {
+	if x != nil {
+		return x.Gate
+	}
+	return false
+}
+
+func (x *Reserve) GetWeight() float64 {
+	if x != nil {
+		return x.Weight
+	}
+	return 0
+}
+
 // One of the numbers by which a network turns customers away.
 type LossCause struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -689,7 +762,7 @@ type LossCause struct {
 
 func (x *LossCause) Reset() {
 	*x = LossCause{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -701,7 +774,7 @@ func (x *LossCause) String() string {
 func (*LossCause) ProtoMessage() {}
 
 func (x *LossCause) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -714,7 +787,7 @@ func (x *LossCause) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LossCause.ProtoReflect.Descriptor instead.
 func (*LossCause) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *LossCause) GetRule() LossRule {
@@ -765,7 +838,7 @@ type Gauge struct {
 
 func (x *Gauge) Reset() {
 	*x = Gauge{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -777,7 +850,7 @@ func (x *Gauge) String() string {
 func (*Gauge) ProtoMessage() {}
 
 func (x *Gauge) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -790,7 +863,7 @@ func (x *Gauge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gauge.ProtoReflect.Descriptor instead.
 func (*Gauge) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Gauge) GetOffset() float64 {
@@ -822,7 +895,7 @@ type GaugeTerm struct {
 
 func (x *GaugeTerm) Reset() {
 	*x = GaugeTerm{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -834,7 +907,7 @@ func (x *GaugeTerm) String() string {
 func (*GaugeTerm) ProtoMessage() {}
 
 func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -847,7 +920,7 @@ func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GaugeTerm.ProtoReflect.Descriptor instead.
 func (*GaugeTerm) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *GaugeTerm) GetFlow() int32 {
@@ -884,7 +957,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -896,7 +969,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -909,7 +982,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Threshold) GetLevel() uint32 {
@@ -965,12 +1038,17 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"thresholds\x18\x01 \x03(\v2\x15.tailsim.v1.ThresholdR\n" +
 	"thresholds\x123\n" +
-	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"\x8f\x01\n" +
+	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"\xc0\x01\n" +
 	"\x0fSplittingTarget\x12\x12\n" +
 	"\x04part\x18\x01 \x01(\x05R\x04part\x12\x10\n" +
 	"\x03top\x18\x02 \x01(\rR\x03top\x12)\n" +
 	"\x06gauges\x18\x03 \x03(\v2\x11.tailsim.v1.GaugeR\x06gauges\x12+\n" +
-	"\x05cause\x18\x04 \x01(\v2\x15.tailsim.v1.LossCauseR\x05cause\"\x89\x01\n" +
+	"\x05cause\x18\x04 \x01(\v2\x15.tailsim.v1.LossCauseR\x05cause\x12/\n" +
+	"\breserves\x18\x05 \x03(\v2\x13.tailsim.v1.ReserveR\breserves\"I\n" +
+	"\aReserve\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12\x12\n" +
+	"\x04gate\x18\x02 \x01(\bR\x04gate\x12\x16\n" +
+	"\x06weight\x18\x03 \x01(\x01R\x06weight\"\x89\x01\n" +
 	"\tLossCause\x12(\n" +
 	"\x04rule\x18\x01 \x01(\x0e2\x14.tailsim.v1.LossRuleR\x04rule\x12\x12\n" +
 	"\x04node\x18\x02 \x01(\x05R\x04node\x12\x12\n" +
@@ -1005,7 +1083,7 @@ func file_tailsim_v1_sampler_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_sampler_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_tailsim_v1_sampler_proto_goTypes = []any{
 	(LossRule)(0),           // 0: tailsim.v1.LossRule
 	(*Sampler)(nil),         // 1: tailsim.v1.Sampler
@@ -1016,11 +1094,12 @@ var file_tailsim_v1_sampler_proto_goTypes = []any{
 	(*BigJump)(nil),         // 6: tailsim.v1.BigJump
 	(*Splitting)(nil),       // 7: tailsim.v1.Splitting
 	(*SplittingTarget)(nil), // 8: tailsim.v1.SplittingTarget
-	(*LossCause)(nil),       // 9: tailsim.v1.LossCause
-	(*Gauge)(nil),           // 10: tailsim.v1.Gauge
-	(*GaugeTerm)(nil),       // 11: tailsim.v1.GaugeTerm
-	(*Threshold)(nil),       // 12: tailsim.v1.Threshold
-	(*Distribution)(nil),    // 13: tailsim.v1.Distribution
+	(*Reserve)(nil),         // 9: tailsim.v1.Reserve
+	(*LossCause)(nil),       // 10: tailsim.v1.LossCause
+	(*Gauge)(nil),           // 11: tailsim.v1.Gauge
+	(*GaugeTerm)(nil),       // 12: tailsim.v1.GaugeTerm
+	(*Threshold)(nil),       // 13: tailsim.v1.Threshold
+	(*Distribution)(nil),    // 14: tailsim.v1.Distribution
 }
 var file_tailsim_v1_sampler_proto_depIdxs = []int32{
 	3,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
@@ -1032,18 +1111,19 @@ var file_tailsim_v1_sampler_proto_depIdxs = []int32{
 	4,  // 6: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
 	5,  // 7: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
 	5,  // 8: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
-	13, // 9: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
-	12, // 10: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
+	14, // 9: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
+	13, // 10: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
 	8,  // 11: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
-	10, // 12: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
-	9,  // 13: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
-	0,  // 14: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
-	11, // 15: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	11, // 12: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
+	10, // 13: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
+	9,  // 14: tailsim.v1.SplittingTarget.reserves:type_name -> tailsim.v1.Reserve
+	0,  // 15: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
+	12, // 16: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_sampler_proto_init() }
@@ -1064,7 +1144,7 @@ func file_tailsim_v1_sampler_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_sampler_proto_rawDesc), len(file_tailsim_v1_sampler_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   12,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

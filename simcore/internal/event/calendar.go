@@ -1,6 +1,10 @@
 package event
 
-import "github.com/tailsim/tailsim/simcore/internal/timers"
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/internal/timers"
+)
 
 // kind says what happens at an event.
 type kind int32
@@ -116,6 +120,15 @@ func (r *Replication) takeEvents(most int, count *uint64, until uint64) {
 		}
 		r.endings.settle()
 	}
+}
+
+// after is later than its start for any duration above zero, however small. A service that rounding ended at once would
+// leave before the rest of its batch had come.
+func after(start, duration float64) float64 {
+	if end := start + duration; end > start || duration == 0 {
+		return end
+	}
+	return math.Float64frombits(math.Float64bits(start) + 1)
 }
 
 func (r *Replication) advance(to float64) {

@@ -34,6 +34,15 @@ func (r *Replication) Count(flow, node int) *int {
 	return new(int)
 }
 
+// Used is the share that is spent of the credit of a node's gate, or else of its places.
+func (r *Replication) Used(node int, gate bool) float64 {
+	n := &r.nodes[node]
+	if gate {
+		return n.station.(*nonpreemptive).gate.used(r.now)
+	}
+	return float64(n.meter.Present+n.Capacity-n.room) / float64(n.Capacity)
+}
+
 // Save records the state just after a step.
 func (r *Replication) Save(to *Snapshot) {
 	for _, c := range r.cells[len(to.twins):] {

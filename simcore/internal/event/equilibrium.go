@@ -29,7 +29,9 @@ type sourceEquilibrium struct {
 	residual dist.Sampler
 	// followers weighs the number who come after a customer in its batch.
 	followers feed.Lottery
-	// stays weighs the time that a closed flow's customer spends at each hop, and then idle. Cycle is their sum.
+	// standInMean is that of the exponential times that stand in for the idle times, or zero.
+	standInMean float64
+	// stays weighs the time that a closed flow's customer spends at each hop, on the link after each, and then idle. Cycle is their sum.
 	stays        feed.Lottery
 	cycle        float64
 	shortestStay int
@@ -39,7 +41,7 @@ func (k *Kernel) planStart() {
 	k.residuals = map[[2]int32]dist.Sampler{}
 	rates := make([]float64, len(k.model.Flows))
 	for i, f := range k.model.Flows {
-		s := sourceEquilibrium{chain: newPhaseChain(f.Markovian), followers: followers(f.BatchSizes)}
+		s := sourceEquilibrium{chain: newPhaseChain(f.Markovian), followers: followers(f.BatchSizes), standInMean: standInMean(f)}
 		if _, replayed := dist.Replayed(f.Arrival); f.Arrival != nil && !replayed && (len(rates) > 1 || f.Population > 0) {
 			s.residual, _ = dist.Residual(f.Arrival)
 		}
@@ -80,13 +82,14 @@ func followers(batchSizes []float64) feed.Lottery {
 
 func (s *sourceEquilibrium) planSpread(k *Kernel, flow int) {
 	it := k.itineraries[flow]
-	stays := it.Visits()
+	stays, links := it.Visits(), it.Visits()
 	for i, hop := range it.Hops {
+		links[i] *= k.model.Nodes[hop.Node].LinkDelay
 		if stays[i] *= k.model.Treatment(flow, hop.Node).Service.Mean(); k.start.Stays != nil {
 			stays[i] *= k.start.Stays[hop.Node]
 		}
 	}
-	s.shortestStay, s.stays = slices.Index(stays, slices.Min(stays)), feed.NewLottery(append(stays, meanGap(k.model.Flows[flow])))
+	s.shortestStay, s.stays = slices.Index(stays, slices.Min(stays)), feed.NewLottery(append(slices.Concat(stays, links), meanGap(k.model.Flows[flow])))
 	s.cycle = s.stays.Total()
 }
 

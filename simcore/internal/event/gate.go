@@ -13,6 +13,8 @@ type gate interface {
 	opens(r *Replication, cost float64) float64
 	// passed hears that a service has ended.
 	passed(r *Replication)
+	// used is the share of its credit that is spent at a time.
+	used(now float64) float64
 }
 
 func newGate(r *Replication, n *node) gate {
@@ -45,6 +47,10 @@ func (b shaper) opens(r *Replication, cost float64) float64 {
 }
 
 func (shaper) passed(*Replication) {}
+
+func (b shaper) used(now float64) float64 {
+	return min(max(1-(b.level+float64(b.Rate*(now-b.since)))/b.Burst, 0), 1)
+}
 
 // tokens is a bucket of whole tokens, which starts full.
 type tokens struct {
@@ -82,6 +88,8 @@ func (t *tokens) passed(r *Replication) {
 	t.held--
 }
 
+func (t *tokens) used(float64) float64 { return 1 - float64(t.held)/float64(t.depth) }
+
 // window counts the starts in the period that began at began, which may lie ahead.
 type window struct {
 	model.Window
@@ -102,3 +110,13 @@ func (w *window) opens(r *Replication, _ float64) float64 {
 }
 
 func (*window) passed(*Replication) {}
+
+func (w *window) used(now float64) float64 {
+	switch {
+	case now < w.began:
+		return 1
+	case now-w.began >= w.Period:
+		return 0
+	}
+	return float64(w.started) / float64(w.Limit)
+}

@@ -23,6 +23,7 @@ type compound struct {
 	sizes    feed.Lottery
 	bands    *bands
 	blocking *blocking
+	standIn  *standIn
 	// moves and batches are uniform on (0, 1).
 	moves, batches feed.Feed
 	// latest is the member that last drew a gap on firing, and the count of offers then. While that stands, none of the gap has passed.
@@ -63,7 +64,7 @@ func newCompound(r *Replication, f *flow) *compound {
 		s.sizes, s.batches = feed.NewLottery(f.BatchSizes), feed.Uniform(r.stream(stream.Batches, f.number, 0))
 	}
 	if s.closed {
-		f.listeners = append(f.listeners, s)
+		f.listeners, s.standIn = append(f.listeners, s), newStandIn(r, s)
 	}
 	if len(f.WorkloadBands) > 0 {
 		s.bands = newBands(r, f)
@@ -77,6 +78,9 @@ func newCompound(r *Replication, f *flow) *compound {
 }
 
 func (s *compound) start(r *Replication, sent bool) {
+	if s.standIn != nil {
+		s.gaps = s.standIn.gaps
+	}
 	for i := range s.members {
 		m := &s.members[i]
 		*m = member{slot: none, reserved: none}
@@ -101,6 +105,8 @@ func (s *compound) firstGap(r *Replication, m *member, sent bool) (gap float64) 
 	case s.chain != nil:
 		m.phase = int32(s.chain.overTime.Pick(s.moves.Next()))
 		gap = s.gap(m)
+	case s.standIn != nil:
+		gap = s.gaps.Next()
 	case s.gaps != nil:
 		gap = r.firstGap(s.flow, s.gaps, &s.firstGaps, sent)
 	}
@@ -189,8 +195,12 @@ func (s *compound) ended(r *Replication, id int32, _ bool) {
 }
 
 func (s *compound) redraw(r *Replication, number int32, at float64) float64 {
-	if m := &s.members[number]; m.pending == 0 && (s.memoryless || s.latest.member == number && s.latest.offered == r.books.offered) {
+	if m := &s.members[number]; m.pending == 0 && (s.memoryless || s.justFired(r, number)) {
 		return r.now + s.gap(m)
 	}
 	return at
+}
+
+func (s *compound) justFired(r *Replication, number int32) bool {
+	return s.latest.member == number && s.latest.offered == r.books.offered
 }

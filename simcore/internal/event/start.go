@@ -25,6 +25,7 @@ type starter struct {
 	blank    Snapshot
 	choices  *feed.Feed
 	openings []func()
+	standIns []*standIn
 	// placed lists those who are present from the start. Places are kept for them until all are known.
 	placed []placement
 	// inside counts them by flow.
@@ -35,6 +36,8 @@ type placement struct {
 	hop, member int32
 	// service is negative for a fresh one.
 	service float64
+	// onLink means that it has left the hop, and needs only the rest of the link's delay.
+	onLink bool
 }
 
 // Restart begins the replication anew, independently of what has passed, and goes on with its streams.
@@ -105,13 +108,19 @@ func (r *Replication) firstGap(f *flow, gaps *feed.Feed, residuals **feed.Feed, 
 func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, idle float64) {
 	source := &r.kernel.sources[f.number]
 	soon := float64(r.kernel.start.Backlog) * source.cycle / float64(f.Population)
-	p, hops := placement{member: member, service: -1}, len(source.stays)-1
+	p, hops := placement{member: member, service: -1}, len(source.stays)/2
 	first := source.stays.Pick(r.startChoice())
-	if first == hops {
+	if first == 2*hops {
 		if gap < soon {
 			gap = 0
 		}
 		return false, gap
+	}
+	if first >= hops {
+		first -= hops
+		if r.keepOnLink(f.firstHop+int32(first), member, soon) {
+			return true, 0
+		}
 	}
 	if v := r.hops[f.firstHop+int32(first)].visit; v.services != nil && v.node.Capacity-v.node.room < v.node.Servers {
 		p.service = r.draw(&v.residual, func() dist.Sampler { return r.kernel.residualService(v) }, residualServiceDraws, f.number, v.node.number)
@@ -129,6 +138,18 @@ func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, i
 		r.fault = fmt.Errorf("%w: the customers of %s find no place to start from; give its nodes more places, or the flows fewer customers", ErrDeadlock, f.Name)
 	}
 	return false, gap
+}
+
+// keepOnLink reports whether a customer may start on the link after a hop, and if so notes it. Under back-pressure it would need a place kept.
+func (r *Replication) keepOnLink(hop, member int32, soon float64) bool {
+	v := r.hops[hop].visit
+	f, left := v.flow, float64(v.node.LinkDelay*r.startChoice())
+	if v.node.outflow != nil || left < soon || f.Window != 0 && r.inside[f.number] == f.Window {
+		return false
+	}
+	r.placed = append(r.placed, placement{hop: hop, member: member, service: left, onLink: true})
+	r.inside[f.number]++
+	return true
 }
 
 // keepPlace reports whether there is room for one more at a hop, and if so takes it.
@@ -162,7 +183,7 @@ func (r *Replication) load() {
 	}
 }
 
-// place puts a customer at a hop, past every rule of admission.
+// place puts a customer at a hop or on its link, past every rule of admission.
 func (r *Replication) place(p placement) {
 	v := r.hops[p.hop].visit
 	f, n := v.flow, v.node
@@ -173,17 +194,22 @@ func (r *Replication) place(p placement) {
 	if f.Size != nil {
 		r.sizes[id] = r.draw(&f.firstSizes, f.Size.Sampler, firstSizeDraws, f.number, 0)
 	}
+	r.books.arrived++
+	if !r.single {
+		r.journeys[id] = journey{next: none}
+		r.recordEntry(f, true)
+	}
+	if p.onLink {
+		r.customers[id] = customer{since: r.now, hop: r.hops[p.hop].next.choose(&f.choices), member: p.member}
+		r.comings.schedule(event{linkArrival, f.number, id}, p.service)
+		return
+	}
 	if v.services == nil {
 		p.service = r.drawService(v, id)
 	} else if p.service < 0 {
 		p.service = r.draw(&v.fresh, v.law.Sampler, freshServiceDraws, f.number, n.number)
 	}
 	r.customers[id] = customer{service: p.service, hop: p.hop, member: p.member}
-	r.books.arrived++
 	n.room, v.capacity = n.room+1, v.capacity+1
-	if !r.single {
-		r.journeys[id] = journey{next: none}
-		r.recordEntry(f, true)
-	}
 	r.enter(v, id)
 }

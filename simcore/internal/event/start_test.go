@@ -29,6 +29,11 @@ func TestAClosedFlowStartsSpreadOverItsNodes(t *testing.T) {
 	firstArrivals(t, chain([]model.Flow{{Population: 500}}, quick, slow), 20).expect(offered, 0, 5)
 }
 
+func TestAClosedFlowStartsSpreadOverItsLinks(t *testing.T) {
+	hop := model.Node{Servers: unlimited, Service: constant(1), LinkDelay: 99}
+	firstArrivals(t, chain([]model.Flow{{Population: 500}}, hop), 20).expect(offered, 0, 5)
+}
+
 // Measuring the occupancy makes the kernel simulate every link in full.
 func TestLinksThatAreSkippedChangeNoResult(t *testing.T) {
 	flows := []model.Flow{

@@ -37,7 +37,7 @@ func (s *egalitarian) dispatch(r *Replication) {
 		s.count.serving++
 		work := r.service(id)
 		r.progress[id].servers = int32(servers)
-		r.endings.schedule(event{serviceEnd, s.node.number, id}, r.now+work/float64(servers))
+		r.endings.schedule(event{serviceEnd, s.node.number, id}, after(r.now, work/float64(servers)))
 		r.served(r.at(id), id, r.now-r.customers[id].since, work/float64(servers), work)
 	}
 }

@@ -140,7 +140,7 @@ func (s *nonpreemptive) serve(r *Replication, id int32, reserved bool) {
 	if c.service < 0 {
 		c.service = r.drawService(v, id)
 	}
-	r.endings.schedule(event{serviceEnd, s.node.number, id}, start+c.service)
+	r.endings.schedule(event{serviceEnd, s.node.number, id}, after(start, c.service))
 	r.served(v, id, wait, c.service, c.service)
 }
 

@@ -79,7 +79,7 @@ func (s *preemptive) serve(r *Replication, id int32, seat int) {
 	if p.remaining < 0 {
 		p.remaining = r.service(id)
 	}
-	slot := r.endings.schedule(event{serviceEnd, s.node.number, id}, r.now+p.remaining)
+	slot := r.endings.schedule(event{serviceEnd, s.node.number, id}, after(r.now, p.remaining))
 	p.servers, s.serving = int32(seat), timers.Put(s.serving, seat, inService{id, int32(slot)})
 }
 

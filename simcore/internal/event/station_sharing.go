@@ -23,7 +23,7 @@ type sharing struct {
 	pace   struct {
 		// virtual is the clock, and stretch the time that one unit of it takes.
 		virtual, stretch float64
-		// crowdings counts the spells in which somebody was slowed. A customer's stamp is the count when it came.
+		// crowdings counts the spells in which the sharers were slowed. A customer's stamp is the count when it came, or -1 if it waited in line.
 		crowdings float64
 		// slot is that of the serviceEnd, or none.
 		slot int
@@ -48,7 +48,7 @@ func newSharing(r *Replication, n *node) *sharing {
 	r.keepTime(&s.since)
 	useColumn(r, &r.stamps)
 	r.rebases = append(r.rebases, func() {
-		s.catchUp(r, n.meter.Present)
+		s.catchUp(r)
 		s.ends.Shift(s.pace.virtual)
 		s.pace.virtual = 0
 	})
@@ -57,16 +57,16 @@ func newSharing(r *Replication, n *node) *sharing {
 
 func (*sharing) open(*Replication) {}
 
-// catchUp reads the virtual clock, over a time in which the given number were present.
-func (s *sharing) catchUp(r *Replication, present int) {
+// catchUp reads the virtual clock, over a time in which the sharers have stayed the same.
+func (s *sharing) catchUp(r *Replication) {
 	duration := r.now - s.since
 	s.since = r.now
-	if present == 0 {
+	if s.ends.Len() == 0 {
 		s.pace.virtual = 0
 		return
 	}
 	s.pace.virtual += duration / s.pace.stretch
-	if present > s.node.Servers && duration > r.tie {
+	if s.ends.Len() > s.node.Servers && duration > r.tie {
 		s.pace.crowdings++
 	}
 }
@@ -79,8 +79,7 @@ func (s *sharing) lineOf(v *visit) int {
 }
 
 func (s *sharing) admit(r *Replication, v *visit, id int32) {
-	s.catchUp(r, s.node.meter.Present-1)
-	r.stamps[id] = s.pace.crowdings
+	s.catchUp(r)
 	if s.ends.Len() == s.limit || s.byFlow && s.counts[v.line] > 0 {
 		s.lines.push(s.lineOf(v), id)
 		return
@@ -90,8 +89,11 @@ func (s *sharing) admit(r *Replication, v *visit, id int32) {
 }
 
 func (s *sharing) begin(r *Replication, v *visit, id int32) {
+	if r.stamps[id] = s.pace.crowdings; r.now-r.customers[id].since > r.tie {
+		r.stamps[id] = -1
+	}
 	s.counts[v.line]++
-	s.sharers = timers.Put(s.sharers, s.ends.Add(s.pace.virtual+r.service(id)/v.weight), id)
+	s.sharers = timers.Put(s.sharers, s.ends.Add(after(s.pace.virtual, r.service(id)/v.weight)), id)
 }
 
 // plan sets the pace and the next end for the present sharers. It sums their weights afresh, so that no rounding builds up.
@@ -116,11 +118,11 @@ func (s *sharing) nextEnd(r *Replication) float64 {
 	if end < s.pace.virtual {
 		return r.now
 	}
-	return r.now + float64((end-s.pace.virtual)*s.pace.stretch)
+	return after(r.now, float64((end-s.pace.virtual)*s.pace.stretch))
 }
 
 func (s *sharing) finish(r *Replication, _ int32) {
-	s.catchUp(r, s.node.meter.Present)
+	s.catchUp(r)
 	slot, end := s.ends.Earliest()
 	s.ends.Remove(slot)
 	s.pace.virtual, s.pace.slot = end, none
@@ -140,12 +142,12 @@ func (s *sharing) finish(r *Replication, _ int32) {
 }
 
 func (s *sharing) withdraw(r *Replication, v *visit, id int32) {
-	s.catchUp(r, s.node.meter.Present)
+	s.catchUp(r)
 	s.lines.remove(s.lineOf(v), id)
 }
 
 func (s *sharing) redraw(r *Replication, _ int32, _ float64) float64 {
-	s.catchUp(r, s.node.meter.Present)
+	s.catchUp(r)
 	s.ends.Reset(func(slot int, end float64) float64 {
 		weight := r.at(s.sharers[slot]).weight
 		return s.pace.virtual + r.redrawn(s.sharers[slot], float64(max(end-s.pace.virtual, 0)*weight))/weight

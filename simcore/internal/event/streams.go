@@ -24,6 +24,7 @@ const (
 	freshServiceDraws
 	residualServiceDraws
 	firstSizeDraws
+	standInDraws
 	purposes
 )
 

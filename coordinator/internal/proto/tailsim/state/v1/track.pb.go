@@ -347,7 +347,9 @@ type Findings struct {
 	// The constant parts of sojourns that the blocks are binned from, in time units.
 	Origins []float64 `protobuf:"fixed64,16,rep,packed,name=origins,proto3" json:"origins,omitempty"`
 	// Times that measured data were dropped for a longer warm-up.
-	Lengthenings  uint32 `protobuf:"varint,17,opt,name=lengthenings,proto3" json:"lengthenings,omitempty"`
+	Lengthenings uint32 `protobuf:"varint,17,opt,name=lengthenings,proto3" json:"lengthenings,omitempty"`
+	// If the model rests nearer the opposite start, the customers at each node of that start. Otherwise zero.
+	Backlog       uint32 `protobuf:"varint,19,opt,name=backlog,proto3" json:"backlog,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -497,6 +499,13 @@ func (x *Findings) GetOrigins() []float64 {
 func (x *Findings) GetLengthenings() uint32 {
 	if x != nil {
 		return x.Lengthenings
+	}
+	return 0
+}
+
+func (x *Findings) GetBacklog() uint32 {
+	if x != nil {
+		return x.Backlog
 	}
 	return 0
 }
@@ -946,7 +955,7 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	" \x01(\rR\n" +
 	"rareTarget\x12\x16\n" +
 	"\x06halves\x18\v \x01(\bR\x06halves\x12\x18\n" +
-	"\aappends\x18\f \x01(\bR\aappends\"\xe3\x04\n" +
+	"\aappends\x18\f \x01(\bR\aappends\"\xfd\x04\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
@@ -966,7 +975,8 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\x05stays\x18\x0e \x03(\x01R\x05stays\x12\x1b\n" +
 	"\tshort_run\x18\x0f \x01(\x04R\bshortRun\x12\x18\n" +
 	"\aorigins\x18\x10 \x03(\x01R\aorigins\x12\"\n" +
-	"\flengthenings\x18\x11 \x01(\rR\flengtheningsJ\x04\b\v\x10\f\"P\n" +
+	"\flengthenings\x18\x11 \x01(\rR\flengthenings\x12\x18\n" +
+	"\abacklog\x18\x13 \x01(\rR\abacklogJ\x04\b\v\x10\f\"P\n" +
 	"\x0fFormat1Findings\x12=\n" +
 	"\vrare_target\x18\v \x01(\v2\x1c.tailsim.state.v1.RareTargetR\n" +
 	"rareTarget\"\xcf\x02\n" +
