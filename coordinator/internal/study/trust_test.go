@@ -123,9 +123,7 @@ func references(t *testing.T, spec *pb.StudySpec, study *Study, result *pb.Point
 	if err != nil {
 		t.Fatal(err)
 	}
-	long := sync.OnceValue(func() *estimate.Evidence {
-		return longRun(t, spec, study, min(max(3*float64(result.GetArrivals()), 5e6), *patience/2/float64(len(study.points[0].Model.Nodes))))
-	})
+	var long *estimate.Evidence
 	all := map[string]reference{}
 	for name, m := range result.GetMetrics() {
 		if exact := solution.GetMetrics()[name].GetExact(); exact != nil {
@@ -133,7 +131,10 @@ func references(t *testing.T, spec *pb.StudySpec, study *Study, result *pb.Point
 		} else if len(m.GetWarnings()) == 0 && (m.GetTarget() || !slices.ContainsFunc(study.points[0].Targets, func(target model.Metric) bool {
 			return solution.GetMetrics()[string(target)].GetExact() != nil
 		})) {
-			if r := long().Read(long().Metric(model.Metric(name))); r.Episodes >= 2*estimate.EpisodesToTrust && !r.Broken && !r.Dominated {
+			if long == nil {
+				long = longRun(t, spec, study, min(max(3*float64(result.GetArrivals()), 5e6), *patience/2/float64(len(study.points[0].Model.Nodes))))
+			}
+			if r := long.Read(long.Metric(model.Metric(name))); r.Episodes >= 2*estimate.EpisodesToTrust && !r.Broken && !r.Dominated {
 				i := r.Interval(stats.Sample.Jackknife, 0.95)
 				all[name] = reference{r.Estimate, max(i.Upper-r.Estimate, r.Estimate-i.Lower)}
 			}
