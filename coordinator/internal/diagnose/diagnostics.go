@@ -28,6 +28,8 @@ type Run struct {
 	// Doubt is the pilot's, and Doubted what gave rise to it.
 	Doubt   Doubt
 	Doubted string
+	// Unchecked says that a shorter warm-up failed, and that too few replications have ended to check this one.
+	Unchecked bool
 	// Spent counts against Budget, in arrivals.
 	Spent, Budget uint64
 	// Limit is what ended the run, or fixed its length.

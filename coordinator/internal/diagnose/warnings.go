@@ -163,6 +163,8 @@ func (d *Diagnostics) start(r estimate.Reading) *Warning {
 			"From an empty start and from a full one, %s came to rest at different levels. Lower the load that holds at the higher.", d.Doubted)
 	case d.Doubt == StillChanging:
 		return warning("slow start", biased+"%s had not settled after %d arrivals. %s", d.Doubted, d.NeededWarmup, remedy)
+	case d.Unchecked:
+		return warning("slow start", biased+"a shorter warm-up left a trace of it, and the study ended before this one could be checked. %s", remedy)
 	case d.Warmup < d.NeededWarmup && d.biased(r, float64(d.NeededWarmup)/relaxationsPerWarmup):
 		return warning("slow start", biased+"a pilot run asks for a warm-up of %d arrivals, not %d. %s", d.NeededWarmup, d.Warmup, remedy)
 	}

@@ -47,6 +47,7 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 		Precision: p.Precision, Limit: limits[reason], Targets: p.Targets, Thorough: reason != pb.StopReason_STOP_REASON_UNSPECIFIED,
 		RareEventsUnused: p.Hazards.Lap == 0 && !p.forced() && (p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0),
 	}
+	run.Unchecked = f.GetLengthenings() > 0 && len(blocks) < blockCount && p.hand == nil
 	if f.GetUnsettled() {
 		run.Doubt, run.Doubted = doubts[f.GetDoubt()], cmp.Or(f.GetDoubted(), "the queue")
 	}

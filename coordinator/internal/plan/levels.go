@@ -25,7 +25,11 @@ func levelReplications(level uint32) uint64 { return blockCount << (max(level, 2
 func (p *Point) levelRound(f *statev1.Findings, wanted float64, allowed uint64) *statev1.Round {
 	warmup := given(p.warmup, f.GetWarmup())
 	least := warmup / 2
-	if !f.GetUnsettled() {
+	switch {
+	case f.GetLengthenings() > 0:
+		// A trace of the start that fades slowly shows only between halves that are long beside the warm-up.
+		least = 2 * warmup
+	case !f.GetUnsettled():
 		// After a costly warm-up, measure no more than is wanted.
 		least = min(lengthPerWarmup*warmup, max(least, uint64(min(max(wanted, quickEffort*p.speed(p.Measures)/2), mostArrivals)/blockCount)))
 	}
