@@ -113,6 +113,9 @@ func (d *Diagnostics) weights(r estimate.Reading) *Warning {
 			"splitting. Try method importance_sampling, or plain.")
 	case d.Contradicted(r):
 		return warning("too low", "The estimate is too low: the plain runs lost more than it allows. Use method plain.")
+	case estimate.SeveralMustStick(r.Rare.Main().Plan, r.Rare.LogLoss()):
+		return warning("too low", "The estimate may be too low: several servers must be stuck at once, and the sampler seldom meets the "+
+			"middling services that do that together. Use method plain, with a max_arrivals of %.0e or more.", 1000*r.Part.EpisodeSize/r.Estimate)
 	case r.Rare.Degenerate():
 		return warning("uneven weights", "The weights are degenerate, so the true loss may lie well above its interval: a few trials carry most of the spread, "+
 			"which means that %s misses some way in which this queue overflows. %s", estimate.SamplerName(r.Rare.Main().Plan), d.longer(r))

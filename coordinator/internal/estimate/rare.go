@@ -91,6 +91,15 @@ func (w *Weighing) DrawsEveryService() bool {
 	return false
 }
 
+// SeveralMustStick reports whether a loss of this size, for which a plan was made, may come from long services on several servers at once.
+// A good part of it then comes from middling services that no jump favours, and that trials meet no more often than plain runs do.
+func SeveralMustStick(plan rare.Plan, logLoss float64) bool {
+	// Where one service that fills the queue is this much rarer than the loss, in logarithms, the losses come from surges.
+	const margin = 3
+	mixture, ok := plan.(rare.Mixture)
+	return ok && mixture.BigJump.Jumps > 1 && -mixture.BigJump.Reach > logLoss-margin
+}
+
 // SamplerName is how results name a plan.
 func SamplerName(plan rare.Plan) string {
 	switch plan.(type) {

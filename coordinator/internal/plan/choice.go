@@ -66,9 +66,14 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	// It could be read when it was tried.
 	plan, _ := translate.Plan(bestTrial(main).GetSampler())
 	_, tilted := plan.(rare.Tilting)
+	importance, _ := p.importancePlan()
+	// A burst loses about a room's worth at most.
+	countable := 4*episodesToStop*loss.Part.EpisodeSize*math.Exp(-logLoss) <= float64(p.Budget())
 	switch gain, measured := a.Gain(loss, cost, logLoss); {
 	case p.forced():
 		return "the study asks for it", true
+	case countable && estimate.SeveralMustStick(importance, logLoss):
+		return "several servers must be stuck at once, which rare-event methods sample poorly", false
 	case jumps(plan) && p.needsJumps():
 		return "under this heavy-tailed service a plain count of losses is too erratic for an interval", true
 	case measured && gain < 2*p.speed(p.Measures), gain < 1:

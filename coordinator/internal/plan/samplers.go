@@ -8,6 +8,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/internal/invalid"
@@ -61,7 +62,7 @@ func (p *Point) needsJumps() bool {
 		return false
 	}
 	plan, err := p.importancePlan()
-	return err == nil && jumps(plan)
+	return err == nil && jumps(plan) && !estimate.SeveralMustStick(plan, math.Inf(-1))
 }
 
 func jumps(plan rare.Plan) bool {

@@ -112,6 +112,16 @@ func TestRareLossesThatFirstUseUpAReserve(t *testing.T) {
 	}
 }
 
+// The value is from a separate plain simulator, to 3%. Importance sampling finds a tenth less, and looks precise.
+func TestLossesFromSeveralStuckServersAreCountedPlainly(t *testing.T) {
+	t.Parallel()
+	p := simulated(t, "queue: {arrival: {exponential: {}}, service: {lomax: {shape: 2.5, mean: 1}}, servers: 4, load: 0.6, capacity: 60}\n"+
+		"run: {targets: [loss_probability], precision: 0.2, seed: 3}")
+	if wantTrusted(t, p, "loss_probability", 1.37e-5); p.GetMethod() != pb.Method_METHOD_PLAIN {
+		t.Errorf("%v, because %s", p.GetMethod(), p.GetMethodReason())
+	}
+}
+
 // One such batch or size loses more than all that splitting can find.
 func TestARareValueThatOverflowsAloneGetsAWarning(t *testing.T) {
 	const port = "queue: {capacity: 25, service: {exponential: {mean: 0.3}}, "
