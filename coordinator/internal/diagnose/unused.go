@@ -18,6 +18,15 @@ func UnusedFields(n *model.Network) (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("%s.%s has no effect: %s.", path, field, why))
 		}
 	}
+	unusedOfNodes(n, traffic, unused)
+	unusedOfFlows(n, traffic, unused)
+	return warnings
+}
+
+// noteUnused records a warning if its reason holds.
+type noteUnused func(holds bool, path, field, why string)
+
+func unusedOfNodes(n *model.Network, traffic model.Traffic, unused noteUnused) {
 	for i, at := range n.Nodes {
 		path, offers := "queue", traffic.Nodes[i].Flows
 		if !n.Single {
@@ -40,6 +49,9 @@ func UnusedFields(n *model.Network) (warnings []string) {
 		unused(at.Capacity == at.Servers && at.Bounded() && at.Discipline != model.FIFO && !at.Gated() && at.Vacation == nil, path, "discipline", "with no waiting room nobody waits. Leave it out, or raise capacity")
 		unused(at.BackPressure && !fedByNodes(n, traffic, i), path, "back_pressure", "no node sends to this one, and a source is never held back. Leave it out")
 	}
+}
+
+func unusedOfFlows(n *model.Network, traffic model.Traffic, unused noteUnused) {
 	for i, it := range n.Itineraries() {
 		f, path := n.Flows[i], fmt.Sprintf("network.flows[%d]", i)
 		if n.Classless() {
@@ -77,7 +89,6 @@ func UnusedFields(n *model.Network) (warnings []string) {
 			})
 		}
 	}
-	return warnings
 }
 
 // mostPresent is the sum of the flows' populations, and infinite if any is open or comes in batches.
