@@ -39,12 +39,17 @@ func (s Sample) Bootstrap(confidence float64, seed uint64) Interval {
 func (s Sample) resample(resamples int, seed uint64) []float64 {
 	random := rand.NewPCG(seed, 0)
 	sums, values := make([]float64, len(s.Blocks[0])), make([]float64, 0, resamples)
+	terms, picks := slices.Concat(s.Blocks...), make([]int, len(s.Blocks))
 	for range resamples {
-		clear(sums)
-		for range s.Blocks {
-			for j, term := range s.Blocks[(random.Uint64()>>32)*uint64(len(s.Blocks))>>32] {
-				sums[j] += term
+		for i := range picks {
+			picks[i] = len(sums) * int((random.Uint64()>>32)*uint64(len(picks))>>32)
+		}
+		for j := range sums {
+			sum := 0.0
+			for _, pick := range picks {
+				sum += terms[pick+j]
 			}
+			sums[j] = sum
 		}
 		if value := s.Statistic(sums); !math.IsNaN(value) {
 			values = append(values, value)

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -107,9 +108,24 @@ func (s Sample) influence() []float64 {
 	return values
 }
 
+type criticalValue struct {
+	confidence float64
+	n          int
+	value      float64
+}
+
+// recentCriticalValues saves a search each: a study asks for the same few again and again.
+var recentCriticalValues [61]atomic.Pointer[criticalValue]
+
 // studentQuantile is the two-sided critical value for n blocks.
 func studentQuantile(confidence float64, n int) float64 {
-	return -distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile((1 - confidence) / 2)
+	slot := &recentCriticalValues[(math.Float64bits(confidence)+uint64(n))%uint64(len(recentCriticalValues))]
+	known := slot.Load()
+	if known == nil || known.confidence != confidence || known.n != n {
+		known = &criticalValue{confidence, n, -distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile((1 - confidence) / 2)}
+		slot.Store(known)
+	}
+	return known.value
 }
 
 // normalised divides values by the largest of them, so that their powers neither underflow nor overflow.

@@ -21,10 +21,15 @@ var messageFields = sync.OnceValue(func() (indexes []int) {
 
 // Tally returns the sums in a message. The two share no memory.
 func Tally(m *pb.Tally) (t tally.Tally) {
-	if m != nil {
-		convertSums(&t, m, func(sum, field reflect.Value) { convert(sum, field) })
-	}
+	ReadTally(&t, m)
 	return t
+}
+
+// ReadTally is Tally into a given place, which spares a loop an allocation for each message.
+func ReadTally(t *tally.Tally, m *pb.Tally) {
+	if *t = (tally.Tally{}); m != nil {
+		convertSums(t, m, convert)
+	}
 }
 
 // TallyMessage is the inverse of Tally.

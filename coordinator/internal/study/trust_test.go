@@ -105,9 +105,15 @@ func longRun(t *testing.T, spec *pb.StudySpec, study *Study, arrivals float64) *
 // keepsPhases reports whether two of the model's clocks may tick without chance.
 func keepsPhases(n *model.Network) bool {
 	clocks := 0
-	for _, f := range n.Flows {
+	for i, it := range n.Itineraries() {
+		f := n.Flows[i]
 		_, replayed := dist.Replayed(f.Arrival)
-		if _, periodic := f.Arrival.(dist.Deterministic); periodic || replayed {
+		// A closed source's clock starts again when its customer leaves, so any chance on the way moves it.
+		moved := f.Population > 0 && slices.ContainsFunc(it.Hops, func(hop model.Hop) bool {
+			_, constant := n.Treatment(i, hop.Node).Service.(dist.Deterministic)
+			return !constant
+		})
+		if _, periodic := f.Arrival.(dist.Deterministic); periodic && !moved || replayed {
 			clocks += max(f.Population, 1)
 		}
 	}

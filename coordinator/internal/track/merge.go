@@ -3,6 +3,8 @@
 package track
 
 import (
+	"slices"
+
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
@@ -13,13 +15,8 @@ import (
 // Begin makes a round the track's current one.
 func Begin(t *statev1.Track, round *statev1.Round) {
 	t.Round = round
-	empty := func() []*pb.Tally {
-		blocks := make([]*pb.Tally, round.GetBlocks())
-		for i := range blocks {
-			blocks[i] = &pb.Tally{}
-		}
-		return blocks
-	}
+	// Blocks may share a message, since each is replaced and never changed in place.
+	empty := func() []*pb.Tally { return slices.Repeat([]*pb.Tally{{}}, int(round.GetBlocks())) }
 	switch {
 	case round.GetFirstUnit().GetSampler() != nil:
 		for len(t.RareBlocks) <= int(round.GetRareTarget()*round.GetBlocks()) {
@@ -56,25 +53,31 @@ func Merge(t *statev1.Track, index uint64, summary *pb.Summary) {
 	}
 	batches, blocks := uint64(unit.GetBatches()), uint64(len(sums))
 	before := index * uint64(round.GetFirstUnit().GetReplications()) * batches
+	var sum, term tally.Tally
+	add := func(block **pb.Tally) {
+		translate.ReadTally(&sum, *block)
+		sum.Merge(&term)
+		*block = translate.TallyMessage(&sum)
+	}
 	for i, message := range summary.GetTallies() {
-		position, term := before+uint64(i), translate.Tally(message)
+		position := before + uint64(i)
 		block := position / batches % blocks
 		if round.GetContiguous() {
 			block = position * blocks / (round.GetReplications() * batches)
 		}
-		add(&sums[block], &term)
+		if round.GetContiguous() && blocks == round.GetReplications()*batches && sums[block].GetArrivals() == 0 && !round.GetHalves() {
+			// Each batch is a block of its own.
+			sums[block] = message
+			continue
+		}
+		translate.ReadTally(&term, message)
+		add(&sums[block])
 		if round.GetHalves() && position%batches == 0 {
 			dropDistributions(&term)
-			add(&t.EarlyBlocks[block], &term)
+			add(&t.EarlyBlocks[block])
 		}
 	}
 	t.Simulated += Work(unit)
-}
-
-func add(block **pb.Tally, term *tally.Tally) {
-	sum := translate.Tally(*block)
-	sum.Merge(term)
-	*block = translate.TallyMessage(&sum)
 }
 
 // dropDistributions leaves the early blocks small.
@@ -87,11 +90,12 @@ func dropDistributions(t *tally.Tally) {
 
 // Filled returns the sums of the blocks that some unit has reached.
 func Filled(messages []*pb.Tally) []tally.Tally {
-	var blocks []tally.Tally
+	blocks, filled := make([]tally.Tally, len(messages)), 0
 	for _, message := range messages {
 		if message.GetArrivals() > 0 {
-			blocks = append(blocks, translate.Tally(message))
+			translate.ReadTally(&blocks[filled], message)
+			filled++
 		}
 	}
-	return blocks
+	return blocks[:filled]
 }

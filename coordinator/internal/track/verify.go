@@ -9,6 +9,7 @@ import (
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
 
@@ -36,8 +37,9 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 	if population := unit.GetQueue().GetPopulation(); population > 0 || unit.GetNetwork() != nil || unit.GetBacklog() > 0 {
 		customers += saturatingProduct(runs, model.MaxCapacity)
 	}
+	var t tally.Tally
 	for i, message := range summary.GetTallies() {
-		t := translate.Tally(message)
+		translate.ReadTally(&t, message)
 		err := verifySums(reflect.ValueOf(&t).Elem(), entries)
 		switch {
 		case t.Arrivals != runs*unit.GetBatchSize():
