@@ -24,6 +24,8 @@ type Evidence struct {
 	Origins []float64
 	// Rare has the losses that samplers have measured.
 	Rare map[model.Metric]*RareLoss
+	// LongRuns counts the replications. It is zero where they are many short ones from random phases.
+	LongRuns uint64
 }
 
 // NewEvidence takes blocks that are not empty, and keeps them.

@@ -20,6 +20,9 @@ const EpisodesToTrust = 50
 // dominantBlock is the share of the variance that one of 64 blocks has only if it holds a rare episode.
 const dominantBlock = 0.5
 
+// clockwork is a relative standard error so small that chance may have no part in a metric.
+const clockwork = 1e-5
+
 // Reading is one metric's estimate with the means to put intervals on it.
 type Reading struct {
 	*metric.Metric
@@ -114,7 +117,18 @@ func (e *Evidence) ReadSample(m *metric.Metric, sample stats.Sample) Reading {
 		r.Interval = func(method Method, level float64) stats.Interval { return method(sample, level) }
 	}
 	r.HalfWidth = halfWidth(r.Interval(stats.Sample.Jackknife, e.Confidence))
+	if cut, sampled := e.cutError(m, estimate), r.Interval; se < min(cut, clockwork*estimate) {
+		r.Interval = func(method Method, level float64) stats.Interval {
+			i := sampled(method, level)
+			return stats.Interval{Lower: min(i.Lower, estimate-cut), Upper: max(i.Upper, estimate+cut)}
+		}
+	}
 	return r
+}
+
+// cutError is what one customer more or less at the end of each replication amounts to. Chance averages that out; clockwork repeats it.
+func (e *Evidence) cutError(m *metric.Metric, estimate float64) float64 {
+	return min(max(estimate, m.PerEvent)*float64(e.LongRuns)/e.Offered(m.Part), estimate)
 }
 
 // unseenBound is what episodes too rare to have been seen could add to a metric. None in n arrivals bounds their rate

@@ -41,7 +41,9 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 		return nil
 	}
 	e := estimate.NewEvidence(p.Catalogue, blocks, p.Confidence)
-	e.Origins = f.GetOrigins()
+	if e.Origins = f.GetOrigins(); f.GetShortRun() == 0 {
+		e.LongRuns = t.GetReplications()
+	}
 	run := diagnose.Run{
 		Warmup: f.GetDesign().GetWarmup(), NeededWarmup: f.GetWarmup(), Replications: t.GetReplications(), WarmupGiven: p.warmup != nil,
 		Precision: p.Precision, Limit: limits[reason], Targets: p.Targets, Thorough: reason != pb.StopReason_STOP_REASON_UNSPECIFIED,

@@ -105,6 +105,15 @@ func TestALongLinkCostsNothingAndHidesNoQueueing(t *testing.T) {
 	}
 }
 
+// Every replication is the same, and so is the error of cutting it off. The bucket lets exactly its rate through.
+func TestClockworkIsNotMistakenForPrecision(t *testing.T) {
+	m := simulated(t, "queue: {service: {deterministic: {value: 0.4}}, classes: [{name: a, arrival: {deterministic: {}}, police: {rate: 0.937056, burst: 2.3}}]}\n"+
+		"run: {targets: [loss_probability]}").GetMetrics()["loss_probability"]
+	if want := 1 - 0.937056; m.GetLower() > want || m.GetUpper() < want || m.GetUpper()-m.GetLower() > 0.01*want {
+		t.Errorf("%g to %g, want %g", m.GetLower(), m.GetUpper(), want)
+	}
+}
+
 // Half the sojourns are 0.5 and half 1.5, so no run can tell on which side the median lies.
 func TestAQuantileAtAJumpSpansIt(t *testing.T) {
 	for seed := range 4 {
