@@ -32,7 +32,9 @@ func (r *Replication) offer(v *visit, id int32) bool {
 	c.since, c.service = r.now, -1
 	var admitted bool
 	if v.plain {
-		admitted = !v.full()
+		if admitted = !v.full(); v.drawsOnArrival {
+			c.service = v.services.Next()
+		}
 	} else {
 		admitted = r.examine(v, id)
 	}
@@ -91,10 +93,10 @@ func (r *Replication) examine(v *visit, id int32) (admitted bool) {
 	return !v.full()
 }
 
-// isPlain reports whether examine would do no more than look at the room.
+// isPlain reports whether examine would do no more than draw a service time and look at the room.
 func (v *visit) isPlain() bool {
 	n := v.node
-	return !v.flow.RedrawSize && !v.drawsOnArrival && (v.class == nil || n.OverflowLevel == 0) && n.average == nil && n.inflow == nil && len(v.rules) == 0
+	return !v.flow.RedrawSize && (!v.drawsOnArrival || v.services != nil) && (v.class == nil || n.OverflowLevel == 0) && n.average == nil && n.inflow == nil && len(v.rules) == 0
 }
 
 func (v *visit) full() bool { return v.node.meter.Present >= v.node.room || v.present >= v.capacity }

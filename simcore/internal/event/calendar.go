@@ -3,6 +3,7 @@ package event
 import (
 	"math"
 
+	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/internal/timers"
 )
 
@@ -122,13 +123,13 @@ func (r *Replication) takeEvents(most int, count *uint64, until uint64) {
 	}
 }
 
-// after is later than its start for any duration above zero, however small. A service that rounding ended at once would
+// after is later than its start for any duration above zero, however small, and never earlier. A service that rounding ended at once would
 // leave before the rest of its batch had come.
 func after(start, duration float64) float64 {
-	if end := start + duration; end > start || duration == 0 {
+	if end := start + duration; end > start {
 		return end
 	}
-	return math.Float64frombits(math.Float64bits(start) + 1)
+	return math.Float64frombits(math.Float64bits(start) + meter.Count(duration > 0))
 }
 
 func (r *Replication) advance(to float64) {

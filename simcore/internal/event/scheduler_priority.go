@@ -20,12 +20,14 @@ func newPriority(r *Replication, n *node) *priority {
 	return &priority{newNodeLines(r, n, len(distinct))}
 }
 
-func (p *priority) pop(*Replication) int32 {
+func (p *priority) pop(*Replication) int32 { return p.take(p.foremost()) }
+
+func (p *priority) foremost() int {
 	// Counting the empty lines in front by arithmetic leaves no branch to mispredict.
 	line, empty := uint32(0), uint32(1)
 	for _, length := range p.lengths {
 		empty &= uint32(length-1) >> 31
 		line += empty
 	}
-	return p.take(int(line))
+	return int(line)
 }

@@ -1,7 +1,10 @@
 package event
 
 import (
+	"math"
+
 	"github.com/tailsim/tailsim/simcore/internal/feed"
+	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -38,10 +41,12 @@ func (b *bands) emit(r *Replication, member int32) {
 	b.visit.services = b.services[b.current]
 	r.emit(b.flow, member, none)
 	b.visit.services = b.services[0]
-	work, levels := b.workload.read(r.now), b.flow.WorkloadBands
-	for b.current = 0; b.current < len(levels) && work > levels[b.current].Above+r.tie; {
-		b.current++
+	// Counting the levels passed leaves no branch to mispredict.
+	work, levels, passed := b.workload.read(r.now), b.flow.WorkloadBands, uint64(0)
+	for i := range levels {
+		passed += meter.Count(work > levels[i].Above+r.tie)
 	}
+	b.current = int(passed)
 }
 
 // workload is the service time that the customers at a node still need. No server there may rest while one waits.
@@ -63,7 +68,11 @@ func newWorkload(r *Replication, n *node) *workload {
 	return w
 }
 
-func (w *workload) read(now float64) float64 { return max(w.work-float64(w.busy*(now-w.since)), 0) }
+func (w *workload) read(now float64) float64 {
+	// Rounding can leave it below zero, and clearing it by its sign takes no branch.
+	bits := math.Float64bits(w.work - float64(w.busy*(now-w.since)))
+	return math.Float64frombits(bits &^ uint64(int64(bits)>>63))
+}
 
 func (w *workload) entered(r *Replication, id int32) {
 	w.left(r, id)
@@ -71,8 +80,6 @@ func (w *workload) entered(r *Replication, id int32) {
 }
 
 func (w *workload) left(r *Replication, _ int32) {
-	w.work, w.since, w.busy = w.read(r.now), r.now, float64(min(w.node.meter.Present, w.node.Servers))
-	if w.busy == 0 {
-		w.work = 0
-	}
+	present := w.node.meter.Present
+	w.work, w.since, w.busy = float64(w.read(r.now)*float64(min(present, 1))), r.now, float64(min(present, w.node.Servers))
 }

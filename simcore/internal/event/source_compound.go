@@ -18,6 +18,8 @@ type compound struct {
 	gaps       *feed.Feed
 	firstGaps  *feed.Feed
 	memoryless bool
+	// independent gaps need no phase and no band.
+	independent bool
 	// These are nil where the flow lacks the feature.
 	chain    *phaseChain
 	sizes    feed.Lottery
@@ -73,6 +75,7 @@ func newCompound(r *Replication, f *flow) *compound {
 		s.blocking = newBlocking(r, s)
 	}
 	_, exponential := law.(dist.Exponential)
+	s.independent = s.gaps != nil && s.chain == nil && s.bands == nil
 	s.memoryless = exponential && s.bands == nil
 	return s
 }
@@ -118,15 +121,29 @@ func (s *compound) firstGap(r *Replication, m *member, sent bool) (gap float64) 
 	return gap
 }
 
+// fire counts the customer as pending until it has been offered, so that nothing plans the member's next event meanwhile.
 func (s *compound) fire(r *Replication, number int32) {
 	m := &s.members[number]
 	if m.slot = none; m.pending == 0 {
-		m.pending = s.nextBatch(m)
+		m.pending = 1
+		if s.chain != nil || s.sizes != nil {
+			m.pending = s.nextBatch(m)
+		}
 	}
 	if m.pending > 0 {
-		s.send(r, number)
+		if s.closed {
+			m.out++
+		}
+		if s.bands == nil {
+			r.emit(s.flow, number, m.reserved)
+		} else {
+			s.bands.emit(r, number)
+		}
+		m.pending--
 	}
-	s.plan(r, number)
+	if m.pending > 0 || m.out == 0 {
+		s.plan(r, number)
+	}
 	s.latest.member, s.latest.offered = number, r.books.offered
 }
 
@@ -141,27 +158,15 @@ func (s *compound) nextBatch(m *member) int32 {
 	return int32(s.sizes.Pick(s.batches.Next()))
 }
 
-// send counts the customer as pending until it has been offered, so that nothing plans the member's next event meanwhile.
-func (s *compound) send(r *Replication, number int32) {
-	m := &s.members[number]
-	if s.closed {
-		m.out++
-	}
-	if s.bands == nil {
-		r.emit(s.flow, number, m.reserved)
-	} else {
-		s.bands.emit(r, number)
-	}
-	m.pending--
-}
-
 // plan schedules a member's next event, unless it must wait for room or for its customers.
 func (s *compound) plan(r *Replication, number int32) {
 	m, at := &s.members[number], r.now
 	if s.blocking != nil && s.blocking.paused || m.pending == 0 && m.out > 0 {
 		return
 	}
-	if m.pending == 0 {
+	if m.pending == 0 && s.independent {
+		at += s.gaps.Next()
+	} else if m.pending == 0 {
 		at += s.gap(m)
 	}
 	m.slot = int32(r.comings.schedule(event{sourceEvent, s.flow.number, number}, at))

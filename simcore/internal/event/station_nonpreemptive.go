@@ -90,7 +90,7 @@ func (s *nonpreemptive) finish(r *Replication, id int32) {
 		s.dispatch(r)
 	case s.count.waiting > 0:
 		s.count.waiting--
-		s.serve(r, s.direct.pop(r), false)
+		s.serve(r, s.direct.take(s.direct.foremost()), false)
 	default:
 		s.count.free++
 	}
@@ -137,7 +137,10 @@ func (s *nonpreemptive) serve(r *Replication, id int32, reserved bool) {
 	if wait <= r.tie {
 		wait = 0
 	}
-	if c.service < 0 {
+	if c.service < 0 && v.services != nil {
+		// The common case is spared a call.
+		c.service = v.services.Next()
+	} else if c.service < 0 {
 		c.service = r.drawService(v, id)
 	}
 	r.endings.schedule(event{serviceEnd, s.node.number, id}, after(start, c.service))

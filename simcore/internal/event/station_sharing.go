@@ -3,6 +3,7 @@ package event
 import (
 	"cmp"
 
+	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/internal/timers"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -66,9 +67,7 @@ func (s *sharing) catchUp(r *Replication) {
 		return
 	}
 	s.pace.virtual += duration / s.pace.stretch
-	if s.ends.Len() > s.node.Servers && duration > r.tie {
-		s.pace.crowdings++
-	}
+	s.pace.crowdings += float64(meter.Count(s.ends.Len() > s.node.Servers) & meter.Count(duration > r.tie))
 }
 
 func (s *sharing) lineOf(v *visit) int {
@@ -80,6 +79,7 @@ func (s *sharing) lineOf(v *visit) int {
 
 func (s *sharing) admit(r *Replication, v *visit, id int32) {
 	s.catchUp(r)
+	r.stamps[id] = s.pace.crowdings
 	if s.ends.Len() == s.limit || s.byFlow && s.counts[v.line] > 0 {
 		s.lines.push(s.lineOf(v), id)
 		return
@@ -89,9 +89,6 @@ func (s *sharing) admit(r *Replication, v *visit, id int32) {
 }
 
 func (s *sharing) begin(r *Replication, v *visit, id int32) {
-	if r.stamps[id] = s.pace.crowdings; r.now-r.customers[id].since > r.tie {
-		r.stamps[id] = -1
-	}
 	s.counts[v.line]++
 	s.sharers = timers.Put(s.sharers, s.ends.Add(after(s.pace.virtual, r.service(id)/v.weight)), id)
 }
@@ -104,21 +101,18 @@ func (s *sharing) plan(r *Replication) {
 			s.pace.stretch += float64(float64(count) * s.node.visits[line].weight)
 		}
 	} else {
-		s.pace.stretch = max(1, float64(s.ends.Len())/float64(s.node.Servers))
+		s.pace.stretch = float64(max(s.ends.Len(), s.node.Servers)) / float64(s.node.Servers)
 	}
-	if s.pace.slot == none {
-		s.pace.slot = r.endings.schedule(event{serviceEnd, s.node.number, none}, s.nextEnd(r))
+	if end := s.nextEnd(r.now); s.pace.slot == none {
+		s.pace.slot = r.endings.schedule(event{serviceEnd, s.node.number, none}, end)
 	} else {
-		r.endings.timers.Set(s.pace.slot, s.nextEnd(r))
+		r.endings.timers.Set(s.pace.slot, end)
 	}
 }
 
-func (s *sharing) nextEnd(r *Replication) float64 {
+func (s *sharing) nextEnd(now float64) float64 {
 	_, end := s.ends.Earliest()
-	if end < s.pace.virtual {
-		return r.now
-	}
-	return after(r.now, float64((end-s.pace.virtual)*s.pace.stretch))
+	return after(now, float64((end-s.pace.virtual)*s.pace.stretch))
 }
 
 func (s *sharing) finish(r *Replication, _ int32) {
@@ -133,6 +127,9 @@ func (s *sharing) finish(r *Replication, _ int32) {
 	r.vacate(v, id)
 	if line := s.lineOf(v); s.lines.lengths[line] > 0 {
 		next := s.lines.take(line)
+		if r.stamps[next] = s.pace.crowdings; r.now-r.customers[next].since > r.tie {
+			r.stamps[next] = -1
+		}
 		s.begin(r, r.at(next), next)
 	}
 	if s.ends.Len() > 0 {
@@ -152,7 +149,7 @@ func (s *sharing) redraw(r *Replication, _ int32, _ float64) float64 {
 		weight := r.at(s.sharers[slot]).weight
 		return s.pace.virtual + r.redrawn(s.sharers[slot], float64(max(end-s.pace.virtual, 0)*weight))/weight
 	})
-	return s.nextEnd(r)
+	return s.nextEnd(r.now)
 }
 
 func (s *sharing) census() int { return s.ends.Len() + s.lines.waiting() }
