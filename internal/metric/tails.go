@@ -48,8 +48,8 @@ func newTailIndexes(n *model.Network, traffic model.Traffic) tailIndexes {
 			t.area = min(t.area, (overload.Least*(service-pace)+pace)/(1+pace))
 		}
 	}
-	if gap <= 1 && len(n.Flows) > 1 {
-		// A flow with no equilibrium leaves the servers to the others for ever longer.
+	if gap <= 1 && (len(n.Flows) > 1 || n.Flows[0].Population > 1) {
+		// A source with no equilibrium leaves the servers to the others for ever longer.
 		t.length, t.area = min(t.length, gap), min(t.area, gap)
 	}
 	// Only where it is certain is a mean called infinite; elsewhere the warning on its variance stands.

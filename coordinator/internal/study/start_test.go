@@ -105,6 +105,12 @@ func TestALongLinkCostsNothingAndHidesNoQueueing(t *testing.T) {
 	}
 }
 
+// Ever more of its sources fall silent, so every metric drifts for good, and too slowly for any run to see.
+func TestAPopulationWithMeanlessIdleTimesGetsAWarning(t *testing.T) {
+	p := simulated(t, "queue: {arrival: {half_cauchy: {scale: 1}}, service: {exponential: {}}, capacity: 6, population: 5000}\nrun: {arrivals: 1e5, warmup: 1e4}")
+	wantWarning(t, p.GetMetrics()["loss_probability"].GetWarnings(), "cannot be trusted")
+}
+
 // Every replication is the same, and so is the error of cutting it off. The bucket lets exactly its rate through.
 func TestClockworkIsNotMistakenForPrecision(t *testing.T) {
 	m := simulated(t, "queue: {service: {deterministic: {value: 0.4}}, classes: [{name: a, arrival: {deterministic: {}}, police: {rate: 0.937056, burst: 2.3}}]}\n"+
