@@ -32,5 +32,5 @@
 // Variates and sums are no part of the state.
 //
 // The numbers that a part enters are also watched (watch.go), and it may say what their other extreme is. A pilot run compares
-// them between the usual start (equilibrium.go) and the opposite one (start.go), and so needs no knowledge of the part.
+// them between the usual start (equilibrium.go, standin.go) and the opposite one (start.go), and so needs no knowledge of the part.
 package event
