@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -94,13 +95,9 @@ func meanGap(f model.Flow) float64 {
 // LongMemory reports whether one of several sources stays silent, or any stays in a phase, for more than so many arrivals often
 // enough to matter. Short runs from equilibrium then sample such spells better than long runs do.
 func (h *Hazards) LongMemory(arrivals float64) bool {
-	const (
-		negligible = 1e-3
-		// erratic is the second moment of gaps over their squared mean, from which they can be called bursty.
-		erratic = 5
-	)
+	const negligible = 1e-3
 	for _, f := range h.model.Flows {
-		if gaps := f.Arrival; gaps != nil && (len(h.model.Flows) > 1 || f.Population > 1) && gaps.TailIndex() > 1 && gaps.Moment(2) > erratic*gaps.Mean()*gaps.Mean() {
+		if gaps := f.Arrival; (len(h.model.Flows) > 1 || f.Population > 1) && feature.Erratic(gaps) {
 			span := arrivals / h.rate
 			if within, _ := dist.Expect(gaps, func(x float64) float64 { return min(x, span) }, span); within < (1-negligible)*gaps.Mean() {
 				return true

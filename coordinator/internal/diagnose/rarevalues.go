@@ -99,17 +99,14 @@ func (h *Hazards) findRareValues() [][]*rareValues {
 // costs are the sizes that buckets count. One large size can empty a bucket, however quickly it is served.
 func (h *Hazards) costs() *rareValues {
 	v := &rareValues{what: "sizes", busy: 1}
-	var total, count float64
 	for node, at := range h.traffic.Nodes {
 		for _, offer := range at.Flows {
 			if size := h.model.Flows[offer.Flow].Size; size != nil && (offer.Police != nil || h.model.Nodes[node].Shaper != nil) {
-				c := component{law: size, perArrival: h.rates[offer.Flow] * offer.Visits / h.rate, piles: size.Mean()}
-				total, count = total+c.perArrival*size.Mean(), count+c.perArrival
-				v.add(c)
+				v.add(component{law: size, perArrival: h.rates[offer.Flow] * offer.Visits / h.rate, piles: size.Mean()})
 			}
 		}
 	}
-	v.customers = count / total
+	v.customers = 1 / v.mean()
 	return v
 }
 
@@ -154,15 +151,20 @@ func batchLaw(sizes []float64) dist.Distribution {
 	return law
 }
 
-// harmless reports whether no run could meet a value that is out of the ordinary.
-func (v *rareValues) harmless() bool {
+func (v *rareValues) mean() float64 {
 	var total, count float64
 	for _, c := range v.components {
 		total, count = total+c.perArrival*c.law.Mean(), count+c.perArrival
 	}
+	return total / count
+}
+
+// harmless reports whether no run could meet a value that is out of the ordinary.
+func (v *rareValues) harmless() bool {
+	mean := v.mean()
 	for _, c := range v.components {
 		for depth := 7.5; depth <= 30; depth += 2.5 {
-			if c.law.Survival(ordinary*depth*total/count) > math.Exp(-depth) {
+			if c.law.Survival(ordinary*depth*mean) > math.Exp(-depth) {
 				return false
 			}
 		}

@@ -94,7 +94,11 @@ func (e *Evidence) readQuantile(m *metric.Metric) Reading {
 		r.Episodes, from = math.Inf(1), readShare(func(d delays) float64 { return delays{pieces: d.pieces[at.piece:]}.count() })
 	}
 	ends := func(method Method, level float64) (lower, upper position) {
-		return all.quantile(p + from.Interval(method, level).Lower - from.Estimate), all.quantile(p + above.Interval(method, level).Upper - above.Estimate)
+		i := above.Interval(method, level)
+		if atom {
+			i.Lower = from.Interval(method, level).Lower
+		}
+		return all.quantile(p + i.Lower - from.Estimate), all.quantile(p + i.Upper - above.Estimate)
 	}
 	sampled := func(level float64) float64 {
 		lower, upper := ends(stats.Sample.Jackknife, level)

@@ -98,7 +98,7 @@ func TestAPolicerBesideABufferCountsInARareLoss(t *testing.T) {
 	wantTrusted(t, p, "loss_probability", 3.170703925e-08)
 }
 
-// Each buffer alone would lose a hundred times less. The values are from Markov chains.
+// Each buffer alone would lose at least thirty times less. The values are from Markov chains.
 func TestRareLossesThatFirstUseUpAReserve(t *testing.T) {
 	for text, want := range map[string]float64{
 		"queue: {capacity: 13, service: {exponential: {mean: 0.2}}, arrival: {exponential: {}}, token_bucket: {gap: {exponential: {rate: 1.3}}, depth: 45}}": 6.705714e-08,

@@ -82,7 +82,8 @@ func followers(batchSizes []float64) feed.Lottery {
 
 func (s *sourceEquilibrium) planSpread(k *Kernel, flow int) {
 	it := k.itineraries[flow]
-	stays, links := it.Visits(), it.Visits()
+	stays := it.Visits()
+	links := slices.Clone(stays)
 	for i, hop := range it.Hops {
 		links[i] *= k.model.Nodes[hop.Node].LinkDelay
 		if stays[i] *= k.model.Treatment(flow, hop.Node).Service.Mean(); k.start.Stays != nil {

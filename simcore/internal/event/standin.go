@@ -3,6 +3,7 @@ package event
 import (
 	"math"
 
+	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -21,9 +22,8 @@ type standIn struct {
 
 // standInMean is zero for a flow that needs none. It is rounded, since the last digit of a mean may differ from CPU to CPU.
 func standInMean(f model.Flow) float64 {
-	// erratic is the second moment over the squared mean, which is 2 for exponential times.
-	const erratic, digits = 5, 24
-	if f.Population < 2 || f.Arrival == nil || f.Arrival.TailIndex() <= 1 || f.Arrival.Moment(2) <= erratic*f.Arrival.Mean()*f.Arrival.Mean() {
+	const digits = 24
+	if f.Population < 2 || !feature.Erratic(f.Arrival) {
 		return 0
 	}
 	fraction, exponent := math.Frexp(f.Arrival.Mean())

@@ -140,11 +140,15 @@ func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, i
 	return false, gap
 }
 
+func (r *Replication) fillsWindow(f *flow) bool {
+	return f.Window != 0 && r.inside[f.number] == f.Window
+}
+
 // keepOnLink reports whether a customer may start on the link after a hop, and if so notes it. Under back-pressure it would need a place kept.
 func (r *Replication) keepOnLink(hop, member int32, soon float64) bool {
 	v := r.hops[hop].visit
 	f, left := v.flow, float64(v.node.LinkDelay*r.startChoice())
-	if v.node.outflow != nil || left < soon || f.Window != 0 && r.inside[f.number] == f.Window {
+	if v.node.outflow != nil || left < soon || r.fillsWindow(f) {
 		return false
 	}
 	r.placed = append(r.placed, placement{hop: hop, member: member, service: left, onLink: true})
@@ -156,7 +160,7 @@ func (r *Replication) keepOnLink(hop, member int32, soon float64) bool {
 func (r *Replication) keepPlace(p placement) bool {
 	v := r.hops[p.hop].visit
 	f := v.flow
-	if v.node.room == 0 || v.capacity <= 0 && v.node.inflow == nil || f.Window != 0 && r.inside[f.number] == f.Window {
+	if v.node.room == 0 || v.capacity <= 0 && v.node.inflow == nil || r.fillsWindow(f) {
 		return false
 	}
 	v.node.room, v.capacity, r.placed = v.node.room-1, v.capacity-1, append(r.placed, p)

@@ -189,8 +189,7 @@ func (m *Meter) Depart(now float64) {
 }
 
 func (m *Meter) departInDetail(now float64) {
-	m.advanceDetail(now)
-	if m.Sums.FullTime, m.FullSince = m.fullTime(now), now; m.Processes {
+	if m.Advance(now); m.Processes {
 		m.departure.lap(&m.Sums.Interdeparture)
 		if m.Present == 1 {
 			m.change.lap(&m.Sums.Busy)
