@@ -156,3 +156,17 @@ func TestALargeCapacityKeepsTheHeavyTailWarning(t *testing.T) {
 		"run: {targets: [mean_wait], max_arrivals: 2e7}").GetMetrics()["mean_wait"]
 	wantWarning(t, m.GetWarnings(), "too low")
 }
+
+// Two sources with gaps of 1 or more never put more than two in a room of five, which nothing in the model's description tells.
+func TestALossThatNothingBringsAboutGetsASmallBudget(t *testing.T) {
+	t.Parallel()
+	p := simulated(t, `queue:
+  service: {uniform: {min: 0.1, max: 0.3}}
+  capacity: 5
+  classes: [{name: a, arrival: {uniform: {min: 1, max: 2}}}, {name: b, arrival: {uniform: {min: 1, max: 2}}}]
+run: {targets: [loss_probability]}`)
+	wantWarning(t, p.GetWarnings(), "budget of 2e+07 arrivals")
+	if loss := p.GetMetrics()["loss_probability"]; loss.GetEstimate() != 0 || loss.GetUpper() > 1e-6 || p.GetArrivals() > 21e6 {
+		t.Errorf("after %d arrivals the loss is %v", p.GetArrivals(), loss)
+	}
+}

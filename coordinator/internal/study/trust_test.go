@@ -3,10 +3,14 @@
 package study
 
 import (
+	"bytes"
+	"encoding/gob"
 	"errors"
 	"flag"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"testing"
@@ -29,6 +33,7 @@ import (
 var (
 	models     = flag.Uint64("models", 1000, "random models to hold against their references")
 	firstModel = flag.Uint64("first-model", 1, "the seed of the first")
+	kept       = flag.String("references", "", "a folder that keeps each model's references, at their longest, for later runs")
 	patience   = flag.Float64("patience", 1e8, "arrivals, times the nodes, after which a run is stopped, as max_duration would")
 )
 
@@ -121,7 +126,25 @@ func keepsPhases(n *model.Network) bool {
 }
 
 // reference is a value with the half-width of its own 95% interval.
-type reference struct{ value, halfWidth float64 }
+type reference struct{ Value, HalfWidth float64 }
+
+// keptReferences are those of every metric, whatever a run makes of it.
+func keptReferences(t *testing.T, spec *pb.StudySpec, study *Study) (all map[string]reference) {
+	path := filepath.Join(*kept, fmt.Sprint(spec.GetRun().GetSeed(), ".gob"))
+	if held, err := os.ReadFile(path); err == nil && gob.NewDecoder(bytes.NewReader(held)).Decode(&all) == nil {
+		return all
+	}
+	p, longest := study.points[0], &pb.Point{Arrivals: math.MaxUint64, Metrics: map[string]*pb.Metric{}}
+	for _, m := range p.Metrics {
+		longest.Metrics[string(m.Name)] = &pb.Metric{Target: slices.Contains(p.Targets, m.Name)}
+	}
+	var encoded bytes.Buffer
+	all = references(t, spec, study, longest)
+	if err := errors.Join(gob.NewEncoder(&encoded).Encode(all), os.WriteFile(path, encoded.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return all
+}
 
 // references come from a solver where there is one, and otherwise from a long run where that has seen enough.
 func references(t *testing.T, spec *pb.StudySpec, study *Study, result *pb.Point) map[string]reference {
@@ -176,13 +199,13 @@ func (s *trustScore) add(t *testing.T, result *pb.Point, references map[string]r
 		if !known || len(m.GetWarnings()) > 0 {
 			continue
 		}
-		rounding, reach := 1e-7*ref.value, m.GetUpper()-m.GetEstimate()
-		if ref.value < m.GetEstimate() {
+		rounding, reach := 1e-7*ref.Value, m.GetUpper()-m.GetEstimate()
+		if ref.Value < m.GetEstimate() {
 			reach = m.GetEstimate() - m.GetLower()
 		}
-		miss := math.Abs(m.GetEstimate()-ref.value) / (math.Hypot(reach, ref.halfWidth) + rounding + 1e-300)
+		miss := math.Abs(m.GetEstimate()-ref.Value) / (math.Hypot(reach, ref.HalfWidth) + rounding + 1e-300)
 		if s.worst = max(s.worst, miss); !(miss < 2.2) {
-			t.Logf("FAR %s = %.7g in [%.7g, %.7g] is %.1f half-widths from %.7g ± %.2g", name, m.GetEstimate(), m.GetLower(), m.GetUpper(), miss, ref.value, ref.halfWidth)
+			t.Logf("FAR %s = %.7g in [%.7g, %.7g] is %.1f half-widths from %.7g ± %.2g", name, m.GetEstimate(), m.GetLower(), m.GetUpper(), miss, ref.Value, ref.HalfWidth)
 		}
 		if !(miss < 5) {
 			t.Errorf("%s misses by five half-widths", name)
@@ -214,10 +237,15 @@ func TestRandomModelsAreCoveredOrWarned(t *testing.T) {
 				t.Logf("%s", protojson.MarshalOptions{UseProtoNames: true}.Format(spec))
 				result := runPatiently(t, study)
 				t.Logf("RAN %v, %.2g arrivals after %.2g in pilots, %v", result.GetStopReason(), float64(result.GetArrivals()), float64(result.GetDesign().GetPilotArrivals()), result.GetMethod())
-				references := references(t, spec, study, result)
+				var known map[string]reference
+				if *kept != "" {
+					known = keptReferences(t, spec, study)
+				} else {
+					known = references(t, spec, study, result)
+				}
 				mu.Lock()
 				defer mu.Unlock()
-				if s.add(t, result, references); len(result.GetMetrics()) == 0 {
+				if s.add(t, result, known); len(result.GetMetrics()) == 0 {
 					s.targets, s.warned = s.targets+len(study.points[0].Targets), s.warned+len(study.points[0].Targets)
 					t.Logf("WARNED %q", result.GetWarnings())
 				}

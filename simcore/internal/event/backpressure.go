@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/tailsim/tailsim/simcore/internal/feed"
 )
 
 // ErrDeadlock marks the end of a replication in which some nodes can never serve again.
@@ -58,12 +60,8 @@ func (r *Replication) buildBackPressure() {
 // A customer who comes back to its own node keeps its place.
 func (o *outflow) reserve(r *Replication, n *node, id int32) bool {
 	h, j := &r.hops[r.customers[id].hop], &r.journeys[id]
-	f := h.visit.flow
-	if j.next = h.next.choose(&f.choices); j.next == none {
-		if j.last = f.reenters; !j.last {
-			return true
-		}
-		j.next = f.entry.choose(&f.choices)
+	if j.next, j.last = h.chooseAhead(&h.visit.flow.choices); j.next == none {
+		return true
 	}
 	next := r.hops[j.next].visit.node
 	if next.inflow == nil || next == n {
@@ -79,6 +77,14 @@ func (o *outflow) reserve(r *Replication, n *node, id int32) bool {
 		r.seekDeadlock(n)
 	}
 	return false
+}
+
+// chooseAhead returns a journey's next and last.
+func (h *hop) chooseAhead(choices *feed.Feed) (next int32, last bool) {
+	if next = h.next.choose(choices); next == none && h.visit.flow.reenters {
+		return h.visit.flow.entry.choose(choices), true
+	}
+	return next, false
 }
 
 // expects reports whether an arrival has a place reserved, and frees that for it. Only those from a node have.

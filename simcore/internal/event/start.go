@@ -36,8 +36,9 @@ type placement struct {
 	hop, member int32
 	// service is negative for a fresh one.
 	service float64
-	// onLink means that it has left the hop, and needs only the rest of the link's delay.
+	// onLink means that it has left the hop for the way given, and needs only the rest of the link's delay.
 	onLink bool
+	way    journey
 }
 
 // Restart begins the replication anew, independently of what has passed, and goes on with its streams.
@@ -144,14 +145,22 @@ func (r *Replication) fillsWindow(f *flow) bool {
 	return f.Window != 0 && r.inside[f.number] == f.Window
 }
 
-// keepOnLink reports whether a customer may start on the link after a hop, and if so notes it. Under back-pressure it would need a place kept.
+// keepOnLink reports whether a customer may start on the link after a hop, and if so notes it, with any place that back-pressure must keep.
 func (r *Replication) keepOnLink(hop, member int32, soon float64) bool {
 	v := r.hops[hop].visit
 	f, left := v.flow, float64(v.node.LinkDelay*r.startChoice())
-	if v.node.outflow != nil || left < soon || r.fillsWindow(f) {
+	if left < soon || r.fillsWindow(f) {
 		return false
 	}
-	r.placed = append(r.placed, placement{hop: hop, member: member, service: left, onLink: true})
+	p := placement{hop: hop, member: member, service: left, onLink: true}
+	if p.way.next, p.way.last = r.hops[hop].chooseAhead(r.choices); p.way.next != none {
+		if next := r.hops[p.way.next].visit.node; next.inflow != nil && next.room == 0 {
+			return false
+		} else if next.inflow != nil {
+			next.room--
+		}
+	}
+	r.placed = append(r.placed, p)
 	r.inside[f.number]++
 	return true
 }
@@ -174,6 +183,9 @@ func (r *Replication) load() {
 		load()
 	}
 	most := r.kernel.backlogLimit / 4 / len(r.nodes)
+	for i := range r.nodes {
+		r.loadLink(&r.nodes[i], most)
+	}
 	for added := true; added; {
 		added = false
 		for i := range r.hops {
@@ -184,6 +196,26 @@ func (r *Replication) load() {
 				added = r.keepPlace(placement{hop: int32(i), service: -1}) || added
 			}
 		}
+	}
+}
+
+// loadLink spreads over a link under back-pressure as many as its node can send meanwhile. From an empty link the reserved
+// places set out in one bunch, whatever the backlog, and may circle like that for millions of arrivals.
+func (r *Replication) loadLink(n *node, most int) {
+	if n.outflow == nil || r.deadlocks.seen != nil {
+		return
+	}
+	var (
+		hops []int32
+		pace float64
+	)
+	for i, h := range r.hops {
+		if h.visit.node == n && h.visit.flow.Population == 0 {
+			hops, pace = append(hops, int32(i)), max(pace, feed.Survey(h.visit.law).Mean/float64(n.Servers))
+		}
+	}
+	for i := 0; len(hops) > 0 && i < most && float64(float64(i+1)*pace) < n.LinkDelay; i++ {
+		r.keepOnLink(hops[i%len(hops)], 0, 0)
 	}
 }
 
@@ -204,7 +236,9 @@ func (r *Replication) place(p placement) {
 		r.recordEntry(f, true)
 	}
 	if p.onLink {
-		r.customers[id] = customer{since: r.now, hop: r.hops[p.hop].next.choose(&f.choices), member: p.member}
+		if r.journeys[id], r.customers[id] = p.way, (customer{since: r.now, hop: p.way.next, member: p.member}); p.way.last {
+			r.customers[id].hop = none
+		}
 		r.comings.schedule(event{linkArrival, f.number, id}, p.service)
 		return
 	}

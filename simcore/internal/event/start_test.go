@@ -34,6 +34,17 @@ func TestAClosedFlowStartsSpreadOverItsLinks(t *testing.T) {
 	firstArrivals(t, chain([]model.Flow{{Population: 500}}, hop), 20).expect(offered, 0, 5)
 }
 
+// Ten reserved places circle a link of 1,000, so one arrival comes each 100. From a backlog behind an empty link, ten would come at once.
+func TestTheOppositeStartSpreadsReservedPlacesOverTheirLink(t *testing.T) {
+	n := chain([]model.Flow{{Arrival: markov(1)}}, model.Node{Service: constant(0.5), Capacity: 5, LinkDelay: 1000}, model.Node{Service: constant(1e-6), Capacity: 10, BackPressure: true})
+	sample{t, run(t, simcore.Job{Network: n, Seed: 1, Replications: 30, Restarts: 99, Batches: 1, BatchSize: 200, Backlog: 16})}.expect(offered, 2, 0.01)
+}
+
+func TestAClosedFlowStartsSpreadOverLinksUnderBackPressure(t *testing.T) {
+	far, near := model.Node{Servers: 600, Service: constant(0.001), LinkDelay: 99.998}, model.Node{Servers: 600, Capacity: 600, Service: constant(0.001), BackPressure: true}
+	firstArrivals(t, chain([]model.Flow{{Population: 500}}, far, near), 20).expect(offered, 0, 5)
+}
+
 // Measuring the occupancy makes the kernel simulate every link in full.
 func TestLinksThatAreSkippedChangeNoResult(t *testing.T) {
 	flows := []model.Flow{
