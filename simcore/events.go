@@ -64,7 +64,7 @@ func runReplications(ctx context.Context, job Job) (Result, error) {
 
 // prepare returns a function that runs one replication, in the FIFO loop if it can.
 func prepare(job *Job) func(ctx context.Context, replication uint64, batches []Tally) error {
-	if q, ok := job.AsQueue(); ok && job.Backlog == 0 && job.Restarts == 0 && !job.Watch {
+	if q, ok := job.AsQueue(); ok && job.Backlog == 0 && job.Restarts == 0 && !job.Watch && job.Controls == nil {
 		if loop, ok := fifo.New(q, job.Measures); ok {
 			return func(ctx context.Context, replication uint64, batches []Tally) error {
 				r := loop.Start(job.Seed, replication)

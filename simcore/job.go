@@ -31,15 +31,24 @@ type Job struct {
 	// Backlog, if not zero, starts from the opposite state instead: up to that many customers at each node, or as many
 	// as any of its rules heeds, with buckets empty and averages high. Arrivals and services are those of the usual start.
 	Backlog int
+	// Alternate makes the replications with odd numbers start otherwise, so that they can be held against the rest. Only they take the
+	// Backlog, and they shorten a population's long silences further during the warm-up. Lanes do not take it.
+	Alternate bool
 	// Watch asks for Tally.State, which StateNames explains. It is for finding a warm-up: a population with erratic idle
-	// times, which has exponential ones during most of any warm-up, then keeps those.
+	// times, which begins any warm-up with exponential ones, then keeps those.
 	Watch bool
 	// Restarts makes each replication that many further independent runs, summed batch by batch. It suits short runs.
 	Restarts int
 	// Stays improves the spread of closed flows. It has, for each node, a guess at the mean time that an arrival spends
 	// there over the mean service time. Nil means 1 for all.
 	Stays []float64
+	// Controls asks for Tally.Controls. It has, for each node, a guess at the mean wait there, or zero to leave the node out. The first
+	// MaxControlledNodes that are not left out count.
+	Controls []float64
 }
+
+// MaxControlledNodes is the most nodes whose backlogs Tally.Controls follows.
+const MaxControlledNodes = event.MaxControlledNodes
 
 // Limits on a job. They bound the memory of its result, and keep its counts from overflowing.
 const (
@@ -89,6 +98,8 @@ func (j Job) validateStart() error {
 		return jobError("restarts", "%d is negative; give 0 or more", j.Restarts)
 	case j.Stays != nil && (len(j.Stays) != len(j.AsNetwork().Nodes) || !allTimes(j.Stays) || slices.Contains(j.Stays, 0)):
 		return jobError("stays", "give a finite number above 0 for each node, or none")
+	case j.Controls != nil && (len(j.Controls) != len(j.AsNetwork().Nodes) || !allTimes(j.Controls) || slices.Max(j.Controls) == 0):
+		return jobError("controls", "give a finite time for each node, at least one of them above 0, or none")
 	case len(origins) > maxOrigins || !allTimes(origins) || !slices.IsSorted(origins):
 		return jobError("origins", "give at most %d finite times in rising order", maxOrigins)
 	}
@@ -96,7 +107,7 @@ func (j Job) validateStart() error {
 }
 
 func (j Job) start() event.Start {
-	return event.Start{Backlog: j.Backlog, Stays: j.Stays, Watch: j.Watch}
+	return event.Start{Backlog: j.Backlog, Stays: j.Stays, Watch: j.Watch, Controls: j.Controls, Alternate: j.Alternate}
 }
 
 // StateNames says what the numbers of Tally.State are, for a valid network.

@@ -9,6 +9,8 @@ import (
 	"github.com/tailsim/tailsim/internal/feature"
 
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
+	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/internal/lanes"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/stream"
@@ -27,13 +29,14 @@ func RunLanes(ctx context.Context, job Job) (Result, error) {
 		return Result{}, err
 	}
 	queue, ok := job.AsQueue()
-	if !ok || job.Restarts > 0 || !LanesApply(queue, job.Measures) {
+	if !ok || job.Restarts > 0 || job.Alternate || !LanesApply(queue, job.Measures) {
 		return Result{}, errNoLanes
 	}
 	job.Queue = queue
 	tallies := make([]Tally, job.Replications*job.Batches)
 	for first := 0; first < job.Replications; first += lanes.Width {
 		group := newLaneGroup(job, job.FirstReplication+uint64(first))
+		observe(job, group)
 		end := min(first+lanes.Width, job.Replications)
 		if err := runLaneGroup(ctx, job, group, tallies[first*job.Batches:end*job.Batches]); err != nil {
 			return Result{}, err
@@ -45,7 +48,11 @@ func RunLanes(ctx context.Context, job Job) (Result, error) {
 // LanesApply reports whether RunLanes can run a valid queue with these measures, and faster than
 // RunEvents. The answer does not depend on the CPU.
 func LanesApply(queue model.Queue, measures model.Measures) bool {
-	if laneFeatures.Supports(feature.Of(&queue)) != nil || measures.Delays || measures.Processes {
+	if laneFeatures.Supports(feature.Of(&queue)) != nil || measures.Processes {
+		return false
+	}
+	// Each of a law's few values would be an origin of the sojourns.
+	if measures.Delays && (len(measures.Origins) > 1 || hasAtoms(queue.Service) && queue.Service.Quantile(0) != queue.Service.Quantile(1)) {
 		return false
 	}
 	if _, ok := constantService(queue, measures); ok {
@@ -145,12 +152,29 @@ func newLaneGroup(job Job, replication uint64) *lanes.Group {
 	return lanes.NewGeneral(general, gaps, source(queue.Service, stream.Services))
 }
 
+// observe adds the delays and the controls that a job asks for.
+func observe(job Job, group *lanes.Group) {
+	queue := job.Queue
+	if job.Measures.Delays {
+		service, tie := feed.Survey(queue.Service), 0.0
+		if service.Atoms {
+			tie = float64(service.Quartile * feed.Closeness)
+		}
+		group.MeasureDelays(job.Measures, service.Mean, tie)
+	}
+	if job.Controls != nil {
+		scale := 1 / control.Round(job.Controls[0], 8)
+		services := control.OfServices(queue.Service, scale)
+		group.MeasureControls(scale, control.OfGaps(queue.Arrival, job.Controls[0], scale, 2-len(services)), services)
+	}
+}
+
 // runLaneGroup fills the tallies of as many lanes as they have room for.
 func runLaneGroup(ctx context.Context, job Job, group *lanes.Group, tallies []Tally) error {
 	var totals [lanes.Width]lanes.Totals
 	discarded := job.Warmup + uint64((job.Backlog+lanes.BlockRows-1)/lanes.BlockRows*lanes.BlockRows)
 	for batch := range job.Batches {
-		if err := group.Run(ctx, discarded, &totals); err != nil {
+		if err := group.Skip(ctx, discarded); err != nil {
 			return err
 		}
 		if err := group.Run(ctx, job.BatchSize, &totals); err != nil {
@@ -165,12 +189,11 @@ func runLaneGroup(ctx context.Context, job Job, group *lanes.Group, tallies []Ta
 }
 
 func laneTally(arrivals uint64, totals *lanes.Totals) Tally {
-	return Tally{
-		Arrivals: arrivals, Lost: arrivals - totals.Admitted,
-		Served: totals.Admitted, Delayed: totals.Delayed, Overflowed: totals.Overflowed,
-		Wait: totals.Wait, Service: totals.Service, FullTime: totals.FullTime,
-		OccupancyArrivals: binnedByCount(totals.Found), OccupancyTime: binnedByCount(totals.Time),
-	}
+	t := totals.Observed
+	t.Arrivals, t.Lost, t.Served, t.Delayed, t.Overflowed = arrivals, arrivals-totals.Admitted, totals.Admitted, totals.Delayed, totals.Overflowed
+	t.Wait, t.Service, t.FullTime = totals.Wait, totals.Service, totals.FullTime
+	t.OccupancyArrivals, t.OccupancyTime = binnedByCount(totals.Found), binnedByCount(totals.Time)
+	return t
 }
 
 // binnedByCount turns a table by count into one by stats.CountBin.

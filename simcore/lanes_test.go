@@ -151,7 +151,7 @@ func TestLanesRefuseWhatTheyCannotRun(t *testing.T) {
 	for name, job := range map[string]simcore.Job{
 		"LIFO":                     {Queue: queueOf(m, m, 1, 5, order(model.LIFO))},
 		"batches":                  {Queue: queueOf(m, m, 1, 5, batches(0, 0, 1))},
-		"delays":                   {Queue: lanesLomaxD1K, Measures: model.Measures{Delays: true}},
+		"delays from two origins":  {Queue: queueOf(m, dist.Discrete{Values: []float64{1, 2}, Probabilities: []float64{0.5, 0.5}}, 1, 5), Measures: model.Measures{Delays: true}},
 		"processes":                {Queue: lanesLomaxD1K, Measures: model.Measures{Processes: true}},
 		"an ever longer line":      {Queue: queueOf(m, constant(2), 1, model.Unlimited), Measures: withOccupancy},
 		"vast lines now and then":  {Queue: queueOf(m, lomax(1.2, 0.5), 1, model.Unlimited), Measures: withOccupancy},
@@ -217,6 +217,9 @@ func BenchmarkLanes(b *testing.B) {
 		{"Weibull-Weibull-1-31", oneFamily(dist.Weibull{Shape: 0.7, Scale: 1})},
 		{"Lognormal-Lognormal-1-31", oneFamily(dist.Lognormal{Sigma: 1})},
 		{"M-M-10", simcore.Job{Queue: lanesMM10}},
+		{"M-M-10-delays", simcore.Job{Queue: lanesMM10, Measures: model.Measures{Delays: true}}},
+		{"M-M-10-controls", simcore.Job{Queue: lanesMM10, Controls: []float64{1}}},
+		{"Lomax-D-1-31-controls", simcore.Job{Queue: lanesLomaxD1K, Controls: []float64{7}}},
 		{"M-M-10-occupancy", simcore.Job{Queue: lanesMM10, Measures: withOccupancy}},
 		{"Lomax-Lomax-1-31-occupancy", simcore.Job{Queue: lanesGG1K, Measures: withOccupancy}},
 		{"M-M-20-40", simcore.Job{Queue: queueOf(markov(18), markov(1), 20, 40)}},

@@ -47,6 +47,8 @@ func Job(unit *pb.Unit) (simcore.Job, error) {
 		Watch:            unit.GetWatch(),
 		Restarts:         int(unit.GetRestarts()),
 		Stays:            unit.GetStays(),
+		Controls:         unit.GetControls(),
+		Alternate:        unit.GetAlternate(),
 	}, nil
 }
 

@@ -45,7 +45,7 @@ func (d GeneralizedPareto) Scaled(factor float64) Distribution {
 
 // Sampler returns a source of variates.
 func (d GeneralizedPareto) Sampler() Sampler {
-	return samplerFunc(func(s *stream.Stream, dst []float64) { s.PowerTail(dst, 1/d.Shape, d.Scale, d.Location) })
+	return samplerFunc(stream.PowerTails(1/d.Shape, d.Scale, d.Location))
 }
 
 // String names the family and its parameters.

@@ -59,10 +59,10 @@ func (s *Stream) Uniform(dst []float64) {
 	s.strands.Uniform(dst)
 }
 
-// Exponential fills dst with exponential variates of the given mean, -mean*log(u).
+// Exponential fills dst with exponential variates of the given mean, -mean*log(u) to within 1e-9 of itself.
 func (s *Stream) Exponential(dst []float64, mean float64) {
-	s.Uniform(dst)
-	vector.ScaledLog(dst, -mean)
+	requireWholeRows(dst)
+	s.strands.Exponential(dst, mean)
 }
 
 // PowerTail fills dst with offset + scale*(u^-power - 1) for uniform u. With power = 1/shape
@@ -71,8 +71,22 @@ func (s *Stream) Exponential(dst []float64, mean float64) {
 // Scale must be finite and not zero. A negative power with a negative scale gives the
 // generalised Pareto laws of bounded support.
 func (s *Stream) PowerTail(dst []float64, power, scale, offset float64) {
-	s.Exponential(dst, power)
+	s.Uniform(dst)
+	vector.ScaledLog(dst, -power)
 	vector.AffineExpm1(dst, scale, offset)
+}
+
+// PowerTails returns a function that does as [Stream.PowerTail] does. For the usual powers, from 0.001 to 1.25, it takes
+// half the time and has a relative error below 1e-9.
+func PowerTails(power, scale, offset float64) func(s *Stream, dst []float64) {
+	if !(power >= 1e-3 && power <= vector.MaxPower && scale > 1e-250 && scale < 1e250) {
+		return func(s *Stream, dst []float64) { s.PowerTail(dst, power, scale, offset) }
+	}
+	tables := vector.NewPower(power, scale, offset)
+	return func(s *Stream, dst []float64) {
+		requireWholeRows(dst)
+		s.strands.Power(dst, tables)
+	}
 }
 
 // Normal fills dst with standard normal variates. Each takes two draws from its strand.

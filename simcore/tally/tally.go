@@ -45,9 +45,12 @@ type Tally struct {
 
 	// State, with Job.Watch, is the numbers that the kernel's parts held as the batch began. Lanes leave it empty.
 	State []float64 `by:"state" signed:"true"`
-	// WeightedLosses, Effort and Abandoned come from package rare, which explains them.
+	// Controls, with Job.Controls, are sums of mean zero that move with the others.
+	Controls []float64 `by:"control" signed:"true"`
+	// Weighted, WeightedLosses, Effort and Abandoned come from package rare, which explains them.
 	WeightedLosses    stats.Moments
 	Effort, Abandoned uint64
+	Weighted          []float64 `by:"weight" signed:"true"`
 
 	// Parts, in the total of a network, has a tally for each flow and then for each node.
 	//

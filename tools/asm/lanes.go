@@ -11,20 +11,21 @@ import (
 // In a short kernel the columns of a row hide each other's latency.
 var single = simd.Depth{AVX2: 1, AVX512: 1}
 
-const generalParams = "q *generalQueue, work, ring, gaps, services []float64"
+const generalParams = "q *generalQueue, work, ring, gaps, services, found []float64"
 
 var lanesPackage = simd.Package{
 	Name:   "lanes",
-	Types:  []string{"constantQueue", "generalQueue", "merge"},
+	Types:  []string{"constantQueue", "generalQueue", "merge", "noiseSums"},
 	Import: "github.com/tailsim/tailsim/simcore/internal/vector",
 	Kernels: []simd.Kernel{
-		{Name: "advanceConstant", Params: "q *constantQueue, gaps []float64", Depth: single, Body: advanceConstant},
+		{Name: "advanceConstant", Params: "q *constantQueue, gaps, found []float64", Depth: single, Body: advanceConstant},
 		{Name: "countAbove", Params: "counts *[32]uint64, found []float64, limit float64", Depth: single, Body: countAbove},
-		{Name: "advanceOccupancy", Params: "q *constantQueue, gaps []float64, cells []uint64, rate, top float64", Depth: single, Body: advanceOccupancy},
-		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: general(customer.unbounded)},
+		{Name: "advanceOccupancy", Params: "q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64", Depth: single, Body: advanceOccupancy},
+		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: advanceUnbounded},
 		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
 		{Name: "advanceRoom", Params: generalParams, Depth: deep, Body: general(customer.room)},
 		{Name: "stamp", Params: "clock *[32]float64, ends, gaps, services []float64", Depth: simd.Depth{AVX2: 2, AVX512: 2}, Body: stamp},
+		{Name: "addNoise", Params: "n *noiseSums, found, variates []float64", Depth: single, Body: addNoise},
 		{Name: "stepTogether", Params: "merges *[4]merge, steps int", Depth: single, Body: stepTogether},
 	},
 }
@@ -43,7 +44,7 @@ func advanceConstant(b *simd.Builder) { constant(b, func(int, simd.Value) {}) }
 
 // constant emits the GI/D/1/K recursion, and shows observe the work found in each column.
 func constant(b *simd.Builder, observe func(offset int, found simd.Value)) {
-	q, gaps := b.Pointer("q"), b.Slice("gaps")
+	q, gaps, founds := b.Pointer("q"), b.Slice("gaps"), b.Slice("found")
 	parameter := func(name string) simd.Value { return b.Broadcast(simd.Field(q, "constantQueue_"+name)) }
 	service, tolerance, room, admitUpTo := parameter("service"), parameter("tolerance"), parameter("room"), parameter("admitUpTo")
 	zero, one := b.Const(0), b.Bits(1)
@@ -51,17 +52,18 @@ func constant(b *simd.Builder, observe func(offset int, found simd.Value)) {
 		b.Columns(func(offset int) {
 			c := column{b, q.Offset(offset)}
 			found := b.Sub(b.Read(c.field("constantQueue_work")), b.Read(gaps.Offset(offset)))
+			b.Write(founds.Offset(offset), found)
 			admitted, busy := b.LessEqual(found, admitUpTo), b.Less(tolerance, found)
-			wait := b.Keep(busy, b.Min(found, room))
+			wait := b.MinOrZero(busy, found, room)
 			work := b.Add(wait, service)
 			b.Write(c.field("constantQueue_work"), b.Select(admitted, work, found))
-			b.Write(gaps.Offset(offset), found)
 			b.Count(c.sum("admitted"), admitted, one)
-			b.Count(c.sum("delayed"), b.Both(admitted, busy), one)
+			b.Count(c.sum("delayed"), busy, one)
 			b.Accumulate(c.sum("wait"), admitted, wait)
 			b.Accumulate(c.sum("fullTime"), admitted, b.Max(b.Sub(work, room), zero))
 			observe(offset, found)
 		})
+		b.Advance(founds, simd.RowBytes)
 	}
 	first := column{b, q}
 	state := []operand.Mem{first.field("constantQueue_work"), first.sum("admitted"), first.sum("wait"), first.sum("fullTime")}
@@ -121,15 +123,17 @@ type customer struct {
 func general(arrive func(customer)) func(*simd.Builder) {
 	return func(b *simd.Builder) {
 		q, work, ring := b.Pointer("q"), b.Slice("work"), b.Slice("ring")
-		gaps, services := b.Slice("gaps"), b.Slice("services")
+		gaps, services, found := b.Slice("gaps"), b.Slice("services"), b.Slice("found")
 		zero := b.Const(0)
 		b.Loop(gaps, simd.RowBytes, func() {
 			b.Columns(func(offset int) {
 				gap := b.Read(gaps.Offset(offset))
 				wait := b.Max(b.Sub(b.Read(work.Offset(offset)), gap), zero)
+				b.Write(found.Offset(offset), wait)
 				arrive(customer{column{b, q.Offset(offset)}, work, ring, services, offset, gap, b.Read(services.Offset(offset)), wait, zero})
 			})
 			b.Advance(services, simd.RowBytes)
+			b.Advance(found, simd.RowBytes)
 		})
 	}
 }
@@ -147,7 +151,7 @@ func (c customer) offer(admitted simd.Mask) {
 	c.Accumulate(c.sum("wait"), nil, wait)
 	c.Accumulate(c.sum("service"), nil, service)
 	replaceFirst(c.Builder, c.work, c.offset, c.Add(c.wait, service), func(work simd.Value) simd.Value {
-		return c.Max(c.Sub(work, c.gap), c.zero)
+		return c.Sub(work, c.gap)
 	})
 }
 
@@ -182,16 +186,14 @@ func stamp(b *simd.Builder) {
 	})
 }
 
-func (c customer) unbounded() { c.offer(nil) }
-
 func (c customer) noRoom() {
 	c.offer(c.LessEqual(c.wait, c.zero))
-	c.Accumulate(c.sum("fullTime"), c.LessEqual(c.wait, c.zero), c.Read(c.work.Offset(c.offset)))
+	c.Accumulate(c.sum("fullTime"), c.LessEqual(c.wait, c.zero), c.Max(c.Read(c.work.Offset(c.offset)), c.zero))
 }
 
 func (c customer) room() {
 	clock, oldest, next := c.field("generalQueue_clock"), c.field("generalQueue_oldest"), c.field("generalQueue_next")
-	now := c.Add(c.Min(c.Read(c.work.Offset(c.offset)), c.gap), c.Read(clock))
+	now := c.Add(c.Min(c.Max(c.Read(c.work.Offset(c.offset)), c.zero), c.gap), c.Read(clock))
 	c.Write(clock, now)
 	admitted := c.LessEqual(c.Min(c.Sub(c.Read(oldest), now), c.wait), c.zero)
 

@@ -9,7 +9,7 @@ var (
 
 var vectorPackage = simd.Package{
 	Name:  "vector",
-	Types: []string{"Strands"},
+	Types: []string{"Strands", "Power", "logTable"},
 	Kernels: []simd.Kernel{
 		{Name: "log", Params: "xs []float64", Depth: shallow, Body: elementwise(logAny)},
 		{Name: "exp", Params: "xs []float64", Depth: deep, Body: elementwise(exp)},
@@ -18,6 +18,8 @@ var vectorPackage = simd.Package{
 		{Name: "mul", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Mul)},
 		{Name: "pick", Params: "xs, bounds, values []float64", Depth: simd.Depth{AVX2: 4, AVX512: 4}, Body: elementwise(pick)},
 		{Name: "uniform", Params: "s *Strands, dst []float64", Depth: deep, Body: uniform},
+		{Name: "power", Params: "xs []float64, w *Power", Depth: deep, Body: power},
+		{Name: "exponential", Params: "xs []float64, t *logTable, mean float64", Depth: deep, Body: exponential},
 		{Name: "scaledLog", Params: "xs []float64, scale float64", Depth: deep, Body: elementwise(scaledLog)},
 		{Name: "affineExpm1", Params: "xs []float64, scale, offset float64", Depth: deep, Body: elementwise(affineExpm1)},
 		{Name: "boxMuller", Params: "dst, uniforms []float64", Depth: shallow, Body: boxMuller},
@@ -76,13 +78,12 @@ func uniform(b *simd.Builder) {
 		out := b.From(dst, column)
 		b.Loop(out, simd.RowBytes, func() {
 			bits := b.AddInt(b.RotateLeft(b.AddInt(s[0], s[3]), 23), s[0])
-			b.Write(out.Mem, b.Min(b.Add(b.Fraction(bits), b.Const(0x1p-65)), b.Const(1-0x1p-53)))
+			b.Write(out.Mem, b.Min(b.Fraction(bits, b.Const(0x1p-65)), b.Const(1-0x1p-53)))
 			shifted := b.ShiftLeft(s[1], 17)
-			b.XorInto(s[2], s[0])
 			b.XorInto(s[3], s[1])
-			b.XorInto(s[1], s[2])
+			b.XorBothInto(s[1], s[2], s[0])
+			b.XorBothInto(s[2], s[0], shifted)
 			b.XorInto(s[0], s[3])
-			b.XorInto(s[2], shifted)
 			b.Assign(s[3], b.RotateLeft(s[3], 45))
 		})
 		for i := range s {

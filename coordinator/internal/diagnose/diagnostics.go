@@ -30,6 +30,8 @@ type Run struct {
 	Doubted string
 	// Unchecked says that a shorter warm-up failed, and that too few replications have ended to check this one.
 	Unchecked bool
+	// Alternate says that the odd blocks started in another way than the even ones.
+	Alternate bool
 	// Spent counts against Budget, in arrivals.
 	Spent, Budget uint64
 	// Limit is what ended the run, or fixed its length.
@@ -72,7 +74,11 @@ const (
 
 // New returns diagnostics for one goroutine.
 func New(e *estimate.Evidence, h *Hazards, run Run) *Diagnostics {
-	return &Diagnostics{Evidence: e, Hazards: h, Run: run, excesses: map[excessKey]excess{}}
+	d := &Diagnostics{Evidence: e, Hazards: h, Run: run, excesses: map[excessKey]excess{}}
+	if run.Thorough {
+		e.LeastError = d.leastError
+	}
+	return d
 }
 
 // Growths lists the factors by which a reading's run would have to grow to meet each thing that the model shows it to lack.

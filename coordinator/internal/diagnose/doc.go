@@ -9,7 +9,8 @@
 //     any part of the kernel keeps, must stop drifting, and the difference between the starts must be gone or be mere noise.
 //     The difference is tested, and not each run's own memory: a source in equilibrium may remember for ever and bias nothing.
 //   - In the measured runs, the first halves must agree with the second (halves.go). With thousands of replications
-//     that sees what the pilot's few could not.
+//     that sees what the pilot's few could not. Unless the pilot's starts came to the very same sums, every other replication
+//     also takes the opposite start, and must agree with the rest.
 //   - What was counted must match what the model states: rates, mean service times, populations and buckets (audit.go).
 //
 // # What a run may not have seen

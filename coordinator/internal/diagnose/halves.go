@@ -40,7 +40,7 @@ func (b Bias) Concerns(m *metric.Metric) bool {
 	return b.Part == m.Part || b.Part.Index == 0
 }
 
-// Biases holds the measured runs' first halves against their second, and their sums against the model.
+// Biases holds the measured runs' first halves against their second, one start against the other, and their sums against the model.
 func (d *Diagnostics) Biases() []Bias {
 	if d.biases == nil {
 		d.biases = slices.Concat([]Bias{}, d.compareHalves(), d.audit(), d.longPeriods())
@@ -64,12 +64,26 @@ func (d *Diagnostics) compareHalves() (biases []Bias) {
 			continue
 		}
 		// The whole lies halfway between its halves, so this is the bias if the second half has none.
-		bias := difference(m.Sample(d.Early.Blocks), whole)
-		if i := bias.Jackknife(level); i.Lower*i.Upper > 0 && math.Abs(bias.Estimate()) > negligibleBias*d.Precision*r.Estimate {
+		shows := func(bias stats.Sample) bool {
+			i := bias.Jackknife(level)
+			return i.Lower*i.Upper > 0 && math.Abs(bias.Estimate()) > negligibleBias*d.Precision*r.Estimate
+		}
+		switch {
+		case shows(difference(m.Sample(d.Early.Blocks), whole)):
 			biases = append(biases, Bias{Part: m.Part, Symptom: fmt.Sprintf("%s differs between the first and second halves of the runs", m.Name)})
+		case d.Alternate && len(d.Blocks) == estimate.BlockCount && shows(difference(everyOther(whole, 0), everyOther(whole, 1))):
+			biases = append(biases, Bias{Part: m.Part, Symptom: fmt.Sprintf("%s differs between runs that started in different ways", m.Name)})
 		}
 	}
 	return biases
+}
+
+func everyOther(s stats.Sample, first int) stats.Sample {
+	half := stats.Sample{Statistic: s.Statistic}
+	for i := first; i < len(s.Blocks); i += 2 {
+		half.Blocks = append(half.Blocks, s.Blocks[i])
+	}
+	return half
 }
 
 // difference is that of two statistics of the same blocks.

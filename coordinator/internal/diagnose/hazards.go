@@ -92,6 +92,26 @@ func meanGap(f model.Flow) float64 {
 	return 0
 }
 
+// StandsIn reports whether the warm-up shortens some population's long silences.
+func (h *Hazards) StandsIn() bool {
+	return slices.ContainsFunc(h.model.Flows, func(f model.Flow) bool { return f.Population > 1 && feature.Erratic(f.Arrival) })
+}
+
+// SilenceWarmup is the least in which those that stand in for them are longer than the mean idle time, where most of that is spent
+// in a few very long ones. Two shorter horizons would agree with each other, and both be wrong.
+func (h *Hazards) SilenceWarmup() (warmup uint64) {
+	const long, most, meansPerWarmup = 10, 0.75, 24
+	for _, f := range h.model.Flows {
+		if f.Population > 1 && feature.Erratic(f.Arrival) {
+			mean := f.Arrival.Mean()
+			if within, _ := dist.Expect(f.Arrival, func(x float64) float64 { return min(x, long*mean) }, long*mean); within < (1-most)*mean {
+				warmup = max(warmup, uint64(min(meansPerWarmup*mean*h.rate, 1<<50)))
+			}
+		}
+	}
+	return warmup
+}
+
 // LongMemory reports whether one of several sources stays silent, or any stays in a phase, for more than so many arrivals often
 // enough to matter. Short runs from equilibrium then sample such spells better than long runs do.
 func (h *Hazards) LongMemory(arrivals float64) bool {

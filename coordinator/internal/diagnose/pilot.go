@@ -126,6 +126,18 @@ func (p *Pilot) Forgotten() int {
 	return 0
 }
 
+// Coupled reports whether the starts have come to give the very same sums. If they only seem to agree, a small difference may remain.
+func (p *Pilot) Coupled() bool {
+	return p.find(lateHalf, func(w *watched, v view) bool {
+		return w.part != nil && v.difference != nil && v.difference.largest() > 0
+	}) == ""
+}
+
+// Beats reports whether some sum swings in step in all replications, which their spread then does not show.
+func (p *Pilot) Beats() bool {
+	return p.find(lateHalf, func(w *watched, v view) bool { return w.part != nil && v.usual.inStep(v.rounding) }) != ""
+}
+
 // Untested reports whether a number rests apart while some flow has come too seldom, in batches of this size, to show what that does to it.
 func (p *Pilot) Untested(batchSize uint64) bool {
 	return slices.Min(p.hazards.rates)/p.hazards.rate*float64(batchSize) < 1 &&

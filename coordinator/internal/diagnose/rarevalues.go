@@ -310,6 +310,14 @@ func (d *Diagnostics) unsampled(r estimate.Reading, growth float64) *rareValues 
 	return nil
 }
 
+// leastError is the standard error at which unsampled just finds nothing.
+func (d *Diagnostics) leastError(r estimate.Reading) (least float64) {
+	for _, v := range d.rareValues()[r.Part.Index] {
+		least = max(least, d.missed(r, v, missing{growth: 1, times: 1})/tolerableBias, d.missed(r, v, missing{growth: 1, times: fewOccurrences})/atomBias)
+	}
+	return 1.001 * least
+}
+
 // rareValueGrowth is the factor by which a run must grow to sample its rare values, or +Inf if no run could.
 func (d *Diagnostics) rareValueGrowth(r estimate.Reading) float64 {
 	const hopeless = 1e15

@@ -93,6 +93,20 @@ func (s series) beyondChance(contrasts []float64, variance, least float64) float
 	return 0
 }
 
+// inStep reports whether the means of the batches differ far more than the replications' differences explain.
+func (s series) inStep(rounding float64) bool {
+	const beyondChance = 8
+	means, noise, column := make([]float64, len(s[0])), 0.0, make([]float64, len(s))
+	for batch := range means {
+		for i, row := range s {
+			column[i] = row[batch]
+		}
+		mean, variance := stat.MeanVariance(column, nil)
+		means[batch], noise = mean, noise+variance/float64(len(s)*len(means))
+	}
+	return stat.Variance(means, nil) > beyondChance*noise+rounding*rounding
+}
+
 // wanders reports whether neighbouring batches are correlated within the replications that change at all. A random walk or a slow
 // decay is; fast noise about a level is not, even if each replication keeps a level of its own.
 func (s series) wanders(tolerance float64) bool {

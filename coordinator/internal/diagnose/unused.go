@@ -47,7 +47,7 @@ func unusedOfNodes(n *model.Network, traffic model.Traffic, unused noteUnused) {
 		unused(at.Drop != nil && at.Drop.From < float64(at.Capacity) && at.Drop.Chance(most-1) == 0, path, "drop", "the population is too small to reach it. Lower it, or leave it out")
 		unused(at.SharingLimit != 0 && float64(at.SharingLimit) >= min(float64(at.Capacity), most), path, "sharing_limit", "no more than that are ever present. Lower it, or leave it out")
 		unused(at.Capacity == at.Servers && at.Bounded() && at.Discipline != model.FIFO && !at.Gated() && at.Vacation == nil, path, "discipline", "with no waiting room nobody waits. Leave it out, or raise capacity")
-		unused(at.BackPressure && !fedByNodes(n, traffic, i), path, "back_pressure", "no node sends to this one, and a source is never held back. Leave it out")
+		unused(at.BackPressure && !fedByNodes(n, traffic, i), path, "back_pressure", "no node can find this one full, and a source is never held back. Leave it out")
 	}
 }
 

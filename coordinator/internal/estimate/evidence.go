@@ -11,6 +11,7 @@ import (
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/stats"
 )
 
 // Evidence is what a point's simulation has gathered.
@@ -26,6 +27,10 @@ type Evidence struct {
 	Rare map[model.Metric]*RareLoss
 	// LongRuns counts the replications. It is zero where they are many short ones from random phases.
 	LongRuns uint64
+	// LeastError, if not nil, gives the standard error below which a controlled reading would hide what the run may lack.
+	LeastError func(Reading) float64
+
+	controls *stats.Controls
 }
 
 // NewEvidence takes blocks that are not empty, and keeps them.

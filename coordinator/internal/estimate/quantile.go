@@ -65,6 +65,14 @@ func (d delays) time(at position) float64 {
 	return d.origins[at.piece+1]
 }
 
+func (d delays) position(time float64) position {
+	piece := len(d.origins) - 1
+	for piece > 0 && d.origins[piece] > time {
+		piece--
+	}
+	return position{piece, time - d.origins[piece]}
+}
+
 // resolution says where a quantile may truly lie within its bin.
 func (d delays) resolution(at position) stats.Interval {
 	within := d.pieces[at.piece].Resolution(at.excess)
@@ -81,13 +89,36 @@ func (e *Evidence) readQuantile(m *metric.Metric) Reading {
 		}
 	}
 	at := all.quantile(p)
+	plain := e.quantileAt(m, all, at, p, e.ReadSample)
+	if e.controls == nil || at.excess == 0 {
+		return plain
+	}
+	// The controls tell how far the share above a delay is off, and so move the quantile. The second pass corrects it there.
+	r := e.quantileAt(m, all, at, p, e.readControlled)
+	if at = all.position(r.Estimate); r.Plain != nil && at.excess > 0 {
+		if r = e.quantileAt(m, all, at, p, e.readControlled); r.Plain != nil {
+			r.Plain = &plain
+			return r
+		}
+	}
+	return plain
+}
+
+// quantileAt reads the quantile from the share above a position near it.
+func (e *Evidence) quantileAt(m *metric.Metric, all delays, at position, p float64, read func(*metric.Metric, stats.Sample) Reading) Reading {
+	share := m.Part.Chance(nil, nil)
+	share.Certain = m.Certain
 	readShare := func(count func(delays) float64) Reading {
-		return e.ReadSample(&metric.Metric{Part: m.Part, Certain: m.Certain, PerEvent: 1}, stats.Ratio(
+		return read(share, stats.Ratio(
 			m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return count(e.delaysOf(t, m.Quantile)) }),
 			m.Part.Column(e.Blocks, func(t *tally.Tally) float64 { return e.delaysOf(t, m.Quantile).count() })))
 	}
 	above, atom := readShare(func(d delays) float64 { return d.above(at) }), at.excess == 0
-	r, from := above, above
+	r, from, counted := above, above, above.Estimate
+	if r.Metric = nil; above.Plain != nil {
+		counted = above.Plain.Estimate
+		at = all.quantile(p + above.Estimate - counted)
+	}
 	if atom {
 		// Within the atom at an origin it does not matter how few values lie above. Whether the quantile may lie below the
 		// atom is told by the share from the atom on.
@@ -96,9 +127,9 @@ func (e *Evidence) readQuantile(m *metric.Metric) Reading {
 	ends := func(method Method, level float64) (lower, upper position) {
 		i := above.Interval(method, level)
 		if atom {
-			i.Lower = from.Interval(method, level).Lower
+			return all.quantile(p + from.Interval(method, level).Lower - from.Estimate), all.quantile(p + i.Upper - counted)
 		}
-		return all.quantile(p + i.Lower - from.Estimate), all.quantile(p + i.Upper - above.Estimate)
+		return all.quantile(p + i.Lower - counted), all.quantile(p + i.Upper - counted)
 	}
 	sampled := func(level float64) float64 {
 		lower, upper := ends(stats.Sample.Jackknife, level)

@@ -46,6 +46,9 @@ type Reading struct {
 	Broken bool
 	// Rare is set if the reading rests on rare-event samplers.
 	Rare *RareLoss
+	// Plain is the reading without control variates, if this one has them. Gain is the ratio of their variances.
+	Plain *Reading
+	Gain  float64
 }
 
 // Method is a way to put an interval on a sample.
@@ -64,17 +67,23 @@ func (e *Evidence) Read(m *metric.Metric) Reading {
 	case m.Quantile != nil:
 		r = e.readQuantile(m)
 	default:
-		r = e.ReadSample(m, m.Sample(e.Blocks))
+		r = e.readControlled(m, m.Sample(e.Blocks))
 	}
-	r.Metric = cmp.Or(r.Metric, m)
+	if r.Metric = cmp.Or(r.Metric, m); r.Plain != nil {
+		r.Plain.clamp(m)
+	}
+	r.clamp(m)
+	return r
+}
+
+func (r *Reading) clamp(m *metric.Metric) {
 	// A ratio to the known clock can stray past what is possible.
-	r.Estimate = min(max(r.Estimate, 0), m.Ceiling)
-	unclamped := r.Interval
+	r.Metric, r.Estimate = cmp.Or(r.Metric, m), min(max(r.Estimate, 0), m.Ceiling)
+	unclamped, estimate := r.Interval, r.Estimate
 	r.Interval = func(method Method, level float64) stats.Interval {
 		i := unclamped(method, level)
-		return stats.Interval{Lower: min(max(i.Lower, 0), r.Estimate), Upper: max(min(i.Upper, m.Ceiling), r.Estimate)}
+		return stats.Interval{Lower: min(max(i.Lower, 0), estimate), Upper: max(min(i.Upper, m.Ceiling), estimate)}
 	}
-	return r
 }
 
 // Headline is the interval that is shown first.
@@ -145,7 +154,7 @@ func (e *Evidence) readAdmitted(m *metric.Metric) Reading {
 	}
 	loss := e.Read(e.Metric(model.LossProbability.Of(m.Part.Name)))
 	r := loss
-	r.Metric = m
+	r.Metric, r.Plain = m, nil
 	r.Estimate, r.Unseen = factor*(1-loss.Estimate), false
 	r.HalfWidth, r.StandardError = factor*loss.HalfWidth, factor*loss.StandardError
 	// Even a poor count of rare losses pins the admitted share down, provided that the interval allows for it.

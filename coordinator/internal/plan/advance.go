@@ -57,6 +57,7 @@ func (p *Point) Advance(t *statev1.Track) Decision {
 	case len(affordable) == 0:
 		return Decision{Findings: f, Reason: pb.StopReason_STOP_REASON_MAX_ARRIVALS}
 	default:
+		a.dropIdleControls(needs)
 		round, remaining := a.grow(slices.MaxFunc(affordable, func(a, b need) int { return cmp.Compare(a.growth, b.growth) }))
 		return begin(t, f, round, remaining)
 	}

@@ -44,13 +44,16 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 	if e.Origins = f.GetOrigins(); f.GetShortRun() == 0 {
 		e.LongRuns = t.GetReplications()
 	}
+	if f.GetControls() != nil {
+		e.UseControls()
+	}
 	run := diagnose.Run{
 		Warmup: f.GetDesign().GetWarmup(), NeededWarmup: f.GetWarmup(), Replications: t.GetReplications(), WarmupGiven: p.warmup != nil,
 		Precision: p.Precision, Limit: limits[reason], Targets: p.Targets, Thorough: reason != pb.StopReason_STOP_REASON_UNSPECIFIED,
 		RareEventsUnused: p.Hazards.Lap == 0 && !p.forced() && (p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0),
 	}
 	run.Unchecked = f.GetLengthenings() > 0 && len(blocks) < blockCount && p.hand == nil
-	if f.GetUnsettled() {
+	if run.Alternate = f.GetAlternate(); f.GetUnsettled() {
 		run.Doubt, run.Doubted = doubts[f.GetDoubt()], cmp.Or(f.GetDoubted(), "the queue")
 	}
 	if p.arrivals != 0 {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 )
 
 // A study that runs to a precision goes up through levels. Each has replications twice as long as the one below and,
@@ -62,8 +63,13 @@ func (p *Point) plainRound(f *statev1.Findings, series, length, replications uin
 	}
 	unit := p.measuringUnit(f, series, p.warmupFor(f, length), divideUp(length, 2))
 	unit.Batches, unit.Restarts = 2, runs-1
+	if unit.Alternate, unit.Controls = f.GetAlternate(), f.GetControls(); unit.GetAlternate() {
+		unit.Backlog = f.GetOtherBacklog()
+	}
 	round := p.newRound(unit, replications)
-	round.Halves = true
+	if round.Halves = true; f.GetBeats() {
+		unit.Replications, unit.Kernel, round.Units, round.Stagger = 1, pb.Kernel_KERNEL_EVENT, replications, length
+	}
 	return round
 }
 

@@ -64,6 +64,9 @@ func (p *Point) leastWarmup() (warmup uint64, cause string, affordable bool) {
 			}
 		}
 	}
+	if silences := p.Hazards.SilenceWarmup(); silences > warmup {
+		warmup, cause = silences, "the number of sources in a long silence"
+	}
 	if replay := p.Hazards.ReplayWarmup(); replay > warmup {
 		warmup, cause = replay, "the longest backlog of the trace"
 	}
@@ -127,6 +130,8 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 	}
 	if batches > 0 {
 		p.endPilot(f, pilot, uint64(batches)*batchSize)
+		p.planChecks(f, pilot, unit.GetBacklog())
+		f.Controls = p.planControls(f, usual)
 		return nil
 	}
 	what, atRest := pilot.Unsettled()
@@ -166,6 +171,17 @@ func (p *Point) endPilot(f *statev1.Findings, pilot *diagnose.Pilot, warmup uint
 	for i := 0; f.GetShortRun() > 0 && i < len(p.Model.Flows); i++ {
 		f.ShortRun = max(f.GetShortRun(), uint64(p.Model.Flows[i].Population))
 	}
+}
+
+// planChecks has the measured runs look for what the pilot's few replications could have missed.
+func (p *Point) planChecks(f *statev1.Findings, pilot *diagnose.Pilot, backlog uint32) {
+	if f.Beats = pilot.Beats(); p.lanesApply(model.Measures{}) || f.GetBacklog() > 0 || p.hand != nil {
+		return
+	}
+	if pilot.Forgotten() > 0 && !pilot.Coupled() && f.GetShortRun() == 0 {
+		f.OtherBacklog = backlog
+	}
+	f.Alternate = f.GetOtherBacklog() > 0 || p.Hazards.StandsIn()
 }
 
 // backlog is well above what the usual start has met at any node, and no higher, since it must drain before the starts can agree.

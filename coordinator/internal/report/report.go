@@ -151,11 +151,19 @@ func metricMessage(a *plan.Assessment, r estimate.Reading) *pb.Metric {
 	}
 	// An interval with a warning supports no verdict, but for an upper bound that an exact value may still break.
 	if len(m.Warnings) == 0 || r.Settled && a.Doubt != diagnose.Unstable || r.Unseen && len(m.Warnings) == 1 && math.IsInf(r.TailIndex, 1) && a.Doubt == diagnose.NoDoubt {
-		// The false-alarm rate is shared among all the study's verdicts, by Bonferroni's inequality.
-		i := r.Interval(stats.Sample.SkewGuarded, max(p.Confidence, 1-falseAlarmRate/float64(p.Siblings*len(p.Metrics))))
-		m.Tolerance = &pb.Interval{Method: m.GetHeadline(), Lower: i.Lower * (1 - roundingSlack), Upper: i.Upper * (1 + roundingSlack)}
+		m.Tolerance = tolerance(p, r, m.GetHeadline())
+	}
+	if r.Plain != nil {
+		plain := a.Headline(*r.Plain)
+		m.Plain = &pb.PlainEstimate{Estimate: r.Plain.Estimate, Lower: plain.Lower, Upper: plain.Upper, Gain: r.Gain, Tolerance: tolerance(p, *r.Plain, m.GetHeadline())}
 	}
 	return m
+}
+
+// tolerance shares the false-alarm rate among all the study's verdicts, by Bonferroni's inequality. A verdict may rest on two estimates.
+func tolerance(p *plan.Point, r estimate.Reading, method pb.IntervalMethod) *pb.Interval {
+	i := r.Interval(stats.Sample.SkewGuarded, max(p.Confidence, 1-falseAlarmRate/float64(2*p.Siblings*len(p.Metrics))))
+	return &pb.Interval{Method: method, Lower: i.Lower * (1 - roundingSlack), Upper: i.Upper * (1 + roundingSlack)}
 }
 
 // Step is a decision as the log records it: the next round, or the point's result.

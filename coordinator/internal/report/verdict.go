@@ -50,6 +50,7 @@ func verdict(m *pb.Metric) pb.Verdict {
 	default:
 		return pb.Verdict_VERDICT_UNSPECIFIED
 	}
+	misses := func(tolerance *pb.Interval) bool { return tolerance.GetUpper() < least || tolerance.GetLower() > most }
 	switch tolerance := m.GetTolerance(); {
 	case math.IsInf(m.GetEstimate(), 1) && math.IsInf(most, 1):
 		// Both come from theory, so nothing has been checked.
@@ -58,7 +59,8 @@ func verdict(m *pb.Metric) pb.Verdict {
 		return pb.Verdict_VERDICT_DISAGREES
 	case tolerance == nil:
 		return pb.Verdict_VERDICT_INCONCLUSIVE
-	case tolerance.GetUpper() < least || tolerance.GetLower() > most:
+	case misses(tolerance), m.GetPlain() != nil && misses(m.GetPlain().GetTolerance()):
+		// Controls can make up for a faulty kernel, and the plain estimate cannot.
 		return pb.Verdict_VERDICT_DISAGREES
 	case len(m.GetWarnings()) > 0:
 		return pb.Verdict_VERDICT_INCONCLUSIVE

@@ -18,6 +18,10 @@ func Unit(round *statev1.Round, index uint64) *pb.Unit {
 	}
 	done := index * uint64(first.GetReplications())
 	unit.FirstReplication, unit.Replications = first.GetFirstReplication()+done, uint32(min(uint64(first.GetReplications()), round.GetReplications()-done))
+	// Multiples of the golden ratio fill a circle evenly.
+	const golden = 0x9e3779b97f4a7c15
+	later, _ := bits.Mul64(unit.GetFirstReplication()*golden, round.GetStagger())
+	unit.Warmup += later
 	return unit
 }
 

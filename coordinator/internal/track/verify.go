@@ -13,7 +13,7 @@ import (
 	"github.com/tailsim/tailsim/stats"
 )
 
-// mostState is more numbers than a kernel reports of its state.
+// mostState is more numbers than a kernel reports of its state, its controls or its weighted sums.
 const mostState = 1024
 
 // Verify rejects a summary that cannot have come from its unit.
@@ -30,6 +30,7 @@ func Verify(unit *pb.Unit, summary *pb.Summary) error {
 	}
 	entries := map[string]int{
 		"": parts, "occupancy": stats.CountBin(model.Unlimited) + 1, "tail time": len(unit.GetTailTimes()), "origin": len(unit.GetOrigins()), "state": mostState,
+		"control": mostState, "weight": mostState,
 	}
 	runs := 1 + unit.GetRestarts()
 	// Those who are present from the start are served without having arrived.

@@ -732,7 +732,9 @@ type Metric struct {
 	// Whether the study asks for it: as a target, by default or by name, or as a quantile or a tail time.
 	Asked bool `protobuf:"varint,13,opt,name=asked,proto3" json:"asked,omitempty"`
 	// The first of the warnings in two or three words. Empty if there is none.
-	Mark          string `protobuf:"bytes,14,opt,name=mark,proto3" json:"mark,omitempty"`
+	Mark string `protobuf:"bytes,14,opt,name=mark,proto3" json:"mark,omitempty"`
+	// Where control variates sharpened the estimate, the same without them. Absent otherwise.
+	Plain         *PlainEstimate `protobuf:"bytes,15,opt,name=plain,proto3" json:"plain,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -865,6 +867,95 @@ func (x *Metric) GetMark() string {
 	return ""
 }
 
+func (x *Metric) GetPlain() *PlainEstimate {
+	if x != nil {
+		return x.Plain
+	}
+	return nil
+}
+
+// An estimate from the sums as they were counted.
+type PlainEstimate struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The value.
+	Estimate float64 `protobuf:"fixed64,1,opt,name=estimate,proto3" json:"estimate,omitempty"`
+	// Lower end of its jackknife interval.
+	Lower float64 `protobuf:"fixed64,2,opt,name=lower,proto3" json:"lower,omitempty"`
+	// Upper end of that.
+	Upper float64 `protobuf:"fixed64,3,opt,name=upper,proto3" json:"upper,omitempty"`
+	// Its wider interval, which the exact value must lie in too for the verdict to agree.
+	Tolerance *Interval `protobuf:"bytes,4,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
+	// Its variance over that of the metric's estimate: how many times more arrivals plain runs would need.
+	Gain          float64 `protobuf:"fixed64,5,opt,name=gain,proto3" json:"gain,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlainEstimate) Reset() {
+	*x = PlainEstimate{}
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlainEstimate) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlainEstimate) ProtoMessage() {}
+
+func (x *PlainEstimate) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlainEstimate.ProtoReflect.Descriptor instead.
+func (*PlainEstimate) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *PlainEstimate) GetEstimate() float64 {
+	if x != nil {
+		return x.Estimate
+	}
+	return 0
+}
+
+func (x *PlainEstimate) GetLower() float64 {
+	if x != nil {
+		return x.Lower
+	}
+	return 0
+}
+
+func (x *PlainEstimate) GetUpper() float64 {
+	if x != nil {
+		return x.Upper
+	}
+	return 0
+}
+
+func (x *PlainEstimate) GetTolerance() *Interval {
+	if x != nil {
+		return x.Tolerance
+	}
+	return nil
+}
+
+func (x *PlainEstimate) GetGain() float64 {
+	if x != nil {
+		return x.Gain
+	}
+	return 0
+}
+
 // A confidence interval, in the metric's unit.
 type Interval struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -880,7 +971,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -892,7 +983,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[5]
+	mi := &file_tailsim_v1_point_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -905,7 +996,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Interval) GetMethod() IntervalMethod {
@@ -944,7 +1035,7 @@ type Exact struct {
 
 func (x *Exact) Reset() {
 	*x = Exact{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -956,7 +1047,7 @@ func (x *Exact) String() string {
 func (*Exact) ProtoMessage() {}
 
 func (x *Exact) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[6]
+	mi := &file_tailsim_v1_point_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -969,7 +1060,7 @@ func (x *Exact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exact.ProtoReflect.Descriptor instead.
 func (*Exact) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Exact) GetValue() float64 {
@@ -1008,7 +1099,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1020,7 +1111,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[7]
+	mi := &file_tailsim_v1_point_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1033,7 +1124,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Bound) GetLower() float64 {
@@ -1070,7 +1161,7 @@ type Approximation struct {
 
 func (x *Approximation) Reset() {
 	*x = Approximation{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1082,7 +1173,7 @@ func (x *Approximation) String() string {
 func (*Approximation) ProtoMessage() {}
 
 func (x *Approximation) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[8]
+	mi := &file_tailsim_v1_point_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1095,7 +1186,7 @@ func (x *Approximation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Approximation.ProtoReflect.Descriptor instead.
 func (*Approximation) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Approximation) GetValue() float64 {
@@ -1139,7 +1230,7 @@ type Design struct {
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1151,7 +1242,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[9]
+	mi := &file_tailsim_v1_point_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1164,7 +1255,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Design) GetReplications() uint64 {
@@ -1247,7 +1338,7 @@ type Occupancy struct {
 
 func (x *Occupancy) Reset() {
 	*x = Occupancy{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1259,7 +1350,7 @@ func (x *Occupancy) String() string {
 func (*Occupancy) ProtoMessage() {}
 
 func (x *Occupancy) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[10]
+	mi := &file_tailsim_v1_point_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1272,7 +1363,7 @@ func (x *Occupancy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Occupancy.ProtoReflect.Descriptor instead.
 func (*Occupancy) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Occupancy) GetFirst() uint64 {
@@ -1320,7 +1411,7 @@ type Share struct {
 
 func (x *Share) Reset() {
 	*x = Share{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1332,7 +1423,7 @@ func (x *Share) String() string {
 func (*Share) ProtoMessage() {}
 
 func (x *Share) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[11]
+	mi := &file_tailsim_v1_point_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1345,7 +1436,7 @@ func (x *Share) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Share.ProtoReflect.Descriptor instead.
 func (*Share) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Share) GetEstimate() float64 {
@@ -1395,7 +1486,7 @@ type Checkpoint struct {
 
 func (x *Checkpoint) Reset() {
 	*x = Checkpoint{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[12]
+	mi := &file_tailsim_v1_point_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1407,7 +1498,7 @@ func (x *Checkpoint) String() string {
 func (*Checkpoint) ProtoMessage() {}
 
 func (x *Checkpoint) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[12]
+	mi := &file_tailsim_v1_point_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1420,7 +1511,7 @@ func (x *Checkpoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Checkpoint.ProtoReflect.Descriptor instead.
 func (*Checkpoint) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{12}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Checkpoint) GetArrivals() uint64 {
@@ -1477,7 +1568,7 @@ type Sizing struct {
 
 func (x *Sizing) Reset() {
 	*x = Sizing{}
-	mi := &file_tailsim_v1_point_proto_msgTypes[13]
+	mi := &file_tailsim_v1_point_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1489,7 +1580,7 @@ func (x *Sizing) String() string {
 func (*Sizing) ProtoMessage() {}
 
 func (x *Sizing) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_point_proto_msgTypes[13]
+	mi := &file_tailsim_v1_point_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1502,7 +1593,7 @@ func (x *Sizing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sizing.ProtoReflect.Descriptor instead.
 func (*Sizing) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{13}
+	return file_tailsim_v1_point_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Sizing) GetMetric() string {
@@ -1614,7 +1705,7 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\t_capacityB\x0f\n" +
 	"\r_waiting_roomB\a\n" +
 	"\x05_loadB\x0f\n" +
-	"\r_arrival_rate\"\xc2\x04\n" +
+	"\r_arrival_rate\"\xf3\x04\n" +
 	"\x06Metric\x12\x1f\n" +
 	"\bestimate\x18\x01 \x01(\x01H\x00R\bestimate\x88\x01\x01\x12\x19\n" +
 	"\x05lower\x18\x02 \x01(\x01H\x01R\x05lower\x88\x01\x01\x12\x19\n" +
@@ -1630,10 +1721,17 @@ const file_tailsim_v1_point_proto_rawDesc = "" +
 	"\x0eapproximations\x18\v \x03(\v2\x19.tailsim.v1.ApproximationR\x0eapproximations\x12\x16\n" +
 	"\x06target\x18\f \x01(\bR\x06target\x12\x14\n" +
 	"\x05asked\x18\r \x01(\bR\x05asked\x12\x12\n" +
-	"\x04mark\x18\x0e \x01(\tR\x04markB\v\n" +
+	"\x04mark\x18\x0e \x01(\tR\x04mark\x12/\n" +
+	"\x05plain\x18\x0f \x01(\v2\x19.tailsim.v1.PlainEstimateR\x05plainB\v\n" +
 	"\t_estimateB\b\n" +
 	"\x06_lowerB\b\n" +
-	"\x06_upper\"j\n" +
+	"\x06_upper\"\x9f\x01\n" +
+	"\rPlainEstimate\x12\x1a\n" +
+	"\bestimate\x18\x01 \x01(\x01R\bestimate\x12\x14\n" +
+	"\x05lower\x18\x02 \x01(\x01R\x05lower\x12\x14\n" +
+	"\x05upper\x18\x03 \x01(\x01R\x05upper\x122\n" +
+	"\ttolerance\x18\x04 \x01(\v2\x14.tailsim.v1.IntervalR\ttolerance\x12\x12\n" +
+	"\x04gain\x18\x05 \x01(\x01R\x04gain\"j\n" +
 	"\bInterval\x122\n" +
 	"\x06method\x18\x01 \x01(\x0e2\x1a.tailsim.v1.IntervalMethodR\x06method\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\x01R\x05lower\x12\x14\n" +
@@ -1728,7 +1826,7 @@ func file_tailsim_v1_point_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_point_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_tailsim_v1_point_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_tailsim_v1_point_proto_goTypes = []any{
 	(IntervalMethod)(0),   // 0: tailsim.v1.IntervalMethod
 	(Verdict)(0),          // 1: tailsim.v1.Verdict
@@ -1738,55 +1836,58 @@ var file_tailsim_v1_point_proto_goTypes = []any{
 	(*RareEvent)(nil),     // 5: tailsim.v1.RareEvent
 	(*Model)(nil),         // 6: tailsim.v1.Model
 	(*Metric)(nil),        // 7: tailsim.v1.Metric
-	(*Interval)(nil),      // 8: tailsim.v1.Interval
-	(*Exact)(nil),         // 9: tailsim.v1.Exact
-	(*Bound)(nil),         // 10: tailsim.v1.Bound
-	(*Approximation)(nil), // 11: tailsim.v1.Approximation
-	(*Design)(nil),        // 12: tailsim.v1.Design
-	(*Occupancy)(nil),     // 13: tailsim.v1.Occupancy
-	(*Share)(nil),         // 14: tailsim.v1.Share
-	(*Checkpoint)(nil),    // 15: tailsim.v1.Checkpoint
-	(*Sizing)(nil),        // 16: tailsim.v1.Sizing
-	nil,                   // 17: tailsim.v1.Point.ParametersEntry
-	nil,                   // 18: tailsim.v1.Point.MetricsEntry
-	nil,                   // 19: tailsim.v1.Point.OmittedEntry
-	nil,                   // 20: tailsim.v1.Point.PartOccupancyEntry
-	(Method)(0),           // 21: tailsim.v1.Method
+	(*PlainEstimate)(nil), // 8: tailsim.v1.PlainEstimate
+	(*Interval)(nil),      // 9: tailsim.v1.Interval
+	(*Exact)(nil),         // 10: tailsim.v1.Exact
+	(*Bound)(nil),         // 11: tailsim.v1.Bound
+	(*Approximation)(nil), // 12: tailsim.v1.Approximation
+	(*Design)(nil),        // 13: tailsim.v1.Design
+	(*Occupancy)(nil),     // 14: tailsim.v1.Occupancy
+	(*Share)(nil),         // 15: tailsim.v1.Share
+	(*Checkpoint)(nil),    // 16: tailsim.v1.Checkpoint
+	(*Sizing)(nil),        // 17: tailsim.v1.Sizing
+	nil,                   // 18: tailsim.v1.Point.ParametersEntry
+	nil,                   // 19: tailsim.v1.Point.MetricsEntry
+	nil,                   // 20: tailsim.v1.Point.OmittedEntry
+	nil,                   // 21: tailsim.v1.Point.PartOccupancyEntry
+	(Method)(0),           // 22: tailsim.v1.Method
 }
 var file_tailsim_v1_point_proto_depIdxs = []int32{
-	17, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
-	21, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
-	18, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
+	18, // 0: tailsim.v1.Point.parameters:type_name -> tailsim.v1.Point.ParametersEntry
+	22, // 1: tailsim.v1.Point.method:type_name -> tailsim.v1.Method
+	19, // 2: tailsim.v1.Point.metrics:type_name -> tailsim.v1.Point.MetricsEntry
 	6,  // 3: tailsim.v1.Point.model:type_name -> tailsim.v1.Model
-	12, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
+	13, // 4: tailsim.v1.Point.design:type_name -> tailsim.v1.Design
 	2,  // 5: tailsim.v1.Point.stop_reason:type_name -> tailsim.v1.StopReason
-	19, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
-	13, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
-	15, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
-	16, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
+	20, // 6: tailsim.v1.Point.omitted:type_name -> tailsim.v1.Point.OmittedEntry
+	14, // 7: tailsim.v1.Point.occupancy:type_name -> tailsim.v1.Occupancy
+	16, // 8: tailsim.v1.Point.checkpoints:type_name -> tailsim.v1.Checkpoint
+	17, // 9: tailsim.v1.Point.sizing:type_name -> tailsim.v1.Sizing
 	5,  // 10: tailsim.v1.Point.rare_event:type_name -> tailsim.v1.RareEvent
-	20, // 11: tailsim.v1.Point.part_occupancy:type_name -> tailsim.v1.Point.PartOccupancyEntry
+	21, // 11: tailsim.v1.Point.part_occupancy:type_name -> tailsim.v1.Point.PartOccupancyEntry
 	5,  // 12: tailsim.v1.Point.further_rare_events:type_name -> tailsim.v1.RareEvent
-	13, // 13: tailsim.v1.Occupancies.ranges:type_name -> tailsim.v1.Occupancy
+	14, // 13: tailsim.v1.Occupancies.ranges:type_name -> tailsim.v1.Occupancy
 	6,  // 14: tailsim.v1.Model.flows:type_name -> tailsim.v1.Model
 	6,  // 15: tailsim.v1.Model.nodes:type_name -> tailsim.v1.Model
-	8,  // 16: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
-	9,  // 17: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
+	9,  // 16: tailsim.v1.Metric.intervals:type_name -> tailsim.v1.Interval
+	10, // 17: tailsim.v1.Metric.exact:type_name -> tailsim.v1.Exact
 	1,  // 18: tailsim.v1.Metric.verdict:type_name -> tailsim.v1.Verdict
 	0,  // 19: tailsim.v1.Metric.headline:type_name -> tailsim.v1.IntervalMethod
-	8,  // 20: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
-	10, // 21: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
-	11, // 22: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
-	0,  // 23: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
-	14, // 24: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
-	14, // 25: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
-	7,  // 26: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
-	4,  // 27: tailsim.v1.Point.PartOccupancyEntry.value:type_name -> tailsim.v1.Occupancies
-	28, // [28:28] is the sub-list for method output_type
-	28, // [28:28] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	9,  // 20: tailsim.v1.Metric.tolerance:type_name -> tailsim.v1.Interval
+	11, // 21: tailsim.v1.Metric.bound:type_name -> tailsim.v1.Bound
+	12, // 22: tailsim.v1.Metric.approximations:type_name -> tailsim.v1.Approximation
+	8,  // 23: tailsim.v1.Metric.plain:type_name -> tailsim.v1.PlainEstimate
+	9,  // 24: tailsim.v1.PlainEstimate.tolerance:type_name -> tailsim.v1.Interval
+	0,  // 25: tailsim.v1.Interval.method:type_name -> tailsim.v1.IntervalMethod
+	15, // 26: tailsim.v1.Occupancy.over_time:type_name -> tailsim.v1.Share
+	15, // 27: tailsim.v1.Occupancy.on_arrival:type_name -> tailsim.v1.Share
+	7,  // 28: tailsim.v1.Point.MetricsEntry.value:type_name -> tailsim.v1.Metric
+	4,  // 29: tailsim.v1.Point.PartOccupancyEntry.value:type_name -> tailsim.v1.Occupancies
+	30, // [30:30] is the sub-list for method output_type
+	30, // [30:30] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_point_proto_init() }
@@ -1798,15 +1899,15 @@ func file_tailsim_v1_point_proto_init() {
 	file_tailsim_v1_point_proto_msgTypes[0].OneofWrappers = []any{}
 	file_tailsim_v1_point_proto_msgTypes[3].OneofWrappers = []any{}
 	file_tailsim_v1_point_proto_msgTypes[4].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[11].OneofWrappers = []any{}
-	file_tailsim_v1_point_proto_msgTypes[13].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[12].OneofWrappers = []any{}
+	file_tailsim_v1_point_proto_msgTypes[14].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_point_proto_rawDesc), len(file_tailsim_v1_point_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   18,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -61,7 +61,11 @@ type Unit struct {
 	// For each node, a guess at an arrival's mean time there over the mean service time, by which closed flows are spread. Default: all 1.
 	Stays []float64 `protobuf:"fixed64,25,rep,packed,name=stays,proto3" json:"stays,omitempty"`
 	// Constant parts of sojourns, from which they are binned, in time units and rising order. Default: none.
-	Origins       []float64 `protobuf:"fixed64,26,rep,packed,name=origins,proto3" json:"origins,omitempty"`
+	Origins []float64 `protobuf:"fixed64,26,rep,packed,name=origins,proto3" json:"origins,omitempty"`
+	// For each node, a guess at the mean wait there in time units, or zero to leave it out of the control variates. Default: no controls.
+	Controls []float64 `protobuf:"fixed64,27,rep,packed,name=controls,proto3" json:"controls,omitempty"`
+	// Start the replications with odd numbers otherwise, and only them with the backlog. Default false.
+	Alternate     bool `protobuf:"varint,28,opt,name=alternate,proto3" json:"alternate,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -229,6 +233,20 @@ func (x *Unit) GetOrigins() []float64 {
 	return nil
 }
 
+func (x *Unit) GetControls() []float64 {
+	if x != nil {
+		return x.Controls
+	}
+	return nil
+}
+
+func (x *Unit) GetAlternate() bool {
+	if x != nil {
+		return x.Alternate
+	}
+	return false
+}
+
 // What a unit measured.
 type Summary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -337,7 +355,11 @@ type Tally struct {
 	// For each of the unit's origins, how far the sojourns that reach it and no later one lie above it. Those are not in sojourns.
 	SojournsFrom []*Histogram `protobuf:"bytes,34,rep,name=sojourns_from,json=sojournsFrom,proto3" json:"sojourns_from,omitempty"`
 	// With watch: the numbers that the kernel's parts held as the batch began.
-	State         []float64 `protobuf:"fixed64,35,rep,packed,name=state,proto3" json:"state,omitempty"`
+	State []float64 `protobuf:"fixed64,35,rep,packed,name=state,proto3" json:"state,omitempty"`
+	// With controls, or a sampler that has its own: sums of mean zero that move with the others.
+	Controls []float64 `protobuf:"fixed64,36,rep,packed,name=controls,proto3" json:"controls,omitempty"`
+	// With a sampler that weighs more than one sum: those sums, as its event lists them.
+	Weighted      []float64 `protobuf:"fixed64,37,rep,packed,name=weighted,proto3" json:"weighted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -582,6 +604,20 @@ func (x *Tally) GetState() []float64 {
 	return nil
 }
 
+func (x *Tally) GetControls() []float64 {
+	if x != nil {
+		return x.Controls
+	}
+	return nil
+}
+
+func (x *Tally) GetWeighted() []float64 {
+	if x != nil {
+		return x.Weighted
+	}
+	return nil
+}
+
 // Counts of times in bins, 32 to each doubling.
 type Histogram struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -715,7 +751,7 @@ var File_tailsim_v1_unit_proto protoreflect.FileDescriptor
 const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\n" +
 	"\x15tailsim/v1/unit.proto\x12\n" +
-	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xf5\x04\n" +
+	"tailsim.v1\x1a\x18tailsim/v1/network.proto\x1a\x16tailsim/v1/queue.proto\x1a\x18tailsim/v1/sampler.proto\x1a\x15tailsim/v1/spec.proto\"\xaf\x05\n" +
 	"\x04Unit\x12'\n" +
 	"\x05queue\x18\x01 \x01(\v2\x11.tailsim.v1.QueueR\x05queue\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12+\n" +
@@ -739,9 +775,11 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\x05watch\x18\x17 \x01(\bR\x05watch\x12\x1a\n" +
 	"\brestarts\x18\x18 \x01(\x04R\brestarts\x12\x14\n" +
 	"\x05stays\x18\x19 \x03(\x01R\x05stays\x12\x18\n" +
-	"\aorigins\x18\x1a \x03(\x01R\aorigins\"6\n" +
+	"\aorigins\x18\x1a \x03(\x01R\aorigins\x12\x1a\n" +
+	"\bcontrols\x18\x1b \x03(\x01R\bcontrols\x12\x1c\n" +
+	"\talternate\x18\x1c \x01(\bR\talternate\"6\n" +
 	"\aSummary\x12+\n" +
-	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\x90\b\n" +
+	"\atallies\x18\x01 \x03(\v2\x11.tailsim.v1.TallyR\atallies\"\xc8\b\n" +
 	"\x05Tally\x12\x1a\n" +
 	"\barrivals\x18\x01 \x01(\x04R\barrivals\x12\x12\n" +
 	"\x04lost\x18\x02 \x01(\x04R\x04lost\x12\x16\n" +
@@ -776,7 +814,9 @@ const file_tailsim_v1_unit_proto_rawDesc = "" +
 	"\tlost_time\x18  \x01(\x01R\blostTime\x12\x16\n" +
 	"\x06jitter\x18! \x01(\x01R\x06jitter\x12:\n" +
 	"\rsojourns_from\x18\" \x03(\v2\x15.tailsim.v1.HistogramR\fsojournsFrom\x12\x14\n" +
-	"\x05state\x18# \x03(\x01R\x05state\"V\n" +
+	"\x05state\x18# \x03(\x01R\x05state\x12\x1a\n" +
+	"\bcontrols\x18$ \x03(\x01R\bcontrols\x12\x1a\n" +
+	"\bweighted\x18% \x03(\x01R\bweighted\"V\n" +
 	"\tHistogram\x12\x14\n" +
 	"\x05zeros\x18\x01 \x01(\x04R\x05zeros\x12\x1b\n" +
 	"\tfirst_bin\x18\x02 \x01(\rR\bfirstBin\x12\x16\n" +

@@ -34,6 +34,7 @@ func (r *Replication) buildBackPressure() {
 			n.observers = append(n.observers, n.inflow)
 		}
 	}
+	waitsFor := make([][]int32, len(r.nodes))
 	for i := range r.hops {
 		n := r.hops[i].visit.node
 		nexts, f := r.hops[i].next.hops, r.hops[i].visit.flow
@@ -48,12 +49,35 @@ func (r *Replication) buildBackPressure() {
 				n.outflow = new(outflow)
 				keepUnwatchedList(r, &n.outflow.awaited)
 			}
-			// Every ring has a step to an earlier node.
-			if r.hops[next].visit.node.number < n.number && r.deadlocks.seen == nil {
-				r.deadlocks.seen = make([]bool, len(r.nodes))
+			if to := r.hops[next].visit.node; to != n {
+				waitsFor[n.number] = append(waitsFor[n.number], to.number)
 			}
 		}
 	}
+	if hasRing(waitsFor) {
+		r.deadlocks.seen = make([]bool, len(r.nodes))
+	}
+}
+
+// hasRing strikes off the nodes that nobody waits for, until none or only rings and what they lead to are left.
+func hasRing(waitsFor [][]int32) bool {
+	awaited, struck := make([]int, len(waitsFor)), []int32{}
+	for _, to := range slices.Concat(waitsFor...) {
+		awaited[to]++
+	}
+	for node, count := range awaited {
+		if count == 0 {
+			struck = append(struck, int32(node))
+		}
+	}
+	for i := 0; i < len(struck); i++ {
+		for _, to := range waitsFor[struck[i]] {
+			if awaited[to]--; awaited[to] == 0 {
+				struck = append(struck, to)
+			}
+		}
+	}
+	return len(struck) < len(waitsFor)
 }
 
 // reserve chooses a customer's next hop, and reports whether its service may start. If not, the next node starts it later.

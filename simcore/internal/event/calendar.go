@@ -95,6 +95,14 @@ func (r *Replication) buildCalendars() {
 
 // takeEvents handles at most so many events, and stops once a count has reached a value.
 func (r *Replication) takeEvents(most int, count *uint64, until uint64) {
+	if r.port != nil {
+		r.port.takeEvents(r, most, count, until)
+	} else {
+		r.takeEventsByParts(most, count, until)
+	}
+}
+
+func (r *Replication) takeEventsByParts(most int, count *uint64, until uint64) {
 	for ; most > 0 && *count < until && r.fault == nil; most-- {
 		slot, due := r.comings.timers.Earliest()
 		endSlot, end := r.endings.timers.Earliest()

@@ -18,7 +18,9 @@ type Progress struct {
 func (r *Replication) Step(part int) (Progress, error) {
 	sums, arrived := &r.meterOf(part).Sums, r.books.arrived
 	sums.Arrivals, sums.Lost = 0, 0
-	r.takeEvents(math.MaxInt, &r.books.offered, r.books.offered+1)
+	for until := r.books.offered + 1; r.books.offered < until && r.fault == nil; {
+		r.takeEvents(math.MaxInt, &r.books.offered, until)
+	}
 	return Progress{r.books.arrived - arrived, sums.Arrivals, sums.Lost, r.cause}, r.fault
 }
 

@@ -19,6 +19,8 @@ type equilibrium struct {
 	// senders weighs the flows by their rates. It is nil if there is no choice.
 	senders feed.Lottery
 	sources []sourceEquilibrium
+	// rate is about that of all arrivals, where some flow is closed.
+	rate float64
 	// residuals holds the samplers of residual service times, by flow and node.
 	residuals map[[2]int32]dist.Sampler
 }
@@ -31,6 +33,8 @@ type sourceEquilibrium struct {
 	followers feed.Lottery
 	// standInMean is that of the exponential times that stand in for the idle times, or zero.
 	standInMean float64
+	// beyond keeps the mean part of an idle time that lies beyond a horizon.
+	beyond map[float64]float64
 	// stays weighs the time that a closed flow's customer spends at each hop, on the link after each, and then idle. Cycle is their sum.
 	stays        feed.Lottery
 	cycle        float64
@@ -41,7 +45,7 @@ func (k *Kernel) planStart() {
 	k.residuals = map[[2]int32]dist.Sampler{}
 	rates := make([]float64, len(k.model.Flows))
 	for i, f := range k.model.Flows {
-		s := sourceEquilibrium{chain: newPhaseChain(f.Markovian), followers: followers(f.BatchSizes), standInMean: standInMean(f)}
+		s := sourceEquilibrium{chain: newPhaseChain(f.Markovian), followers: followers(f.BatchSizes), standInMean: standInMean(f), beyond: map[float64]float64{}}
 		if _, replayed := dist.Replayed(f.Arrival); f.Arrival != nil && !replayed && (len(rates) > 1 || f.Population > 0) {
 			s.residual, _ = dist.Residual(f.Arrival)
 		}
@@ -51,7 +55,7 @@ func (k *Kernel) planStart() {
 		} else if len(rates) > 1 {
 			rates[i] = f.Source().MeanBatch() / meanGap(f)
 		}
-		k.sources = append(k.sources, s)
+		k.sources, k.rate = append(k.sources, s), k.rate+rates[i]
 	}
 	if len(rates) > 1 && slices.Max(rates) > 0 {
 		k.senders = feed.NewLottery(rates)

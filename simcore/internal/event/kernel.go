@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
@@ -39,6 +40,8 @@ type Kernel struct {
 	equilibrium
 	// clockOffsets is nil unless some link's delay need not be simulated.
 	clockOffsets *clockOffsets
+	// noises keeps what quadrature has found for the controls.
+	noises       map[noiseKey][]control.Noise
 	backlogLimit int
 	timeScale
 }
@@ -72,6 +75,10 @@ type Replication struct {
 	single bool
 	meters
 	deadlocks deadlockSearch
+	// controls is nil unless they are asked for.
+	controls *controls
+	// port is nil unless that short cut applies.
+	port *port
 
 	kernel *Kernel
 	streams
@@ -101,6 +108,9 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 		r.buildFlow(i)
 	}
 	r.buildBackPressure()
+	if r.port = newPort(r); k.start.Controls != nil {
+		r.controls = newControls(r)
+	}
 	if k.start.Watch {
 		r.placeWatched()
 	}
@@ -111,16 +121,25 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 // measures to total, or discards it if that is nil.
 func (r *Replication) Run(ctx context.Context, arrivals uint64, total *tally.Tally) error {
 	const eventsPerLook = 256
+	controlled := r.controls != nil && total != nil
 	for arrivals > 0 {
 		chunk := min(arrivals, meter.Chunk)
+		if controlled {
+			r.controls.begin()
+		}
 		for until := r.books.arrived + chunk; r.books.arrived < until && r.fault == nil; {
-			r.fault = ctx.Err()
-			r.takeEvents(eventsPerLook, &r.books.arrived, until)
+			if r.fault = ctx.Err(); controlled {
+				r.controls.takeEvents(r, eventsPerLook, until)
+			} else {
+				r.takeEvents(eventsPerLook, &r.books.arrived, until)
+			}
 		}
 		if r.fault != nil {
 			return r.fault
 		}
-		r.flush(total)
+		if r.flush(total); controlled {
+			total.Merge(&tally.Tally{Controls: r.controls.end()})
+		}
 		arrivals -= chunk
 	}
 	return cmp.Or(r.fault, r.Audit())

@@ -95,6 +95,12 @@ func (r *Replication) served(v *visit, id int32, wait, service, work float64) {
 		j := &r.journeys[id]
 		j.waited, j.served, j.worked = j.waited+wait, j.served+service, j.worked+work
 	}
+	if r.total.Delays {
+		r.recordDelays(v, wait, service)
+	}
+}
+
+func (*Replication) recordDelays(v *visit, wait, service float64) {
 	if v.node.meter.Delays {
 		v.node.meter.Delay(wait, service)
 	}

@@ -17,6 +17,8 @@ type fork struct {
 	first   int32
 	hops    []int32
 	chances feed.Lottery
+	// taken counts the choices of each, and is nil unless controls read it.
+	taken []float64
 }
 
 // journey is what a customer carries from node to node.
@@ -51,7 +53,7 @@ func newFork(branches []model.Branch, exit float64, first int) fork {
 	if exit > 0 {
 		hops, chances = append(hops, none), append(chances, exit)
 	}
-	return fork{hops[0], hops, feed.NewLottery(chances)}
+	return fork{first: hops[0], hops: hops, chances: feed.NewLottery(chances)}
 }
 
 func (f *fork) choose(choices *feed.Feed) int32 {
@@ -61,7 +63,13 @@ func (f *fork) choose(choices *feed.Feed) int32 {
 	return f.draw(choices)
 }
 
-func (f *fork) draw(choices *feed.Feed) int32 { return f.hops[f.chances.Pick(choices.Next())] }
+func (f *fork) draw(choices *feed.Feed) int32 {
+	choice := f.chances.Pick(choices.Next())
+	if f.taken != nil {
+		f.taken[choice]++
+	}
+	return f.hops[choice]
+}
 
 // forward sends on a customer who has left a node.
 func (r *Replication) forward(v *visit, id int32) {

@@ -164,10 +164,14 @@ func (s *compound) plan(r *Replication, number int32) {
 	if s.blocking != nil && s.blocking.paused || m.pending == 0 && m.out > 0 {
 		return
 	}
-	if m.pending == 0 && s.independent {
-		at += s.gaps.Next()
-	} else if m.pending == 0 {
+	switch {
+	case m.pending > 0:
+	case !s.independent:
 		at += s.gap(m)
+	case s.standIn != nil && s.standIn.horizon > 0:
+		at += s.standIn.shorten(r, number, s.standIn.real.Next())
+	default:
+		at += s.gaps.Next()
 	}
 	m.slot = int32(r.comings.schedule(event{sourceEvent, s.flow.number, number}, at))
 }

@@ -17,6 +17,9 @@ type Start struct {
 	Stays []float64
 	// Watch is for comparing starts. It allows AddState, and draws service times on arrival, so that both starts have the same.
 	Watch bool
+	// Controls and Alternate are as in a simcore.Job.
+	Controls  []float64
+	Alternate bool
 }
 
 // starter is what a replication needs only to start.
@@ -65,13 +68,23 @@ func (r *Replication) Restart() {
 	for i := range r.nodes {
 		r.nodes[i].station.open(r)
 	}
-	if r.kernel.start.Backlog > 0 {
+	if r.backlog() > 0 {
 		r.load()
 	}
 	for _, p := range r.placed {
 		r.place(p)
 	}
 	r.flush(nil)
+}
+
+// other reports whether this is one of the replications that check the rest, by starting in another way.
+func (r *Replication) other() bool { return r.kernel.start.Alternate && r.replication%2 == 1 }
+
+func (r *Replication) backlog() int {
+	if r.kernel.start.Alternate && !r.other() {
+		return 0
+	}
+	return r.kernel.start.Backlog
 }
 
 func (r *Replication) startChoice() float64 {
@@ -108,7 +121,7 @@ func (r *Replication) firstGap(f *flow, gaps *feed.Feed, residuals **feed.Feed, 
 // a heavy-tailed source would take longer than any run to build up again.
 func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, idle float64) {
 	source := &r.kernel.sources[f.number]
-	soon := float64(r.kernel.start.Backlog) * source.cycle / float64(f.Population)
+	soon := float64(r.backlog()) * source.cycle / float64(f.Population)
 	p, hops := placement{member: member, service: -1}, len(source.stays)/2
 	first := source.stays.Pick(r.startChoice())
 	if first == 2*hops {
@@ -116,6 +129,10 @@ func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, i
 			gap = 0
 		}
 		return false, gap
+	}
+	if r.deadlocks.seen != nil && !f.reenters {
+		// Only the rules of admission know how many may be in a ring of back-pressure at once.
+		return false, 0
 	}
 	if first >= hops {
 		first -= hops
@@ -192,7 +209,7 @@ func (r *Replication) load() {
 			v := r.hops[i].visit
 			n := v.node
 			// A full ring of back-pressure would deadlock.
-			if v.flow.Population == 0 && (n.inflow == nil || r.deadlocks.seen == nil) && n.Capacity-n.room < min(max(r.kernel.start.Backlog, n.notable), most) {
+			if v.flow.Population == 0 && (n.inflow == nil || r.deadlocks.seen == nil) && n.Capacity-n.room < min(max(r.backlog(), n.notable), most) {
 				added = r.keepPlace(placement{hop: int32(i), service: -1}) || added
 			}
 		}

@@ -91,6 +91,24 @@ func (f *Feed) refill() {
 	f.used = 0
 }
 
+// Summed returns a function that reads the sum of a term over the variates used since it was last called. The feed must not have been used.
+func (f *Feed) Summed(term func(float64) float64) func() float64 {
+	// sums[i] is that over the first i of the block, and read is the part of it that has been reported.
+	sums, read, fill := make([]float64, len(f.block)+1), 0.0, f.fill
+	f.fill = func(block []float64) {
+		fill(block)
+		read -= sums[len(block)]
+		for i, x := range block {
+			sums[i+1] = sums[i] + term(x)
+		}
+	}
+	return func() float64 {
+		sum := sums[f.used] - read
+		read = sums[f.used]
+		return sum
+	}
+}
+
 // Redraw returns another time of the feed's law, and what remains of it, for one that has had the rest. If none
 // turns up the old one stands, which leaves its law unchanged.
 func (f *Feed) Redraw(law dist.Distribution, whole, remaining, tie float64) (float64, float64) {

@@ -19,6 +19,14 @@ func NewLottery(weights []float64) Lottery {
 // Total is the sum of the weights.
 func (l Lottery) Total() float64 { return l[len(l)-1] }
 
+// Chance is that of an index.
+func (l Lottery) Chance(index int) float64 {
+	if index == 0 {
+		return l[0] / l.Total()
+	}
+	return (l[index] - l[index-1]) / l.Total()
+}
+
 // Pick turns a uniform variate into an index.
 func (l Lottery) Pick(uniform float64) int {
 	index, _ := slices.BinarySearch(l, uniform*l.Total())

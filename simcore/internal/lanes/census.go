@@ -6,9 +6,6 @@ import (
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 )
 
-// lost stands in place of the service time of a customer who was turned away.
-const lost = -1
-
 // censusQueue is a generalQueue that also measures its occupancy, and changes nothing else.
 //
 // Workloads do not tell how many customers there are; that takes the arrivals and departures in
@@ -23,6 +20,8 @@ type censusQueue struct {
 	// ends has a row for each server: the times at which they finish, in rising order.
 	ends  []float64
 	lines [Width]line
+	// arrivals and departures are the stamps of one block.
+	arrivals, departures []float64
 	// offered counts the arrivals since the lines were last merged.
 	offered int
 }
@@ -37,13 +36,14 @@ func newCensusQueue(q *generalQueue, g General) *censusQueue {
 	return c
 }
 
-func (c *censusQueue) advance(set vector.InstructionSet, gaps, services []float64) {
-	c.generalQueue.advance(set, gaps, services)
-	stamp(set, &c.now, c.ends, gaps, services)
+func (c *censusQueue) advance(set vector.InstructionSet, b block) {
+	c.generalQueue.advance(set, b)
+	c.arrivals, c.departures = append(c.arrivals[:0], b.gaps...), append(c.departures[:0], b.services...)
+	stamp(set, &c.now, c.ends, c.arrivals, c.departures)
 	for lane := range c.lines {
-		c.lines[lane].admit(gaps[lane:], services[lane:])
+		c.lines[lane].admit(c.arrivals[lane:], c.departures[lane:])
 	}
-	c.offered += len(gaps) / Width
+	c.offered += len(b.gaps) / Width
 }
 
 // stampGo replaces each gap with the time of its arrival, and each service time, unless it is

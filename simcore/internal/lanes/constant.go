@@ -32,6 +32,8 @@ type constantQueue struct {
 	// room is the most work that an admitted customer can find, and admitUpTo allows for a tie.
 	room, admitUpTo float64
 	overflowAbove   float64
+	// offered counts the arrivals since the sums were collected.
+	offered uint64
 }
 
 // NewConstant returns a group of GI/D/1/K queues.
@@ -51,45 +53,59 @@ func NewConstant(c Constant, gaps Source) *Group {
 	return newGroup(q, gaps, nil)
 }
 
-func (q *constantQueue) advance(set vector.InstructionSet, gaps, _ []float64) {
-	advanceConstant(set, q, gaps)
-	q.countOverflows(set, gaps)
+func (q *constantQueue) advance(set vector.InstructionSet, b block) {
+	advanceConstant(set, q, b.gaps, b.found)
+	q.finish(set, b)
 }
 
-func (q *constantQueue) countOverflows(set vector.InstructionSet, found []float64) {
+func (q *constantQueue) finish(set vector.InstructionSet, b block) {
+	q.offered += uint64(len(b.gaps) / Width)
 	if !math.IsInf(q.overflowAbove, 1) {
-		countAbove(set, &q.sums.overflowed, found, q.overflowAbove)
+		countAbove(set, &q.sums.overflowed, b.found, q.overflowAbove)
+	}
+	if b.services != nil {
+		q.fates(b)
 	}
 }
 
 func (q *constantQueue) collect(_ vector.InstructionSet, totals *[Width]Totals) {
 	for lane, admitted := range q.sums.admitted {
 		q.sums.service[lane] = float64(admitted) * q.service
+		q.sums.delayed[lane] -= q.offered - admitted
 	}
+	q.offered = 0
 	q.sums.moveTo(totals)
 }
 
-// advanceConstantGo is Lindley's recursion with a limit on the work. It replaces each gap with
-// the work that the arrival found, which is negative after an idle period.
-func advanceConstantGo(q *constantQueue, gaps []float64) {
+// advanceConstantGo is Lindley's recursion with a limit on the work. The work found is negative after an idle period.
+// Those who are lost are among the delayed, until the sums are collected.
+func advanceConstantGo(q *constantQueue, gaps, founds []float64) {
 	s := &q.sums
-	for ; len(gaps) >= Width; gaps = gaps[Width:] {
-		gap := (*row)(gaps)
-		for lane := range Width {
-			found := q.work[lane] - gap[lane]
-			gap[lane] = found
-			if found > q.admitUpTo {
-				q.work[lane] = found
+	for lane := range Width {
+		work, admitted, delayed, waits := q.work[lane], s.admitted[lane], s.delayed[lane], s.wait[lane]
+		for i := lane; i < len(gaps); i += Width {
+			work -= gaps[i]
+			founds[i] = work
+			busy := mask(work > q.tolerance)
+			if delayed -= busy; work > q.admitUpTo {
 				continue
 			}
 			// Cutting a tie back to the room keeps its rounding from building up.
-			wait := lesser(keep(mask(found > q.tolerance), found), q.room)
-			work := wait + q.service
-			q.work[lane] = work
-			s.admit(lane, wait)
-			if work > q.room {
+			wait := lesser(keep(busy, work), q.room)
+			if work, admitted, waits = wait+q.service, admitted+1, waits+wait; work > q.room {
 				s.fullTime[lane] += work - q.room
 			}
+		}
+		q.work[lane], s.admitted[lane], s.delayed[lane], s.wait[lane] = work, admitted, delayed, waits
+	}
+}
+
+// fates turns the work found into waits and service times, as the general kernels leave them.
+func (q *constantQueue) fates(b block) {
+	for i, work := range b.found {
+		b.found[i], b.services[i] = lesser(keep(mask(work > q.tolerance), work), q.room), q.service
+		if work > q.admitUpTo {
+			b.services[i] = lost
 		}
 	}
 }

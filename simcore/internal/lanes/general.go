@@ -42,7 +42,7 @@ type generalQueue struct {
 
 	// work has a row for each server, and ring one for each waiting place.
 	work, ring []float64
-	step       func(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64)
+	step       func(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64)
 	// clockRows counts the arrivals since the clock was last set back to zero.
 	clockRows int
 }
@@ -68,9 +68,9 @@ func NewGeneral(g General, gaps, services Source) *Group {
 	return newGroup(q, gaps, services)
 }
 
-func (q *generalQueue) advance(set vector.InstructionSet, gaps, services []float64) {
-	q.step(set, q, q.work, q.ring, gaps, services)
-	q.clockRows += len(gaps) / Width
+func (q *generalQueue) advance(set vector.InstructionSet, b block) {
+	q.step(set, q, q.work, q.ring, b.gaps, b.services, b.found)
+	q.clockRows += len(b.gaps) / Width
 	// A reset costs one subtraction for each place, so a large room has fewer of them.
 	if q.clockRows >= max(spanRows, 4*len(q.ring)/Width) && q.clockRows%BlockRows == 0 {
 		q.resetClock()
@@ -89,49 +89,51 @@ func (q *generalQueue) resetClock() {
 
 func (q *generalQueue) collect(_ vector.InstructionSet, totals *[Width]Totals) { q.sums.moveTo(totals) }
 
-// assign gives the first server the work first, lets the others work through a gap, and restores
-// the order.
+// assign gives the first server the work first, lets the others work through a gap, and restores the order. A server that
+// has been idle for a time has that much less than none, which spares each step a comparison with zero.
 func assign(work []float64, lane int, gap, first float64) {
-	carried, i := math.Float64bits(first), lane
+	// What is carried has no minus sign, so it compares with any number as their bits do.
+	carried, i := int64(math.Float64bits(first)), lane
 	for ; i+Width < len(work); i += Width {
-		other := positiveBits(work[i+Width] - gap)
-		work[i] = math.Float64frombits(min(other, carried))
+		other := int64(math.Float64bits(work[i+Width] - gap))
+		work[i] = math.Float64frombits(uint64(min(other, carried)))
 		carried = max(other, carried)
 	}
-	work[i] = math.Float64frombits(carried)
+	work[i] = math.Float64frombits(uint64(carried))
 }
 
-func advanceUnboundedGo(q *generalQueue, work, _, gaps, services []float64) {
+func advanceUnboundedGo(q *generalQueue, work, _, gaps, services, found []float64) {
 	for i, gap := range gaps {
 		lane := i % Width
 		wait := positive(work[lane] - gap)
+		found[i] = wait
 		q.sums.admit(lane, wait)
 		q.sums.service[lane] += services[i]
 		assign(work, lane, gap, wait+services[i])
 	}
 }
 
-func advanceNoRoomGo(q *generalQueue, work, _, gaps, services []float64) {
+func advanceNoRoomGo(q *generalQueue, work, _, gaps, services, found []float64) {
 	for i, gap := range gaps {
 		lane := i % Width
-		if wait := work[lane] - gap; wait > 0 {
-			assign(work, lane, gap, wait)
+		if found[i] = positive(work[lane] - gap); found[i] > 0 {
+			assign(work, lane, gap, found[i])
 			services[i] = lost
 			continue
 		}
 		q.sums.admit(lane, 0)
 		q.sums.service[lane] += services[i]
 		assign(work, lane, gap, positive(services[i]))
-		q.sums.fullTime[lane] += work[lane]
+		q.sums.fullTime[lane] += positive(work[lane])
 	}
 }
 
-func advanceRoomGo(q *generalQueue, work, ring, gaps, services []float64) {
+func advanceRoomGo(q *generalQueue, work, ring, gaps, services, found []float64) {
 	for i, gap := range gaps {
 		lane := i % Width
 		wait := positive(work[lane] - gap)
-		now := q.clock[lane] + lesser(math.Abs(gap), work[lane])
-		q.clock[lane] = now
+		now := q.clock[lane] + lesser(math.Abs(gap), positive(work[lane]))
+		q.clock[lane], found[i] = now, wait
 		// An idle server overrules the ring, whatever the rounding.
 		if q.oldest[lane] > now && wait > 0 {
 			assign(work, lane, gap, wait)

@@ -8,6 +8,7 @@ import (
 	"context"
 
 	"github.com/tailsim/tailsim/simcore/internal/vector"
+	"github.com/tailsim/tailsim/simcore/tally"
 )
 
 // Width is the number of lanes.
@@ -34,6 +35,8 @@ type Totals struct {
 	// Found counts arrivals, and Time sums time, by the number in the system. Time[0] stays zero.
 	Found []uint64
 	Time  []float64
+	// Observed has the delays and the controls, where they are measured.
+	Observed tally.Tally
 }
 
 // sums is a kernel's share of the Totals. The assembly expects it at the start of a queue.
@@ -65,20 +68,44 @@ func (s *sums) moveTo(totals *[Width]Totals) {
 // Source fills a block, whose element i is for lane i mod Width.
 type Source func(block []float64)
 
+// lost stands in place of the service time of a customer who was turned away.
+const lost = -1
+
+// block is some rows of customers.
+type block struct {
+	// services is nil where they are constant and nothing needs them.
+	gaps, services []float64
+	// found is the wait that each would have if admitted. Without services it may be negative in place of zero.
+	found []float64
+	// before is found, one row earlier.
+	before []float64
+}
+
 // kernel is the state of a queue in every lane.
 type kernel interface {
-	// advance offers one customer for each gap. Only a kernel with constant service gets no services.
-	advance(set vector.InstructionSet, gaps, services []float64)
+	// advance offers one customer for each gap. It fills in found, and marks the services of the lost.
+	advance(set vector.InstructionSet, b block)
 	// collect moves to totals what was measured since it was last called.
 	collect(set vector.InstructionSet, totals *[Width]Totals)
+}
+
+// observer measures more, and changes nothing.
+type observer interface {
+	// begin starts a measured run, and end adds all of it to totals.
+	begin(found *row)
+	observe(set vector.InstructionSet, b block)
+	end(found *row, totals *[Width]Totals)
 }
 
 // Group is Width replications of one queue, each of which starts empty.
 type Group struct {
 	set            vector.InstructionSet
 	kernel         kernel
+	observers      []observer
 	gaps, services feed
-	usedRows       int
+	// found has a row for the customers before the block, and then the block's.
+	found    []float64
+	usedRows int
 }
 
 // feed is a source and its current block. Blocks have one length, however a run is cut into
@@ -106,16 +133,37 @@ func (f *feed) rows(first, count int) []float64 {
 }
 
 func newGroup(k kernel, gaps, services Source) *Group {
-	return &Group{set: vector.Active(), kernel: k, gaps: newFeed(gaps), services: newFeed(services)}
+	return &Group{set: vector.Active(), kernel: k, gaps: newFeed(gaps), services: newFeed(services), found: make([]float64, (1+BlockRows)*Width)}
 }
 
 // Run offers each lane its next arrivals, and overwrites totals with what they did.
 func (g *Group) Run(ctx context.Context, arrivals uint64, totals *[Width]Totals) error {
+	for _, o := range g.observers {
+		o.begin(g.latest())
+	}
+	err := g.run(ctx, arrivals, totals, g.observers)
+	for _, o := range g.observers {
+		o.end(g.latest(), totals)
+	}
+	return err
+}
+
+// Skip is Run for arrivals that are not measured.
+func (g *Group) Skip(ctx context.Context, arrivals uint64) error {
+	return g.run(ctx, arrivals, new([Width]Totals), nil)
+}
+
+func (g *Group) latest() *row { return (*row)(g.found[g.usedRows*Width:]) }
+
+func (g *Group) run(ctx context.Context, arrivals uint64, totals *[Width]Totals, observers []observer) error {
 	clear(totals[:])
 	for arrivals > 0 {
 		span := min(arrivals, spanRows)
-		if err := g.advance(ctx, int(span)); err != nil {
-			return err
+		for rows := int(span); rows > 0; {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			rows -= g.advance(min(rows, BlockRows-g.usedRows), observers)
 		}
 		g.kernel.collect(g.set, totals)
 		arrivals -= span
@@ -123,15 +171,17 @@ func (g *Group) Run(ctx context.Context, arrivals uint64, totals *[Width]Totals)
 	return nil
 }
 
-func (g *Group) advance(ctx context.Context, rows int) error {
-	for rows > 0 {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		count := min(rows, BlockRows-g.usedRows)
-		g.kernel.advance(g.set, g.gaps.rows(g.usedRows, count), g.services.rows(g.usedRows, count))
-		g.usedRows = (g.usedRows + count) % BlockRows
-		rows -= count
+// advance takes rows within one block, and returns their number.
+func (g *Group) advance(rows int, observers []observer) int {
+	found := g.found[g.usedRows*Width:][:(1+rows)*Width]
+	b := block{g.gaps.rows(g.usedRows, rows), g.services.rows(g.usedRows, rows), found[Width:], found[:rows*Width]}
+	g.kernel.advance(g.set, b)
+	for _, o := range observers {
+		o.observe(g.set, b)
 	}
-	return nil
+	if g.usedRows += rows; g.usedRows == BlockRows {
+		copy(g.found, g.latest()[:])
+		g.usedRows = 0
+	}
+	return rows
 }

@@ -4,22 +4,22 @@ package lanes
 
 import "github.com/tailsim/tailsim/simcore/internal/vector"
 
-func advanceConstant(set vector.InstructionSet, q *constantQueue, gaps []float64) {
+func advanceConstant(set vector.InstructionSet, q *constantQueue, gaps, found []float64) {
 	switch set {
 	case vector.AVX512:
-		advanceConstantAVX512(q, gaps)
+		advanceConstantAVX512(q, gaps, found)
 	case vector.AVX2:
-		advanceConstantAVX2(q, gaps)
+		advanceConstantAVX2(q, gaps, found)
 	default:
-		advanceConstantGo(q, gaps)
+		advanceConstantGo(q, gaps, found)
 	}
 }
 
 //go:noescape
-func advanceConstantAVX2(q *constantQueue, gaps []float64)
+func advanceConstantAVX2(q *constantQueue, gaps, found []float64)
 
 //go:noescape
-func advanceConstantAVX512(q *constantQueue, gaps []float64)
+func advanceConstantAVX512(q *constantQueue, gaps, found []float64)
 
 func countAbove(set vector.InstructionSet, counts *[32]uint64, found []float64, limit float64) {
 	switch set {
@@ -38,73 +38,73 @@ func countAboveAVX2(counts *[32]uint64, found []float64, limit float64)
 //go:noescape
 func countAboveAVX512(counts *[32]uint64, found []float64, limit float64)
 
-func advanceOccupancy(set vector.InstructionSet, q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
+func advanceOccupancy(set vector.InstructionSet, q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64) {
 	switch set {
 	case vector.AVX512:
-		advanceOccupancyAVX512(q, gaps, cells, rate, top)
+		advanceOccupancyAVX512(q, gaps, found, cells, rate, top)
 	case vector.AVX2:
-		advanceOccupancyAVX2(q, gaps, cells, rate, top)
+		advanceOccupancyAVX2(q, gaps, found, cells, rate, top)
 	default:
-		advanceOccupancyGo(q, gaps, cells, rate, top)
+		advanceOccupancyGo(q, gaps, found, cells, rate, top)
 	}
 }
 
 //go:noescape
-func advanceOccupancyAVX2(q *constantQueue, gaps []float64, cells []uint64, rate, top float64)
+func advanceOccupancyAVX2(q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64)
 
 //go:noescape
-func advanceOccupancyAVX512(q *constantQueue, gaps []float64, cells []uint64, rate, top float64)
+func advanceOccupancyAVX512(q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64)
 
-func advanceUnbounded(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
+func advanceUnbounded(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
 	switch set {
 	case vector.AVX512:
-		advanceUnboundedAVX512(q, work, ring, gaps, services)
+		advanceUnboundedAVX512(q, work, ring, gaps, services, found)
 	case vector.AVX2:
-		advanceUnboundedAVX2(q, work, ring, gaps, services)
+		advanceUnboundedAVX2(q, work, ring, gaps, services, found)
 	default:
-		advanceUnboundedGo(q, work, ring, gaps, services)
+		advanceUnboundedGo(q, work, ring, gaps, services, found)
 	}
 }
 
 //go:noescape
-func advanceUnboundedAVX2(q *generalQueue, work, ring, gaps, services []float64)
+func advanceUnboundedAVX2(q *generalQueue, work, ring, gaps, services, found []float64)
 
 //go:noescape
-func advanceUnboundedAVX512(q *generalQueue, work, ring, gaps, services []float64)
+func advanceUnboundedAVX512(q *generalQueue, work, ring, gaps, services, found []float64)
 
-func advanceNoRoom(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
+func advanceNoRoom(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
 	switch set {
 	case vector.AVX512:
-		advanceNoRoomAVX512(q, work, ring, gaps, services)
+		advanceNoRoomAVX512(q, work, ring, gaps, services, found)
 	case vector.AVX2:
-		advanceNoRoomAVX2(q, work, ring, gaps, services)
+		advanceNoRoomAVX2(q, work, ring, gaps, services, found)
 	default:
-		advanceNoRoomGo(q, work, ring, gaps, services)
+		advanceNoRoomGo(q, work, ring, gaps, services, found)
 	}
 }
 
 //go:noescape
-func advanceNoRoomAVX2(q *generalQueue, work, ring, gaps, services []float64)
+func advanceNoRoomAVX2(q *generalQueue, work, ring, gaps, services, found []float64)
 
 //go:noescape
-func advanceNoRoomAVX512(q *generalQueue, work, ring, gaps, services []float64)
+func advanceNoRoomAVX512(q *generalQueue, work, ring, gaps, services, found []float64)
 
-func advanceRoom(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
+func advanceRoom(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
 	switch set {
 	case vector.AVX512:
-		advanceRoomAVX512(q, work, ring, gaps, services)
+		advanceRoomAVX512(q, work, ring, gaps, services, found)
 	case vector.AVX2:
-		advanceRoomAVX2(q, work, ring, gaps, services)
+		advanceRoomAVX2(q, work, ring, gaps, services, found)
 	default:
-		advanceRoomGo(q, work, ring, gaps, services)
+		advanceRoomGo(q, work, ring, gaps, services, found)
 	}
 }
 
 //go:noescape
-func advanceRoomAVX2(q *generalQueue, work, ring, gaps, services []float64)
+func advanceRoomAVX2(q *generalQueue, work, ring, gaps, services, found []float64)
 
 //go:noescape
-func advanceRoomAVX512(q *generalQueue, work, ring, gaps, services []float64)
+func advanceRoomAVX512(q *generalQueue, work, ring, gaps, services, found []float64)
 
 func stamp(set vector.InstructionSet, clock *[32]float64, ends, gaps, services []float64) {
 	switch set {
@@ -122,6 +122,23 @@ func stampAVX2(clock *[32]float64, ends, gaps, services []float64)
 
 //go:noescape
 func stampAVX512(clock *[32]float64, ends, gaps, services []float64)
+
+func addNoise(set vector.InstructionSet, n *noiseSums, found, variates []float64) {
+	switch set {
+	case vector.AVX512:
+		addNoiseAVX512(n, found, variates)
+	case vector.AVX2:
+		addNoiseAVX2(n, found, variates)
+	default:
+		addNoiseGo(n, found, variates)
+	}
+}
+
+//go:noescape
+func addNoiseAVX2(n *noiseSums, found, variates []float64)
+
+//go:noescape
+func addNoiseAVX512(n *noiseSums, found, variates []float64)
 
 func stepTogether(set vector.InstructionSet, merges *[4]merge, steps int) {
 	switch set {

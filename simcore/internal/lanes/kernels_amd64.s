@@ -13,13 +13,16 @@ DATA constants<>+48(SB)/8, $0x0000000000000020
 DATA constants<>+56(SB)/8, $0xffffffffffffffff
 GLOBL constants<>(SB), RODATA|NOPTR, $64
 
-// func advanceConstantAVX2(q *constantQueue, gaps []float64)
+// func advanceConstantAVX2(q *constantQueue, gaps []float64, found []float64)
 // Requires: AVX, AVX2
-TEXT ·advanceConstantAVX2(SB), NOSPLIT, $0-32
+TEXT ·advanceConstantAVX2(SB), NOSPLIT, $0-56
 	MOVQ         q+0(FP), AX
 	MOVQ         gaps_base+8(FP), CX
 	MOVQ         gaps_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
+	MOVQ         found_base+32(FP), BX
+	MOVQ         found_len+40(FP), SI
+	LEAQ         (BX)(SI*8), SI
 	VBROADCASTSD constantQueue_service+0(AX), Y0
 	VBROADCASTSD constantQueue_tolerance+0(AX), Y1
 	VBROADCASTSD constantQueue_room+0(AX), Y2
@@ -32,20 +35,19 @@ loop1:
 	VMOVUPD   constantQueue_work+0(AX), Y6
 	VMOVUPD   (CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, (BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+0(AX)
-	VMOVUPD   Y6, (CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+0(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+0(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+0(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+0(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+0(AX)
@@ -62,20 +64,19 @@ loop1:
 	VMOVUPD   constantQueue_work+32(AX), Y6
 	VMOVUPD   32(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 32(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+32(AX)
-	VMOVUPD   Y6, 32(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+32(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+32(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+32(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+32(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+32(AX)
@@ -92,20 +93,19 @@ loop1:
 	VMOVUPD   constantQueue_work+64(AX), Y6
 	VMOVUPD   64(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 64(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+64(AX)
-	VMOVUPD   Y6, 64(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+64(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+64(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+64(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+64(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+64(AX)
@@ -122,20 +122,19 @@ loop1:
 	VMOVUPD   constantQueue_work+96(AX), Y6
 	VMOVUPD   96(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 96(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+96(AX)
-	VMOVUPD   Y6, 96(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+96(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+96(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+96(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+96(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+96(AX)
@@ -152,20 +151,19 @@ loop1:
 	VMOVUPD   constantQueue_work+128(AX), Y6
 	VMOVUPD   128(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 128(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+128(AX)
-	VMOVUPD   Y6, 128(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+128(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+128(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+128(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+128(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+128(AX)
@@ -182,20 +180,19 @@ loop1:
 	VMOVUPD   constantQueue_work+160(AX), Y6
 	VMOVUPD   160(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 160(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+160(AX)
-	VMOVUPD   Y6, 160(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+160(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+160(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+160(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+160(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+160(AX)
@@ -212,20 +209,19 @@ loop1:
 	VMOVUPD   constantQueue_work+192(AX), Y6
 	VMOVUPD   192(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 192(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+192(AX)
-	VMOVUPD   Y6, 192(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+192(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+192(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+192(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+192(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+192(AX)
@@ -242,20 +238,19 @@ loop1:
 	VMOVUPD   constantQueue_work+224(AX), Y6
 	VMOVUPD   224(CX), Y7
 	VSUBPD    Y7, Y6, Y6
+	VMOVUPD   Y6, 224(BX)
 	VCMPPD    $0x12, Y3, Y6, Y7
 	VCMPPD    $0x11, Y6, Y1, Y8
 	VMINPD    Y2, Y6, Y9
 	VANDPD    Y9, Y8, Y9
 	VADDPD    Y0, Y9, Y10
-	VBLENDVPD Y7, Y10, Y6, Y11
-	VMOVUPD   Y11, constantQueue_work+224(AX)
-	VMOVUPD   Y6, 224(CX)
+	VBLENDVPD Y7, Y10, Y6, Y6
+	VMOVUPD   Y6, constantQueue_work+224(AX)
 	VANDPD    Y5, Y7, Y6
 	VMOVUPD   sums_admitted+224(AX), Y11
 	VPADDQ    Y11, Y6, Y6
 	VMOVUPD   Y6, sums_admitted+224(AX)
-	VANDPD    Y8, Y7, Y6
-	VANDPD    Y5, Y6, Y6
+	VANDPD    Y5, Y8, Y6
 	VMOVUPD   sums_delayed+224(AX), Y8
 	VPADDQ    Y8, Y6, Y6
 	VMOVUPD   Y6, sums_delayed+224(AX)
@@ -269,6 +264,7 @@ loop1:
 	VMOVUPD   sums_fullTime+224(AX), Y7
 	VADDPD    Y7, Y6, Y6
 	VMOVUPD   Y6, sums_fullTime+224(AX)
+	ADDQ      $0x00000100, BX
 	ADDQ      $0x00000100, CX
 
 test2:
@@ -277,13 +273,16 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceConstantAVX512(q *constantQueue, gaps []float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-32
+// func advanceConstantAVX512(q *constantQueue, gaps []float64, found []float64)
+// Requires: AVX, AVX512F
+TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-56
 	MOVQ         q+0(FP), AX
 	MOVQ         gaps_base+8(FP), CX
 	MOVQ         gaps_len+16(FP), DX
 	LEAQ         (CX)(DX*8), DX
+	MOVQ         found_base+32(FP), BX
+	MOVQ         found_len+40(FP), SI
+	LEAQ         (BX)(SI*8), SI
 	VBROADCASTSD constantQueue_service+0(AX), Z0
 	VBROADCASTSD constantQueue_tolerance+0(AX), Z1
 	VBROADCASTSD constantQueue_room+0(AX), Z2
@@ -310,81 +309,74 @@ TEXT ·advanceConstantAVX512(SB), NOSPLIT, $0-32
 
 loop1:
 	VMOVUPD   (CX), Z22
-	VSUBPD    Z22, Z6, Z22
-	VCMPPD    $0x12, Z3, Z22, K1
-	VCMPPD    $0x11, Z22, Z1, K2
-	VMINPD    Z2, Z22, Z6
-	VMOVAPD.Z Z6, K2, Z27
-	VADDPD    Z0, Z27, Z28
-	VBLENDMPD Z28, Z22, K1, Z23
+	VSUBPD    Z22, Z6, Z6
+	VMOVUPD   Z6, (BX)
+	VCMPPD    $0x12, Z3, Z6, K1
+	VCMPPD    $0x11, Z6, Z1, K2
+	VMINPD.Z  Z2, Z6, K2, Z22
+	VADDPD    Z0, Z22, Z27
+	VBLENDMPD Z27, Z6, K1, Z23
 	VMOVAPD   Z23, Z6
-	VMOVUPD   Z22, (CX)
 	VPADDQ    Z5, Z10, K1, Z10
-	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+0(AX), Z22
-	VPADDQ    Z5, Z22, K2, Z22
-	VMOVUPD   Z22, sums_delayed+0(AX)
-	VADDPD    Z27, Z14, K1, Z14
-	VSUBPD    Z2, Z28, Z22
+	VMOVUPD   sums_delayed+0(AX), Z28
+	VPADDQ    Z5, Z28, K2, Z28
+	VMOVUPD   Z28, sums_delayed+0(AX)
+	VADDPD    Z22, Z14, K1, Z14
+	VSUBPD    Z2, Z27, Z22
 	VMAXPD    Z4, Z22, Z22
 	VADDPD    Z22, Z18, K1, Z18
 	VMOVUPD   64(CX), Z22
-	VSUBPD    Z22, Z7, Z22
-	VCMPPD    $0x12, Z3, Z22, K1
-	VCMPPD    $0x11, Z22, Z1, K2
-	VMINPD    Z2, Z22, Z7
-	VMOVAPD.Z Z7, K2, Z27
-	VADDPD    Z0, Z27, Z28
-	VBLENDMPD Z28, Z22, K1, Z24
+	VSUBPD    Z22, Z7, Z7
+	VMOVUPD   Z7, 64(BX)
+	VCMPPD    $0x12, Z3, Z7, K1
+	VCMPPD    $0x11, Z7, Z1, K2
+	VMINPD.Z  Z2, Z7, K2, Z22
+	VADDPD    Z0, Z22, Z27
+	VBLENDMPD Z27, Z7, K1, Z24
 	VMOVAPD   Z24, Z7
-	VMOVUPD   Z22, 64(CX)
 	VPADDQ    Z5, Z11, K1, Z11
-	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+64(AX), Z22
-	VPADDQ    Z5, Z22, K2, Z22
-	VMOVUPD   Z22, sums_delayed+64(AX)
-	VADDPD    Z27, Z15, K1, Z15
-	VSUBPD    Z2, Z28, Z22
+	VMOVUPD   sums_delayed+64(AX), Z28
+	VPADDQ    Z5, Z28, K2, Z28
+	VMOVUPD   Z28, sums_delayed+64(AX)
+	VADDPD    Z22, Z15, K1, Z15
+	VSUBPD    Z2, Z27, Z22
 	VMAXPD    Z4, Z22, Z22
 	VADDPD    Z22, Z19, K1, Z19
 	VMOVUPD   128(CX), Z22
-	VSUBPD    Z22, Z8, Z22
-	VCMPPD    $0x12, Z3, Z22, K1
-	VCMPPD    $0x11, Z22, Z1, K2
-	VMINPD    Z2, Z22, Z8
-	VMOVAPD.Z Z8, K2, Z27
-	VADDPD    Z0, Z27, Z28
-	VBLENDMPD Z28, Z22, K1, Z25
+	VSUBPD    Z22, Z8, Z8
+	VMOVUPD   Z8, 128(BX)
+	VCMPPD    $0x12, Z3, Z8, K1
+	VCMPPD    $0x11, Z8, Z1, K2
+	VMINPD.Z  Z2, Z8, K2, Z22
+	VADDPD    Z0, Z22, Z27
+	VBLENDMPD Z27, Z8, K1, Z25
 	VMOVAPD   Z25, Z8
-	VMOVUPD   Z22, 128(CX)
 	VPADDQ    Z5, Z12, K1, Z12
-	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+128(AX), Z22
-	VPADDQ    Z5, Z22, K2, Z22
-	VMOVUPD   Z22, sums_delayed+128(AX)
-	VADDPD    Z27, Z16, K1, Z16
-	VSUBPD    Z2, Z28, Z22
+	VMOVUPD   sums_delayed+128(AX), Z28
+	VPADDQ    Z5, Z28, K2, Z28
+	VMOVUPD   Z28, sums_delayed+128(AX)
+	VADDPD    Z22, Z16, K1, Z16
+	VSUBPD    Z2, Z27, Z22
 	VMAXPD    Z4, Z22, Z22
 	VADDPD    Z22, Z20, K1, Z20
 	VMOVUPD   192(CX), Z22
-	VSUBPD    Z22, Z9, Z22
-	VCMPPD    $0x12, Z3, Z22, K1
-	VCMPPD    $0x11, Z22, Z1, K2
-	VMINPD    Z2, Z22, Z9
-	VMOVAPD.Z Z9, K2, Z27
-	VADDPD    Z0, Z27, Z28
-	VBLENDMPD Z28, Z22, K1, Z26
+	VSUBPD    Z22, Z9, Z9
+	VMOVUPD   Z9, 192(BX)
+	VCMPPD    $0x12, Z3, Z9, K1
+	VCMPPD    $0x11, Z9, Z1, K2
+	VMINPD.Z  Z2, Z9, K2, Z22
+	VADDPD    Z0, Z22, Z27
+	VBLENDMPD Z27, Z9, K1, Z26
 	VMOVAPD   Z26, Z9
-	VMOVUPD   Z22, 192(CX)
 	VPADDQ    Z5, Z13, K1, Z13
-	KANDB     K1, K2, K2
-	VMOVUPD   sums_delayed+192(AX), Z22
-	VPADDQ    Z5, Z22, K2, Z22
-	VMOVUPD   Z22, sums_delayed+192(AX)
-	VADDPD    Z27, Z17, K1, Z17
-	VSUBPD    Z2, Z28, Z22
+	VMOVUPD   sums_delayed+192(AX), Z28
+	VPADDQ    Z5, Z28, K2, Z28
+	VMOVUPD   Z28, sums_delayed+192(AX)
+	VADDPD    Z22, Z17, K1, Z17
+	VSUBPD    Z2, Z27, Z22
 	VMAXPD    Z4, Z22, Z22
 	VADDPD    Z22, Z21, K1, Z21
+	ADDQ      $0x00000100, BX
 	ADDQ      $0x00000100, CX
 
 test2:
@@ -517,11 +509,11 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceOccupancyAVX2(q *constantQueue, gaps []float64, cells []uint64, rate float64, top float64)
+// func advanceOccupancyAVX2(q *constantQueue, gaps []float64, found []float64, cells []uint64, rate float64, top float64)
 // Requires: AVX, AVX2
-TEXT ·advanceOccupancyAVX2(SB), NOSPLIT, $320-72
-	MOVQ         cells_base+32(FP), AX
-	MOVQ         cells_len+40(FP), CX
+TEXT ·advanceOccupancyAVX2(SB), NOSPLIT, $320-96
+	MOVQ         cells_base+56(FP), AX
+	MOVQ         cells_len+64(FP), CX
 	LEAQ         (AX)(CX*8), CX
 	LEAQ         64(SP), CX
 	ANDQ         $-64, CX
@@ -577,6 +569,9 @@ TEXT ·advanceOccupancyAVX2(SB), NOSPLIT, $320-72
 	MOVQ         gaps_base+8(FP), BX
 	MOVQ         gaps_len+16(FP), SI
 	LEAQ         (BX)(SI*8), SI
+	MOVQ         found_base+32(FP), DI
+	MOVQ         found_len+40(FP), R8
+	LEAQ         (DI)(R8*8), R8
 	VBROADCASTSD constantQueue_service+0(DX), Y0
 	VBROADCASTSD constantQueue_tolerance+0(DX), Y1
 	VBROADCASTSD constantQueue_room+0(DX), Y2
@@ -589,6 +584,7 @@ loop1:
 	VMOVUPD      constantQueue_work+0(DX), Y6
 	VMOVUPD      (BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, (DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -596,12 +592,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+0(DX)
-	VMOVUPD      Y6, (BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+0(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+0(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+0(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -616,33 +610,33 @@ loop1:
 	VMOVUPD      sums_fullTime+0(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+0(DX)
-	MOVQ         (CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048576(AX)(R8*1)
-	MOVQ         8(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048568(AX)(R8*1)
-	MOVQ         16(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048560(AX)(R8*1)
-	MOVQ         24(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048552(AX)(R8*1)
+	MOVQ         (CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048576(AX)(R9*1)
+	MOVQ         8(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048568(AX)(R9*1)
+	MOVQ         16(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048560(AX)(R9*1)
+	MOVQ         24(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048552(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -650,6 +644,7 @@ loop1:
 	VMOVUPD      constantQueue_work+32(DX), Y6
 	VMOVUPD      32(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 32(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -657,12 +652,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+32(DX)
-	VMOVUPD      Y6, 32(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+32(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+32(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+32(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -677,33 +670,33 @@ loop1:
 	VMOVUPD      sums_fullTime+32(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+32(DX)
-	MOVQ         32(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048544(AX)(R8*1)
-	MOVQ         40(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048536(AX)(R8*1)
-	MOVQ         48(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048528(AX)(R8*1)
-	MOVQ         56(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048520(AX)(R8*1)
+	MOVQ         32(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048544(AX)(R9*1)
+	MOVQ         40(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048536(AX)(R9*1)
+	MOVQ         48(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048528(AX)(R9*1)
+	MOVQ         56(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048520(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -711,6 +704,7 @@ loop1:
 	VMOVUPD      constantQueue_work+64(DX), Y6
 	VMOVUPD      64(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 64(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -718,12 +712,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+64(DX)
-	VMOVUPD      Y6, 64(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+64(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+64(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+64(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -738,33 +730,33 @@ loop1:
 	VMOVUPD      sums_fullTime+64(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+64(DX)
-	MOVQ         64(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048512(AX)(R8*1)
-	MOVQ         72(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048504(AX)(R8*1)
-	MOVQ         80(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048496(AX)(R8*1)
-	MOVQ         88(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048488(AX)(R8*1)
+	MOVQ         64(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048512(AX)(R9*1)
+	MOVQ         72(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048504(AX)(R9*1)
+	MOVQ         80(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048496(AX)(R9*1)
+	MOVQ         88(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048488(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -772,6 +764,7 @@ loop1:
 	VMOVUPD      constantQueue_work+96(DX), Y6
 	VMOVUPD      96(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 96(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -779,12 +772,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+96(DX)
-	VMOVUPD      Y6, 96(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+96(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+96(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+96(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -799,33 +790,33 @@ loop1:
 	VMOVUPD      sums_fullTime+96(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+96(DX)
-	MOVQ         96(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048480(AX)(R8*1)
-	MOVQ         104(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048472(AX)(R8*1)
-	MOVQ         112(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048464(AX)(R8*1)
-	MOVQ         120(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048456(AX)(R8*1)
+	MOVQ         96(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048480(AX)(R9*1)
+	MOVQ         104(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048472(AX)(R9*1)
+	MOVQ         112(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048464(AX)(R9*1)
+	MOVQ         120(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048456(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -833,6 +824,7 @@ loop1:
 	VMOVUPD      constantQueue_work+128(DX), Y6
 	VMOVUPD      128(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 128(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -840,12 +832,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+128(DX)
-	VMOVUPD      Y6, 128(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+128(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+128(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+128(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -860,33 +850,33 @@ loop1:
 	VMOVUPD      sums_fullTime+128(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+128(DX)
-	MOVQ         128(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048448(AX)(R8*1)
-	MOVQ         136(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048440(AX)(R8*1)
-	MOVQ         144(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048432(AX)(R8*1)
-	MOVQ         152(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048424(AX)(R8*1)
+	MOVQ         128(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048448(AX)(R9*1)
+	MOVQ         136(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048440(AX)(R9*1)
+	MOVQ         144(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048432(AX)(R9*1)
+	MOVQ         152(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048424(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -894,6 +884,7 @@ loop1:
 	VMOVUPD      constantQueue_work+160(DX), Y6
 	VMOVUPD      160(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 160(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -901,12 +892,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+160(DX)
-	VMOVUPD      Y6, 160(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+160(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+160(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+160(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -921,33 +910,33 @@ loop1:
 	VMOVUPD      sums_fullTime+160(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+160(DX)
-	MOVQ         160(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048416(AX)(R8*1)
-	MOVQ         168(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048408(AX)(R8*1)
-	MOVQ         176(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048400(AX)(R8*1)
-	MOVQ         184(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048392(AX)(R8*1)
+	MOVQ         160(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048416(AX)(R9*1)
+	MOVQ         168(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048408(AX)(R9*1)
+	MOVQ         176(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048400(AX)(R9*1)
+	MOVQ         184(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048392(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -955,6 +944,7 @@ loop1:
 	VMOVUPD      constantQueue_work+192(DX), Y6
 	VMOVUPD      192(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 192(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -962,12 +952,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+192(DX)
-	VMOVUPD      Y6, 192(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+192(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+192(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+192(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -982,33 +970,33 @@ loop1:
 	VMOVUPD      sums_fullTime+192(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+192(DX)
-	MOVQ         192(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048384(AX)(R8*1)
-	MOVQ         200(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048376(AX)(R8*1)
-	MOVQ         208(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048368(AX)(R8*1)
-	MOVQ         216(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048360(AX)(R8*1)
+	MOVQ         192(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048384(AX)(R9*1)
+	MOVQ         200(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048376(AX)(R9*1)
+	MOVQ         208(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048368(AX)(R9*1)
+	MOVQ         216(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048360(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
@@ -1016,6 +1004,7 @@ loop1:
 	VMOVUPD      constantQueue_work+224(DX), Y6
 	VMOVUPD      224(BX), Y7
 	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      Y6, 224(DI)
 	VCMPPD       $0x12, Y3, Y6, Y7
 	VCMPPD       $0x11, Y6, Y1, Y8
 	VMINPD       Y2, Y6, Y9
@@ -1023,12 +1012,10 @@ loop1:
 	VADDPD       Y0, Y9, Y10
 	VBLENDVPD    Y7, Y10, Y6, Y11
 	VMOVUPD      Y11, constantQueue_work+224(DX)
-	VMOVUPD      Y6, 224(BX)
 	VANDPD       Y5, Y7, Y11
 	VMOVUPD      sums_admitted+224(DX), Y12
 	VPADDQ       Y12, Y11, Y11
 	VMOVUPD      Y11, sums_admitted+224(DX)
-	VANDPD       Y8, Y7, Y8
 	VANDPD       Y5, Y8, Y8
 	VMOVUPD      sums_delayed+224(DX), Y11
 	VPADDQ       Y11, Y8, Y8
@@ -1043,37 +1030,38 @@ loop1:
 	VMOVUPD      sums_fullTime+224(DX), Y8
 	VADDPD       Y8, Y7, Y7
 	VMOVUPD      Y7, sums_fullTime+224(DX)
-	MOVQ         224(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048352(AX)(R8*1)
-	MOVQ         232(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048344(AX)(R8*1)
-	MOVQ         240(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048336(AX)(R8*1)
-	MOVQ         248(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048328(AX)(R8*1)
+	MOVQ         224(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048352(AX)(R9*1)
+	MOVQ         232(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048344(AX)(R9*1)
+	MOVQ         240(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048336(AX)(R9*1)
+	MOVQ         248(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048328(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Y7
 	VMAXPD       Y7, Y6, Y6
-	VBROADCASTSD rate+56(FP), Y7
+	VBROADCASTSD rate+80(FP), Y7
 	VMULPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+24(SB), Y7
 	VADDPD       Y7, Y6, Y6
-	VBROADCASTSD top+64(FP), Y7
+	VBROADCASTSD top+88(FP), Y7
 	VMINPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VANDPD       Y7, Y6, Y6
 	VMOVUPD      Y6, 224(CX)
+	ADDQ         $0x00000100, DI
 	ADDQ         $0x00000100, BX
 
 test2:
@@ -1242,11 +1230,11 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceOccupancyAVX512(q *constantQueue, gaps []float64, cells []uint64, rate float64, top float64)
+// func advanceOccupancyAVX512(q *constantQueue, gaps []float64, found []float64, cells []uint64, rate float64, top float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·advanceOccupancyAVX512(SB), NOSPLIT, $320-72
-	MOVQ         cells_base+32(FP), AX
-	MOVQ         cells_len+40(FP), CX
+TEXT ·advanceOccupancyAVX512(SB), NOSPLIT, $320-96
+	MOVQ         cells_base+56(FP), AX
+	MOVQ         cells_len+64(FP), CX
 	LEAQ         (AX)(CX*8), CX
 	LEAQ         64(SP), CX
 	ANDQ         $-64, CX
@@ -1278,6 +1266,9 @@ TEXT ·advanceOccupancyAVX512(SB), NOSPLIT, $320-72
 	MOVQ         gaps_base+8(FP), BX
 	MOVQ         gaps_len+16(FP), SI
 	LEAQ         (BX)(SI*8), SI
+	MOVQ         found_base+32(FP), DI
+	MOVQ         found_len+40(FP), R8
+	LEAQ         (DI)(R8*8), R8
 	VBROADCASTSD constantQueue_service+0(DX), Z0
 	VBROADCASTSD constantQueue_tolerance+0(DX), Z5
 	VBROADCASTSD constantQueue_room+0(DX), Z6
@@ -1305,16 +1296,14 @@ TEXT ·advanceOccupancyAVX512(SB), NOSPLIT, $320-72
 loop1:
 	VMOVUPD      (BX), Z26
 	VSUBPD       Z26, Z10, Z26
+	VMOVUPD      Z26, (DI)
 	VCMPPD       $0x12, Z7, Z26, K1
 	VCMPPD       $0x11, Z26, Z5, K2
-	VMINPD       Z6, Z26, Z10
-	VMOVAPD.Z    Z10, K2, Z27
+	VMINPD.Z     Z6, Z26, K2, Z27
 	VADDPD       Z0, Z27, Z28
 	VBLENDMPD    Z28, Z26, K1, Z1
 	VMOVAPD      Z1, Z10
-	VMOVUPD      Z26, (BX)
 	VPADDQ       Z9, Z14, K1, Z14
-	KANDB        K1, K2, K2
 	VMOVUPD      sums_delayed+0(DX), Z29
 	VPADDQ       Z9, Z29, K2, Z29
 	VMOVUPD      Z29, sums_delayed+0(DX)
@@ -1322,69 +1311,67 @@ loop1:
 	VSUBPD       Z6, Z28, Z27
 	VMAXPD       Z8, Z27, Z27
 	VADDPD       Z27, Z22, K1, Z22
-	MOVQ         (CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048576(AX)(R8*1)
-	MOVQ         8(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048568(AX)(R8*1)
-	MOVQ         16(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048560(AX)(R8*1)
-	MOVQ         24(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048552(AX)(R8*1)
-	MOVQ         32(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048544(AX)(R8*1)
-	MOVQ         40(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048536(AX)(R8*1)
-	MOVQ         48(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048528(AX)(R8*1)
-	MOVQ         56(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048520(AX)(R8*1)
+	MOVQ         (CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048576(AX)(R9*1)
+	MOVQ         8(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048568(AX)(R9*1)
+	MOVQ         16(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048560(AX)(R9*1)
+	MOVQ         24(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048552(AX)(R9*1)
+	MOVQ         32(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048544(AX)(R9*1)
+	MOVQ         40(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048536(AX)(R9*1)
+	MOVQ         48(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048528(AX)(R9*1)
+	MOVQ         56(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048520(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Z27
 	VMAXPD       Z27, Z26, Z26
-	VBROADCASTSD rate+56(FP), Z27
+	VBROADCASTSD rate+80(FP), Z27
 	VMULPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+24(SB), Z27
 	VADDPD       Z27, Z26, Z26
-	VBROADCASTSD top+64(FP), Z27
+	VBROADCASTSD top+88(FP), Z27
 	VMINPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+32(SB), Z27
 	VANDPD       Z27, Z26, Z26
 	VMOVUPD      Z26, (CX)
 	VMOVUPD      64(BX), Z26
 	VSUBPD       Z26, Z11, Z26
+	VMOVUPD      Z26, 64(DI)
 	VCMPPD       $0x12, Z7, Z26, K1
 	VCMPPD       $0x11, Z26, Z5, K2
-	VMINPD       Z6, Z26, Z11
-	VMOVAPD.Z    Z11, K2, Z27
+	VMINPD.Z     Z6, Z26, K2, Z27
 	VADDPD       Z0, Z27, Z28
 	VBLENDMPD    Z28, Z26, K1, Z2
 	VMOVAPD      Z2, Z11
-	VMOVUPD      Z26, 64(BX)
 	VPADDQ       Z9, Z15, K1, Z15
-	KANDB        K1, K2, K2
 	VMOVUPD      sums_delayed+64(DX), Z29
 	VPADDQ       Z9, Z29, K2, Z29
 	VMOVUPD      Z29, sums_delayed+64(DX)
@@ -1392,69 +1379,67 @@ loop1:
 	VSUBPD       Z6, Z28, Z27
 	VMAXPD       Z8, Z27, Z27
 	VADDPD       Z27, Z23, K1, Z23
-	MOVQ         64(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048512(AX)(R8*1)
-	MOVQ         72(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048504(AX)(R8*1)
-	MOVQ         80(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048496(AX)(R8*1)
-	MOVQ         88(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048488(AX)(R8*1)
-	MOVQ         96(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048480(AX)(R8*1)
-	MOVQ         104(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048472(AX)(R8*1)
-	MOVQ         112(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048464(AX)(R8*1)
-	MOVQ         120(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048456(AX)(R8*1)
+	MOVQ         64(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048512(AX)(R9*1)
+	MOVQ         72(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048504(AX)(R9*1)
+	MOVQ         80(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048496(AX)(R9*1)
+	MOVQ         88(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048488(AX)(R9*1)
+	MOVQ         96(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048480(AX)(R9*1)
+	MOVQ         104(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048472(AX)(R9*1)
+	MOVQ         112(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048464(AX)(R9*1)
+	MOVQ         120(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048456(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Z27
 	VMAXPD       Z27, Z26, Z26
-	VBROADCASTSD rate+56(FP), Z27
+	VBROADCASTSD rate+80(FP), Z27
 	VMULPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+24(SB), Z27
 	VADDPD       Z27, Z26, Z26
-	VBROADCASTSD top+64(FP), Z27
+	VBROADCASTSD top+88(FP), Z27
 	VMINPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+32(SB), Z27
 	VANDPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 64(CX)
 	VMOVUPD      128(BX), Z26
 	VSUBPD       Z26, Z12, Z26
+	VMOVUPD      Z26, 128(DI)
 	VCMPPD       $0x12, Z7, Z26, K1
 	VCMPPD       $0x11, Z26, Z5, K2
-	VMINPD       Z6, Z26, Z12
-	VMOVAPD.Z    Z12, K2, Z27
+	VMINPD.Z     Z6, Z26, K2, Z27
 	VADDPD       Z0, Z27, Z28
 	VBLENDMPD    Z28, Z26, K1, Z3
 	VMOVAPD      Z3, Z12
-	VMOVUPD      Z26, 128(BX)
 	VPADDQ       Z9, Z16, K1, Z16
-	KANDB        K1, K2, K2
 	VMOVUPD      sums_delayed+128(DX), Z29
 	VPADDQ       Z9, Z29, K2, Z29
 	VMOVUPD      Z29, sums_delayed+128(DX)
@@ -1462,69 +1447,67 @@ loop1:
 	VSUBPD       Z6, Z28, Z27
 	VMAXPD       Z8, Z27, Z27
 	VADDPD       Z27, Z24, K1, Z24
-	MOVQ         128(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048448(AX)(R8*1)
-	MOVQ         136(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048440(AX)(R8*1)
-	MOVQ         144(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048432(AX)(R8*1)
-	MOVQ         152(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048424(AX)(R8*1)
-	MOVQ         160(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048416(AX)(R8*1)
-	MOVQ         168(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048408(AX)(R8*1)
-	MOVQ         176(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048400(AX)(R8*1)
-	MOVQ         184(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048392(AX)(R8*1)
+	MOVQ         128(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048448(AX)(R9*1)
+	MOVQ         136(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048440(AX)(R9*1)
+	MOVQ         144(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048432(AX)(R9*1)
+	MOVQ         152(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048424(AX)(R9*1)
+	MOVQ         160(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048416(AX)(R9*1)
+	MOVQ         168(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048408(AX)(R9*1)
+	MOVQ         176(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048400(AX)(R9*1)
+	MOVQ         184(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048392(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Z27
 	VMAXPD       Z27, Z26, Z26
-	VBROADCASTSD rate+56(FP), Z27
+	VBROADCASTSD rate+80(FP), Z27
 	VMULPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+24(SB), Z27
 	VADDPD       Z27, Z26, Z26
-	VBROADCASTSD top+64(FP), Z27
+	VBROADCASTSD top+88(FP), Z27
 	VMINPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+32(SB), Z27
 	VANDPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 128(CX)
 	VMOVUPD      192(BX), Z26
 	VSUBPD       Z26, Z13, Z26
+	VMOVUPD      Z26, 192(DI)
 	VCMPPD       $0x12, Z7, Z26, K1
 	VCMPPD       $0x11, Z26, Z5, K2
-	VMINPD       Z6, Z26, Z13
-	VMOVAPD.Z    Z13, K2, Z27
+	VMINPD.Z     Z6, Z26, K2, Z27
 	VADDPD       Z0, Z27, Z28
 	VBLENDMPD    Z28, Z26, K1, Z4
 	VMOVAPD      Z4, Z13
-	VMOVUPD      Z26, 192(BX)
 	VPADDQ       Z9, Z17, K1, Z17
-	KANDB        K1, K2, K2
 	VMOVUPD      sums_delayed+192(DX), Z29
 	VPADDQ       Z9, Z29, K2, Z29
 	VMOVUPD      Z29, sums_delayed+192(DX)
@@ -1532,57 +1515,58 @@ loop1:
 	VSUBPD       Z6, Z28, Z27
 	VMAXPD       Z8, Z27, Z27
 	VADDPD       Z27, Z25, K1, Z25
-	MOVQ         192(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048384(AX)(R8*1)
-	MOVQ         200(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048376(AX)(R8*1)
-	MOVQ         208(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048368(AX)(R8*1)
-	MOVQ         216(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048360(AX)(R8*1)
-	MOVQ         224(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048352(AX)(R8*1)
-	MOVQ         232(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048344(AX)(R8*1)
-	MOVQ         240(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048336(AX)(R8*1)
-	MOVQ         248(CX), DI
-	MOVQ         DI, R8
-	SHRQ         $0x28, R8
-	SHLQ         $0x08, R8
-	ADDQ         DI, -1048328(AX)(R8*1)
+	MOVQ         192(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048384(AX)(R9*1)
+	MOVQ         200(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048376(AX)(R9*1)
+	MOVQ         208(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048368(AX)(R9*1)
+	MOVQ         216(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048360(AX)(R9*1)
+	MOVQ         224(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048352(AX)(R9*1)
+	MOVQ         232(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048344(AX)(R9*1)
+	MOVQ         240(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048336(AX)(R9*1)
+	MOVQ         248(CX), R8
+	MOVQ         R8, R9
+	SHRQ         $0x28, R9
+	SHLQ         $0x08, R9
+	ADDQ         R8, -1048328(AX)(R9*1)
 	VBROADCASTSD constants<>+0(SB), Z27
 	VMAXPD       Z27, Z26, Z26
-	VBROADCASTSD rate+56(FP), Z27
+	VBROADCASTSD rate+80(FP), Z27
 	VMULPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+24(SB), Z27
 	VADDPD       Z27, Z26, Z26
-	VBROADCASTSD top+64(FP), Z27
+	VBROADCASTSD top+88(FP), Z27
 	VMINPD       Z27, Z26, Z26
 	VBROADCASTSD constants<>+32(SB), Z27
 	VANDPD       Z27, Z26, Z26
 	VMOVUPD      Z26, 192(CX)
+	ADDQ         $0x00000100, DI
 	ADDQ         $0x00000100, BX
 
 test2:
@@ -1767,9 +1751,9 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceUnboundedAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceUnboundedAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX2
-TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-104
+TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -1783,6 +1767,9 @@ TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), DI
 	MOVQ         services_len+88(FP), R8
 	LEAQ         (DI)(R8*8), R8
+	MOVQ         found_base+104(FP), R8
+	MOVQ         found_len+112(FP), R9
+	LEAQ         (R8)(R9*8), R9
 	VBROADCASTSD constants<>+0(SB), Y0
 	JMP          test2
 
@@ -1795,6 +1782,8 @@ loop1:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, (R8)
+	VMOVUPD      Y4, 32(R8)
 	VMOVUPD      (DI), Y5
 	VMOVUPD      32(DI), Y6
 	VBROADCASTSD constants<>+8(SB), Y7
@@ -1829,31 +1818,29 @@ loop1:
 	VMOVUPD      Y8, sums_service+32(AX)
 	VADDPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y4
-	LEAQ         256(CX), R8
+	LEAQ         256(CX), R9
 	JMP          test4
 
 loop3:
-	VMOVUPD (R8), Y5
-	VMOVUPD 32(R8), Y6
+	VMOVUPD (R9), Y5
+	VMOVUPD 32(R9), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R8)
-	VMOVUPD Y8, -224(R8)
+	VMOVUPD Y7, -256(R9)
+	VMOVUPD Y8, -224(R9)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test4:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop3
-	VMOVUPD      Y3, -256(R8)
-	VMOVUPD      Y4, -224(R8)
+	VMOVUPD      Y3, -256(R9)
+	VMOVUPD      Y4, -224(R9)
 	VMOVUPD      64(BX), Y1
 	VMOVUPD      96(BX), Y2
 	VMOVUPD      64(CX), Y3
@@ -1862,6 +1849,8 @@ test4:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 64(R8)
+	VMOVUPD      Y4, 96(R8)
 	VMOVUPD      64(DI), Y5
 	VMOVUPD      96(DI), Y6
 	VBROADCASTSD constants<>+8(SB), Y7
@@ -1896,31 +1885,29 @@ test4:
 	VMOVUPD      Y8, sums_service+96(AX)
 	VADDPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y4
-	LEAQ         320(CX), R8
+	LEAQ         320(CX), R9
 	JMP          test6
 
 loop5:
-	VMOVUPD (R8), Y5
-	VMOVUPD 32(R8), Y6
+	VMOVUPD (R9), Y5
+	VMOVUPD 32(R9), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R8)
-	VMOVUPD Y8, -224(R8)
+	VMOVUPD Y7, -256(R9)
+	VMOVUPD Y8, -224(R9)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test6:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop5
-	VMOVUPD      Y3, -256(R8)
-	VMOVUPD      Y4, -224(R8)
+	VMOVUPD      Y3, -256(R9)
+	VMOVUPD      Y4, -224(R9)
 	VMOVUPD      128(BX), Y1
 	VMOVUPD      160(BX), Y2
 	VMOVUPD      128(CX), Y3
@@ -1929,6 +1916,8 @@ test6:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 128(R8)
+	VMOVUPD      Y4, 160(R8)
 	VMOVUPD      128(DI), Y5
 	VMOVUPD      160(DI), Y6
 	VBROADCASTSD constants<>+8(SB), Y7
@@ -1963,31 +1952,29 @@ test6:
 	VMOVUPD      Y8, sums_service+160(AX)
 	VADDPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y4
-	LEAQ         384(CX), R8
+	LEAQ         384(CX), R9
 	JMP          test8
 
 loop7:
-	VMOVUPD (R8), Y5
-	VMOVUPD 32(R8), Y6
+	VMOVUPD (R9), Y5
+	VMOVUPD 32(R9), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R8)
-	VMOVUPD Y8, -224(R8)
+	VMOVUPD Y7, -256(R9)
+	VMOVUPD Y8, -224(R9)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test8:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop7
-	VMOVUPD      Y3, -256(R8)
-	VMOVUPD      Y4, -224(R8)
+	VMOVUPD      Y3, -256(R9)
+	VMOVUPD      Y4, -224(R9)
 	VMOVUPD      192(BX), Y1
 	VMOVUPD      224(BX), Y2
 	VMOVUPD      192(CX), Y3
@@ -1996,6 +1983,8 @@ test8:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 192(R8)
+	VMOVUPD      Y4, 224(R8)
 	VMOVUPD      192(DI), Y5
 	VMOVUPD      224(DI), Y6
 	VBROADCASTSD constants<>+8(SB), Y7
@@ -2030,32 +2019,31 @@ test8:
 	VMOVUPD      Y8, sums_service+224(AX)
 	VADDPD       Y5, Y3, Y3
 	VADDPD       Y6, Y4, Y4
-	LEAQ         448(CX), R8
+	LEAQ         448(CX), R9
 	JMP          test10
 
 loop9:
-	VMOVUPD (R8), Y5
-	VMOVUPD 32(R8), Y6
+	VMOVUPD (R9), Y5
+	VMOVUPD 32(R9), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R8)
-	VMOVUPD Y8, -224(R8)
+	VMOVUPD Y7, -256(R9)
+	VMOVUPD Y8, -224(R9)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test10:
-	CMPQ    R8, DX
+	CMPQ    R9, DX
 	JB      loop9
-	VMOVUPD Y3, -256(R8)
-	VMOVUPD Y4, -224(R8)
+	VMOVUPD Y3, -256(R9)
+	VMOVUPD Y4, -224(R9)
 	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
 test2:
@@ -2064,9 +2052,2184 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceUnboundedAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceUnboundedAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX512F
-TEXT ·advanceUnboundedAVX512(SB), NOSPLIT, $0-104
+TEXT ·advanceUnboundedAVX512(SB), NOSPLIT, $0-128
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x000000c0
+	JNE          not6
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test2
+
+loop1:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	JMP     test4
+
+loop3:
+	VMOVUPD (R9), Z12
+	VMOVUPD (R10), Z13
+	VSUBPD  Z12, Z6, Z6
+	VMAXPD  Z0, Z6, Z14
+	VADDPD  Z13, Z14, Z15
+	VMOVUPD Z14, (R11)
+	VSUBPD  Z12, Z7, Z7
+	VPMINSQ Z15, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z15, Z7, Z7
+	VSUBPD  Z12, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z15, Z8, Z8
+	VSUBPD  Z12, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z15, Z9, Z9
+	VSUBPD  Z12, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z15, Z10, Z10
+	VSUBPD  Z12, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z15, Z11, Z11
+	VMOVAPD Z11, Z11
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z14, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z14, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z13, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test4:
+	CMPQ    R9, BX
+	JB      loop3
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test2:
+	CMPQ AX, R8
+	JB   loop1
+	VZEROUPPER
+	RET
+
+not6:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x000000e0
+	JNE          not7
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test6
+
+loop5:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	JMP     test8
+
+loop7:
+	VMOVUPD (R9), Z13
+	VMOVUPD (R10), Z14
+	VSUBPD  Z13, Z6, Z6
+	VMAXPD  Z0, Z6, Z15
+	VADDPD  Z14, Z15, Z16
+	VMOVUPD Z15, (R11)
+	VSUBPD  Z13, Z7, Z7
+	VPMINSQ Z16, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z16, Z7, Z7
+	VSUBPD  Z13, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z16, Z8, Z8
+	VSUBPD  Z13, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z16, Z9, Z9
+	VSUBPD  Z13, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z16, Z10, Z10
+	VSUBPD  Z13, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z16, Z11, Z11
+	VSUBPD  Z13, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z16, Z12, Z12
+	VMOVAPD Z12, Z12
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z15, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z15, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z14, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test8:
+	CMPQ    R9, BX
+	JB      loop7
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test6:
+	CMPQ AX, R8
+	JB   loop5
+	VZEROUPPER
+	RET
+
+not7:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000100
+	JNE          not8
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test10
+
+loop9:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	JMP     test12
+
+loop11:
+	VMOVUPD (R9), Z14
+	VMOVUPD (R10), Z15
+	VSUBPD  Z14, Z6, Z6
+	VMAXPD  Z0, Z6, Z16
+	VADDPD  Z15, Z16, Z17
+	VMOVUPD Z16, (R11)
+	VSUBPD  Z14, Z7, Z7
+	VPMINSQ Z17, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z17, Z7, Z7
+	VSUBPD  Z14, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z17, Z8, Z8
+	VSUBPD  Z14, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z17, Z9, Z9
+	VSUBPD  Z14, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z17, Z10, Z10
+	VSUBPD  Z14, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z17, Z11, Z11
+	VSUBPD  Z14, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z17, Z12, Z12
+	VSUBPD  Z14, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z17, Z13, Z13
+	VMOVAPD Z13, Z13
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z16, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z16, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z15, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test12:
+	CMPQ    R9, BX
+	JB      loop11
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test10:
+	CMPQ AX, R8
+	JB   loop9
+	VZEROUPPER
+	RET
+
+not8:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000120
+	JNE          not9
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test14
+
+loop13:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	JMP     test16
+
+loop15:
+	VMOVUPD (R9), Z15
+	VMOVUPD (R10), Z16
+	VSUBPD  Z15, Z6, Z6
+	VMAXPD  Z0, Z6, Z17
+	VADDPD  Z16, Z17, Z18
+	VMOVUPD Z17, (R11)
+	VSUBPD  Z15, Z7, Z7
+	VPMINSQ Z18, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z18, Z7, Z7
+	VSUBPD  Z15, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z18, Z8, Z8
+	VSUBPD  Z15, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z18, Z9, Z9
+	VSUBPD  Z15, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z18, Z10, Z10
+	VSUBPD  Z15, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z18, Z11, Z11
+	VSUBPD  Z15, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z18, Z12, Z12
+	VSUBPD  Z15, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z18, Z13, Z13
+	VSUBPD  Z15, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z18, Z14, Z14
+	VMOVAPD Z14, Z14
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z17, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z17, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z16, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test16:
+	CMPQ    R9, BX
+	JB      loop15
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test14:
+	CMPQ AX, R8
+	JB   loop13
+	VZEROUPPER
+	RET
+
+not9:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000140
+	JNE          not10
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test18
+
+loop17:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	JMP     test20
+
+loop19:
+	VMOVUPD (R9), Z16
+	VMOVUPD (R10), Z17
+	VSUBPD  Z16, Z6, Z6
+	VMAXPD  Z0, Z6, Z18
+	VADDPD  Z17, Z18, Z19
+	VMOVUPD Z18, (R11)
+	VSUBPD  Z16, Z7, Z7
+	VPMINSQ Z19, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z19, Z7, Z7
+	VSUBPD  Z16, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z19, Z8, Z8
+	VSUBPD  Z16, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z19, Z9, Z9
+	VSUBPD  Z16, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z19, Z10, Z10
+	VSUBPD  Z16, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z19, Z11, Z11
+	VSUBPD  Z16, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z19, Z12, Z12
+	VSUBPD  Z16, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z19, Z13, Z13
+	VSUBPD  Z16, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z19, Z14, Z14
+	VSUBPD  Z16, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z19, Z15, Z15
+	VMOVAPD Z15, Z15
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z18, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z18, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z17, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test20:
+	CMPQ    R9, BX
+	JB      loop19
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test18:
+	CMPQ AX, R8
+	JB   loop17
+	VZEROUPPER
+	RET
+
+not10:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000160
+	JNE          not11
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test22
+
+loop21:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	JMP     test24
+
+loop23:
+	VMOVUPD (R9), Z17
+	VMOVUPD (R10), Z18
+	VSUBPD  Z17, Z6, Z6
+	VMAXPD  Z0, Z6, Z19
+	VADDPD  Z18, Z19, Z20
+	VMOVUPD Z19, (R11)
+	VSUBPD  Z17, Z7, Z7
+	VPMINSQ Z20, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z20, Z7, Z7
+	VSUBPD  Z17, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z20, Z8, Z8
+	VSUBPD  Z17, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z20, Z9, Z9
+	VSUBPD  Z17, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z20, Z10, Z10
+	VSUBPD  Z17, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z20, Z11, Z11
+	VSUBPD  Z17, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z20, Z12, Z12
+	VSUBPD  Z17, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z20, Z13, Z13
+	VSUBPD  Z17, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z20, Z14, Z14
+	VSUBPD  Z17, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z20, Z15, Z15
+	VSUBPD  Z17, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z20, Z16, Z16
+	VMOVAPD Z16, Z16
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z19, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z19, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z18, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test24:
+	CMPQ    R9, BX
+	JB      loop23
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test22:
+	CMPQ AX, R8
+	JB   loop21
+	VZEROUPPER
+	RET
+
+not11:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000180
+	JNE          not12
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test26
+
+loop25:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	JMP     test28
+
+loop27:
+	VMOVUPD (R9), Z18
+	VMOVUPD (R10), Z19
+	VSUBPD  Z18, Z6, Z6
+	VMAXPD  Z0, Z6, Z20
+	VADDPD  Z19, Z20, Z21
+	VMOVUPD Z20, (R11)
+	VSUBPD  Z18, Z7, Z7
+	VPMINSQ Z21, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z21, Z7, Z7
+	VSUBPD  Z18, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z21, Z8, Z8
+	VSUBPD  Z18, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z21, Z9, Z9
+	VSUBPD  Z18, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z21, Z10, Z10
+	VSUBPD  Z18, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z21, Z11, Z11
+	VSUBPD  Z18, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z21, Z12, Z12
+	VSUBPD  Z18, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z21, Z13, Z13
+	VSUBPD  Z18, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z21, Z14, Z14
+	VSUBPD  Z18, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z21, Z15, Z15
+	VSUBPD  Z18, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z21, Z16, Z16
+	VSUBPD  Z18, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z21, Z17, Z17
+	VMOVAPD Z17, Z17
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z20, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z20, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z19, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test28:
+	CMPQ    R9, BX
+	JB      loop27
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test26:
+	CMPQ AX, R8
+	JB   loop25
+	VZEROUPPER
+	RET
+
+not12:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x000001a0
+	JNE          not13
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test30
+
+loop29:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	JMP     test32
+
+loop31:
+	VMOVUPD (R9), Z19
+	VMOVUPD (R10), Z20
+	VSUBPD  Z19, Z6, Z6
+	VMAXPD  Z0, Z6, Z21
+	VADDPD  Z20, Z21, Z22
+	VMOVUPD Z21, (R11)
+	VSUBPD  Z19, Z7, Z7
+	VPMINSQ Z22, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z22, Z7, Z7
+	VSUBPD  Z19, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z22, Z8, Z8
+	VSUBPD  Z19, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z22, Z9, Z9
+	VSUBPD  Z19, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z22, Z10, Z10
+	VSUBPD  Z19, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z22, Z11, Z11
+	VSUBPD  Z19, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z22, Z12, Z12
+	VSUBPD  Z19, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z22, Z13, Z13
+	VSUBPD  Z19, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z22, Z14, Z14
+	VSUBPD  Z19, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z22, Z15, Z15
+	VSUBPD  Z19, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z22, Z16, Z16
+	VSUBPD  Z19, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z22, Z17, Z17
+	VSUBPD  Z19, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z22, Z18, Z18
+	VMOVAPD Z18, Z18
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z21, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z21, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z20, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test32:
+	CMPQ    R9, BX
+	JB      loop31
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test30:
+	CMPQ AX, R8
+	JB   loop29
+	VZEROUPPER
+	RET
+
+not13:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x000001c0
+	JNE          not14
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test34
+
+loop33:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	JMP     test36
+
+loop35:
+	VMOVUPD (R9), Z20
+	VMOVUPD (R10), Z21
+	VSUBPD  Z20, Z6, Z6
+	VMAXPD  Z0, Z6, Z22
+	VADDPD  Z21, Z22, Z23
+	VMOVUPD Z22, (R11)
+	VSUBPD  Z20, Z7, Z7
+	VPMINSQ Z23, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z23, Z7, Z7
+	VSUBPD  Z20, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z23, Z8, Z8
+	VSUBPD  Z20, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z23, Z9, Z9
+	VSUBPD  Z20, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z23, Z10, Z10
+	VSUBPD  Z20, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z23, Z11, Z11
+	VSUBPD  Z20, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z23, Z12, Z12
+	VSUBPD  Z20, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z23, Z13, Z13
+	VSUBPD  Z20, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z23, Z14, Z14
+	VSUBPD  Z20, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z23, Z15, Z15
+	VSUBPD  Z20, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z23, Z16, Z16
+	VSUBPD  Z20, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z23, Z17, Z17
+	VSUBPD  Z20, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z23, Z18, Z18
+	VSUBPD  Z20, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z23, Z19, Z19
+	VMOVAPD Z19, Z19
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z22, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z22, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z21, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test36:
+	CMPQ    R9, BX
+	JB      loop35
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test34:
+	CMPQ AX, R8
+	JB   loop33
+	VZEROUPPER
+	RET
+
+not14:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x000001e0
+	JNE          not15
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test38
+
+loop37:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	JMP     test40
+
+loop39:
+	VMOVUPD (R9), Z21
+	VMOVUPD (R10), Z22
+	VSUBPD  Z21, Z6, Z6
+	VMAXPD  Z0, Z6, Z23
+	VADDPD  Z22, Z23, Z24
+	VMOVUPD Z23, (R11)
+	VSUBPD  Z21, Z7, Z7
+	VPMINSQ Z24, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z24, Z7, Z7
+	VSUBPD  Z21, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z24, Z8, Z8
+	VSUBPD  Z21, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z24, Z9, Z9
+	VSUBPD  Z21, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z24, Z10, Z10
+	VSUBPD  Z21, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z24, Z11, Z11
+	VSUBPD  Z21, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z24, Z12, Z12
+	VSUBPD  Z21, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z24, Z13, Z13
+	VSUBPD  Z21, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z24, Z14, Z14
+	VSUBPD  Z21, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z24, Z15, Z15
+	VSUBPD  Z21, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z24, Z16, Z16
+	VSUBPD  Z21, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z24, Z17, Z17
+	VSUBPD  Z21, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z24, Z18, Z18
+	VSUBPD  Z21, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z24, Z19, Z19
+	VSUBPD  Z21, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z24, Z20, Z20
+	VMOVAPD Z20, Z20
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z23, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z23, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z22, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test40:
+	CMPQ    R9, BX
+	JB      loop39
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test38:
+	CMPQ AX, R8
+	JB   loop37
+	VZEROUPPER
+	RET
+
+not15:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000200
+	JNE          not16
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test42
+
+loop41:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	VMOVUPD 3840(CX), Z21
+	JMP     test44
+
+loop43:
+	VMOVUPD (R9), Z22
+	VMOVUPD (R10), Z23
+	VSUBPD  Z22, Z6, Z6
+	VMAXPD  Z0, Z6, Z24
+	VADDPD  Z23, Z24, Z25
+	VMOVUPD Z24, (R11)
+	VSUBPD  Z22, Z7, Z7
+	VPMINSQ Z25, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z25, Z7, Z7
+	VSUBPD  Z22, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z25, Z8, Z8
+	VSUBPD  Z22, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z25, Z9, Z9
+	VSUBPD  Z22, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z25, Z10, Z10
+	VSUBPD  Z22, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z25, Z11, Z11
+	VSUBPD  Z22, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z25, Z12, Z12
+	VSUBPD  Z22, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z25, Z13, Z13
+	VSUBPD  Z22, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z25, Z14, Z14
+	VSUBPD  Z22, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z25, Z15, Z15
+	VSUBPD  Z22, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z25, Z16, Z16
+	VSUBPD  Z22, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z25, Z17, Z17
+	VSUBPD  Z22, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z25, Z18, Z18
+	VSUBPD  Z22, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z25, Z19, Z19
+	VSUBPD  Z22, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z25, Z20, Z20
+	VSUBPD  Z22, Z21, Z21
+	VPMINSQ Z20, Z21, Z20
+	VMOVAPD Z20, Z20
+	VPMAXSQ Z25, Z21, Z21
+	VMOVAPD Z21, Z21
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z24, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z24, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z23, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test44:
+	CMPQ    R9, BX
+	JB      loop43
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	VMOVUPD Z21, 3840(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test42:
+	CMPQ AX, R8
+	JB   loop41
+	VZEROUPPER
+	RET
+
+not16:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000220
+	JNE          not17
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test46
+
+loop45:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	VMOVUPD 3840(CX), Z21
+	VMOVUPD 4096(CX), Z22
+	JMP     test48
+
+loop47:
+	VMOVUPD (R9), Z23
+	VMOVUPD (R10), Z24
+	VSUBPD  Z23, Z6, Z6
+	VMAXPD  Z0, Z6, Z25
+	VADDPD  Z24, Z25, Z26
+	VMOVUPD Z25, (R11)
+	VSUBPD  Z23, Z7, Z7
+	VPMINSQ Z26, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z26, Z7, Z7
+	VSUBPD  Z23, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z26, Z8, Z8
+	VSUBPD  Z23, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z26, Z9, Z9
+	VSUBPD  Z23, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z26, Z10, Z10
+	VSUBPD  Z23, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z26, Z11, Z11
+	VSUBPD  Z23, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z26, Z12, Z12
+	VSUBPD  Z23, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z26, Z13, Z13
+	VSUBPD  Z23, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z26, Z14, Z14
+	VSUBPD  Z23, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z26, Z15, Z15
+	VSUBPD  Z23, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z26, Z16, Z16
+	VSUBPD  Z23, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z26, Z17, Z17
+	VSUBPD  Z23, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z26, Z18, Z18
+	VSUBPD  Z23, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z26, Z19, Z19
+	VSUBPD  Z23, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z26, Z20, Z20
+	VSUBPD  Z23, Z21, Z21
+	VPMINSQ Z20, Z21, Z20
+	VMOVAPD Z20, Z20
+	VPMAXSQ Z26, Z21, Z21
+	VSUBPD  Z23, Z22, Z22
+	VPMINSQ Z21, Z22, Z21
+	VMOVAPD Z21, Z21
+	VPMAXSQ Z26, Z22, Z22
+	VMOVAPD Z22, Z22
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z25, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z25, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z24, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test48:
+	CMPQ    R9, BX
+	JB      loop47
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	VMOVUPD Z21, 3840(CX)
+	VMOVUPD Z22, 4096(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test46:
+	CMPQ AX, R8
+	JB   loop45
+	VZEROUPPER
+	RET
+
+not17:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000240
+	JNE          not18
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test50
+
+loop49:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	VMOVUPD 3840(CX), Z21
+	VMOVUPD 4096(CX), Z22
+	VMOVUPD 4352(CX), Z23
+	JMP     test52
+
+loop51:
+	VMOVUPD (R9), Z24
+	VMOVUPD (R10), Z25
+	VSUBPD  Z24, Z6, Z6
+	VMAXPD  Z0, Z6, Z26
+	VADDPD  Z25, Z26, Z27
+	VMOVUPD Z26, (R11)
+	VSUBPD  Z24, Z7, Z7
+	VPMINSQ Z27, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z27, Z7, Z7
+	VSUBPD  Z24, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z27, Z8, Z8
+	VSUBPD  Z24, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z27, Z9, Z9
+	VSUBPD  Z24, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z27, Z10, Z10
+	VSUBPD  Z24, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z27, Z11, Z11
+	VSUBPD  Z24, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z27, Z12, Z12
+	VSUBPD  Z24, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z27, Z13, Z13
+	VSUBPD  Z24, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z27, Z14, Z14
+	VSUBPD  Z24, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z27, Z15, Z15
+	VSUBPD  Z24, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z27, Z16, Z16
+	VSUBPD  Z24, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z27, Z17, Z17
+	VSUBPD  Z24, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z27, Z18, Z18
+	VSUBPD  Z24, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z27, Z19, Z19
+	VSUBPD  Z24, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z27, Z20, Z20
+	VSUBPD  Z24, Z21, Z21
+	VPMINSQ Z20, Z21, Z20
+	VMOVAPD Z20, Z20
+	VPMAXSQ Z27, Z21, Z21
+	VSUBPD  Z24, Z22, Z22
+	VPMINSQ Z21, Z22, Z21
+	VMOVAPD Z21, Z21
+	VPMAXSQ Z27, Z22, Z22
+	VSUBPD  Z24, Z23, Z23
+	VPMINSQ Z22, Z23, Z22
+	VMOVAPD Z22, Z22
+	VPMAXSQ Z27, Z23, Z23
+	VMOVAPD Z23, Z23
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z26, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z26, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z25, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test52:
+	CMPQ    R9, BX
+	JB      loop51
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	VMOVUPD Z21, 3840(CX)
+	VMOVUPD Z22, 4096(CX)
+	VMOVUPD Z23, 4352(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test50:
+	CMPQ AX, R8
+	JB   loop49
+	VZEROUPPER
+	RET
+
+not18:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000260
+	JNE          not19
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test54
+
+loop53:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	VMOVUPD 3840(CX), Z21
+	VMOVUPD 4096(CX), Z22
+	VMOVUPD 4352(CX), Z23
+	VMOVUPD 4608(CX), Z24
+	JMP     test56
+
+loop55:
+	VMOVUPD (R9), Z25
+	VMOVUPD (R10), Z26
+	VSUBPD  Z25, Z6, Z6
+	VMAXPD  Z0, Z6, Z27
+	VADDPD  Z26, Z27, Z28
+	VMOVUPD Z27, (R11)
+	VSUBPD  Z25, Z7, Z7
+	VPMINSQ Z28, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z28, Z7, Z7
+	VSUBPD  Z25, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z28, Z8, Z8
+	VSUBPD  Z25, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z28, Z9, Z9
+	VSUBPD  Z25, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z28, Z10, Z10
+	VSUBPD  Z25, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z28, Z11, Z11
+	VSUBPD  Z25, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z28, Z12, Z12
+	VSUBPD  Z25, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z28, Z13, Z13
+	VSUBPD  Z25, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z28, Z14, Z14
+	VSUBPD  Z25, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z28, Z15, Z15
+	VSUBPD  Z25, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z28, Z16, Z16
+	VSUBPD  Z25, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z28, Z17, Z17
+	VSUBPD  Z25, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z28, Z18, Z18
+	VSUBPD  Z25, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z28, Z19, Z19
+	VSUBPD  Z25, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z28, Z20, Z20
+	VSUBPD  Z25, Z21, Z21
+	VPMINSQ Z20, Z21, Z20
+	VMOVAPD Z20, Z20
+	VPMAXSQ Z28, Z21, Z21
+	VSUBPD  Z25, Z22, Z22
+	VPMINSQ Z21, Z22, Z21
+	VMOVAPD Z21, Z21
+	VPMAXSQ Z28, Z22, Z22
+	VSUBPD  Z25, Z23, Z23
+	VPMINSQ Z22, Z23, Z22
+	VMOVAPD Z22, Z22
+	VPMAXSQ Z28, Z23, Z23
+	VSUBPD  Z25, Z24, Z24
+	VPMINSQ Z23, Z24, Z23
+	VMOVAPD Z23, Z23
+	VPMAXSQ Z28, Z24, Z24
+	VMOVAPD Z24, Z24
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z27, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z27, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z26, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test56:
+	CMPQ    R9, BX
+	JB      loop55
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	VMOVUPD Z21, 3840(CX)
+	VMOVUPD Z22, 4096(CX)
+	VMOVUPD Z23, 4352(CX)
+	VMOVUPD Z24, 4608(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test54:
+	CMPQ AX, R8
+	JB   loop53
+	VZEROUPPER
+	RET
+
+not19:
+	MOVQ         work_len+16(FP), AX
+	CMPQ         AX, $0x00000280
+	JNE          not20
+	MOVQ         q+0(FP), AX
+	MOVQ         work_base+8(FP), CX
+	MOVQ         work_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         gaps_base+56(FP), DX
+	MOVQ         gaps_len+64(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	MOVQ         services_base+80(FP), SI
+	MOVQ         services_len+88(FP), DI
+	LEAQ         (SI)(DI*8), DI
+	MOVQ         found_base+104(FP), DI
+	MOVQ         found_len+112(FP), R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	LEAQ         256(AX), R8
+	JMP          test58
+
+loop57:
+	LEAQ    (DX), R9
+	LEAQ    (SI), R10
+	LEAQ    (DI), R11
+	VMOVUPD sums_admitted+0(AX), Z2
+	VMOVUPD sums_delayed+0(AX), Z3
+	VMOVUPD sums_wait+0(AX), Z4
+	VMOVUPD sums_service+0(AX), Z5
+	VMOVUPD (CX), Z6
+	VMOVUPD 256(CX), Z7
+	VMOVUPD 512(CX), Z8
+	VMOVUPD 768(CX), Z9
+	VMOVUPD 1024(CX), Z10
+	VMOVUPD 1280(CX), Z11
+	VMOVUPD 1536(CX), Z12
+	VMOVUPD 1792(CX), Z13
+	VMOVUPD 2048(CX), Z14
+	VMOVUPD 2304(CX), Z15
+	VMOVUPD 2560(CX), Z16
+	VMOVUPD 2816(CX), Z17
+	VMOVUPD 3072(CX), Z18
+	VMOVUPD 3328(CX), Z19
+	VMOVUPD 3584(CX), Z20
+	VMOVUPD 3840(CX), Z21
+	VMOVUPD 4096(CX), Z22
+	VMOVUPD 4352(CX), Z23
+	VMOVUPD 4608(CX), Z24
+	VMOVUPD 4864(CX), Z25
+	JMP     test60
+
+loop59:
+	VMOVUPD (R9), Z26
+	VMOVUPD (R10), Z27
+	VSUBPD  Z26, Z6, Z6
+	VMAXPD  Z0, Z6, Z28
+	VADDPD  Z27, Z28, Z29
+	VMOVUPD Z28, (R11)
+	VSUBPD  Z26, Z7, Z7
+	VPMINSQ Z29, Z7, Z6
+	VMOVAPD Z6, Z6
+	VPMAXSQ Z29, Z7, Z7
+	VSUBPD  Z26, Z8, Z8
+	VPMINSQ Z7, Z8, Z7
+	VMOVAPD Z7, Z7
+	VPMAXSQ Z29, Z8, Z8
+	VSUBPD  Z26, Z9, Z9
+	VPMINSQ Z8, Z9, Z8
+	VMOVAPD Z8, Z8
+	VPMAXSQ Z29, Z9, Z9
+	VSUBPD  Z26, Z10, Z10
+	VPMINSQ Z9, Z10, Z9
+	VMOVAPD Z9, Z9
+	VPMAXSQ Z29, Z10, Z10
+	VSUBPD  Z26, Z11, Z11
+	VPMINSQ Z10, Z11, Z10
+	VMOVAPD Z10, Z10
+	VPMAXSQ Z29, Z11, Z11
+	VSUBPD  Z26, Z12, Z12
+	VPMINSQ Z11, Z12, Z11
+	VMOVAPD Z11, Z11
+	VPMAXSQ Z29, Z12, Z12
+	VSUBPD  Z26, Z13, Z13
+	VPMINSQ Z12, Z13, Z12
+	VMOVAPD Z12, Z12
+	VPMAXSQ Z29, Z13, Z13
+	VSUBPD  Z26, Z14, Z14
+	VPMINSQ Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	VPMAXSQ Z29, Z14, Z14
+	VSUBPD  Z26, Z15, Z15
+	VPMINSQ Z14, Z15, Z14
+	VMOVAPD Z14, Z14
+	VPMAXSQ Z29, Z15, Z15
+	VSUBPD  Z26, Z16, Z16
+	VPMINSQ Z15, Z16, Z15
+	VMOVAPD Z15, Z15
+	VPMAXSQ Z29, Z16, Z16
+	VSUBPD  Z26, Z17, Z17
+	VPMINSQ Z16, Z17, Z16
+	VMOVAPD Z16, Z16
+	VPMAXSQ Z29, Z17, Z17
+	VSUBPD  Z26, Z18, Z18
+	VPMINSQ Z17, Z18, Z17
+	VMOVAPD Z17, Z17
+	VPMAXSQ Z29, Z18, Z18
+	VSUBPD  Z26, Z19, Z19
+	VPMINSQ Z18, Z19, Z18
+	VMOVAPD Z18, Z18
+	VPMAXSQ Z29, Z19, Z19
+	VSUBPD  Z26, Z20, Z20
+	VPMINSQ Z19, Z20, Z19
+	VMOVAPD Z19, Z19
+	VPMAXSQ Z29, Z20, Z20
+	VSUBPD  Z26, Z21, Z21
+	VPMINSQ Z20, Z21, Z20
+	VMOVAPD Z20, Z20
+	VPMAXSQ Z29, Z21, Z21
+	VSUBPD  Z26, Z22, Z22
+	VPMINSQ Z21, Z22, Z21
+	VMOVAPD Z21, Z21
+	VPMAXSQ Z29, Z22, Z22
+	VSUBPD  Z26, Z23, Z23
+	VPMINSQ Z22, Z23, Z22
+	VMOVAPD Z22, Z22
+	VPMAXSQ Z29, Z23, Z23
+	VSUBPD  Z26, Z24, Z24
+	VPMINSQ Z23, Z24, Z23
+	VMOVAPD Z23, Z23
+	VPMAXSQ Z29, Z24, Z24
+	VSUBPD  Z26, Z25, Z25
+	VPMINSQ Z24, Z25, Z24
+	VMOVAPD Z24, Z24
+	VPMAXSQ Z29, Z25, Z25
+	VMOVAPD Z25, Z25
+	VPADDQ  Z2, Z1, Z2
+	VMOVAPD Z2, Z2
+	VCMPPD  $0x11, Z28, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z4, Z28, Z4
+	VMOVAPD Z4, Z4
+	VADDPD  Z5, Z27, Z5
+	VMOVAPD Z5, Z5
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test60:
+	CMPQ    R9, BX
+	JB      loop59
+	VMOVUPD Z2, sums_admitted+0(AX)
+	VMOVUPD Z3, sums_delayed+0(AX)
+	VMOVUPD Z4, sums_wait+0(AX)
+	VMOVUPD Z5, sums_service+0(AX)
+	VMOVUPD Z6, (CX)
+	VMOVUPD Z7, 256(CX)
+	VMOVUPD Z8, 512(CX)
+	VMOVUPD Z9, 768(CX)
+	VMOVUPD Z10, 1024(CX)
+	VMOVUPD Z11, 1280(CX)
+	VMOVUPD Z12, 1536(CX)
+	VMOVUPD Z13, 1792(CX)
+	VMOVUPD Z14, 2048(CX)
+	VMOVUPD Z15, 2304(CX)
+	VMOVUPD Z16, 2560(CX)
+	VMOVUPD Z17, 2816(CX)
+	VMOVUPD Z18, 3072(CX)
+	VMOVUPD Z19, 3328(CX)
+	VMOVUPD Z20, 3584(CX)
+	VMOVUPD Z21, 3840(CX)
+	VMOVUPD Z22, 4096(CX)
+	VMOVUPD Z23, 4352(CX)
+	VMOVUPD Z24, 4608(CX)
+	VMOVUPD Z25, 4864(CX)
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, AX
+
+test58:
+	CMPQ AX, R8
+	JB   loop57
+	VZEROUPPER
+	RET
+
+not20:
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -2080,10 +4243,13 @@ TEXT ·advanceUnboundedAVX512(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), DI
 	MOVQ         services_len+88(FP), R8
 	LEAQ         (DI)(R8*8), R8
+	MOVQ         found_base+104(FP), R8
+	MOVQ         found_len+112(FP), R9
+	LEAQ         (R8)(R9*8), R9
 	VBROADCASTSD constants<>+0(SB), Z0
-	JMP          test2
+	JMP          test62
 
-loop1:
+loop61:
 	VMOVUPD      (BX), Z1
 	VMOVUPD      64(BX), Z2
 	VMOVUPD      128(BX), Z3
@@ -2100,6 +4266,10 @@ loop1:
 	VMAXPD       Z0, Z6, Z6
 	VMAXPD       Z0, Z7, Z7
 	VMAXPD       Z0, Z8, Z8
+	VMOVUPD      Z5, (R8)
+	VMOVUPD      Z6, 64(R8)
+	VMOVUPD      Z7, 128(R8)
+	VMOVUPD      Z8, 192(R8)
 	VMOVUPD      (DI), Z9
 	VMOVUPD      64(DI), Z10
 	VMOVUPD      128(DI), Z11
@@ -2162,30 +4332,26 @@ loop1:
 	VADDPD       Z10, Z6, Z6
 	VADDPD       Z11, Z7, Z7
 	VADDPD       Z12, Z8, Z8
-	LEAQ         256(CX), R8
-	JMP          test4
+	LEAQ         256(CX), R9
+	JMP          test64
 
-loop3:
-	VMOVUPD (R8), Z9
-	VMOVUPD 64(R8), Z10
-	VMOVUPD 128(R8), Z11
-	VMOVUPD 192(R8), Z12
+loop63:
+	VMOVUPD (R9), Z9
+	VMOVUPD 64(R9), Z10
+	VMOVUPD 128(R9), Z11
+	VMOVUPD 192(R9), Z12
 	VSUBPD  Z1, Z9, Z9
 	VSUBPD  Z2, Z10, Z10
 	VSUBPD  Z3, Z11, Z11
 	VSUBPD  Z4, Z12, Z12
-	VMAXPD  Z0, Z9, Z9
-	VMAXPD  Z0, Z10, Z10
-	VMAXPD  Z0, Z11, Z11
-	VMAXPD  Z0, Z12, Z12
 	VMINPD  Z5, Z9, Z13
 	VMINPD  Z6, Z10, Z14
 	VMINPD  Z7, Z11, Z15
 	VMINPD  Z8, Z12, Z16
-	VMOVUPD Z13, -256(R8)
-	VMOVUPD Z14, -192(R8)
-	VMOVUPD Z15, -128(R8)
-	VMOVUPD Z16, -64(R8)
+	VMOVUPD Z13, -256(R9)
+	VMOVUPD Z14, -192(R9)
+	VMOVUPD Z15, -128(R9)
+	VMOVUPD Z16, -64(R9)
 	VMAXPD  Z5, Z9, Z5
 	VMAXPD  Z6, Z10, Z6
 	VMAXPD  Z7, Z11, Z7
@@ -2194,27 +4360,28 @@ loop3:
 	VMOVAPD Z6, Z6
 	VMOVAPD Z7, Z7
 	VMOVAPD Z8, Z8
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
-test4:
-	CMPQ    R8, DX
-	JB      loop3
-	VMOVUPD Z5, -256(R8)
-	VMOVUPD Z6, -192(R8)
-	VMOVUPD Z7, -128(R8)
-	VMOVUPD Z8, -64(R8)
+test64:
+	CMPQ    R9, DX
+	JB      loop63
+	VMOVUPD Z5, -256(R9)
+	VMOVUPD Z6, -192(R9)
+	VMOVUPD Z7, -128(R9)
+	VMOVUPD Z8, -64(R9)
 	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
-test2:
+test62:
 	CMPQ BX, SI
-	JB   loop1
+	JB   loop61
 	VZEROUPPER
 	RET
 
-// func advanceNoRoomAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceNoRoomAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX2
-TEXT ·advanceNoRoomAVX2(SB), NOSPLIT, $0-104
+TEXT ·advanceNoRoomAVX2(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -2228,6 +4395,9 @@ TEXT ·advanceNoRoomAVX2(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), DI
 	MOVQ         services_len+88(FP), R8
 	LEAQ         (DI)(R8*8), R8
+	MOVQ         found_base+104(FP), R8
+	MOVQ         found_len+112(FP), R9
+	LEAQ         (R8)(R9*8), R9
 	VBROADCASTSD constants<>+0(SB), Y0
 	JMP          test2
 
@@ -2240,6 +4410,8 @@ loop1:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, (R8)
+	VMOVUPD      Y4, 32(R8)
 	VMOVUPD      (DI), Y5
 	VMOVUPD      32(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
@@ -2292,35 +4464,35 @@ loop1:
 	VMOVUPD      Y6, sums_service+32(AX)
 	VADDPD       Y9, Y3, Y5
 	VADDPD       Y10, Y4, Y6
-	LEAQ         256(CX), R8
+	LEAQ         256(CX), R9
 	JMP          test4
 
 loop3:
-	VMOVUPD (R8), Y7
-	VMOVUPD 32(R8), Y8
+	VMOVUPD (R9), Y7
+	VMOVUPD 32(R9), Y8
 	VSUBPD  Y1, Y7, Y7
 	VSUBPD  Y2, Y8, Y8
-	VMAXPD  Y0, Y7, Y7
-	VMAXPD  Y0, Y8, Y8
 	VMINPD  Y5, Y7, Y9
 	VMINPD  Y6, Y8, Y10
-	VMOVUPD Y9, -256(R8)
-	VMOVUPD Y10, -224(R8)
+	VMOVUPD Y9, -256(R9)
+	VMOVUPD Y10, -224(R9)
 	VMAXPD  Y5, Y7, Y5
 	VMAXPD  Y6, Y8, Y6
 	VMOVAPD Y5, Y5
 	VMOVAPD Y6, Y6
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test4:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop3
-	VMOVUPD      Y5, -256(R8)
-	VMOVUPD      Y6, -224(R8)
+	VMOVUPD      Y5, -256(R9)
+	VMOVUPD      Y6, -224(R9)
 	VCMPPD       $0x12, Y0, Y3, Y1
 	VCMPPD       $0x12, Y0, Y4, Y2
 	VMOVUPD      (CX), Y3
 	VMOVUPD      32(CX), Y4
+	VMAXPD       Y0, Y3, Y3
+	VMAXPD       Y0, Y4, Y4
 	VANDPD       Y3, Y1, Y1
 	VANDPD       Y4, Y2, Y2
 	VMOVUPD      sums_fullTime+0(AX), Y3
@@ -2337,6 +4509,8 @@ test4:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 64(R8)
+	VMOVUPD      Y4, 96(R8)
 	VMOVUPD      64(DI), Y5
 	VMOVUPD      96(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
@@ -2389,35 +4563,35 @@ test4:
 	VMOVUPD      Y6, sums_service+96(AX)
 	VADDPD       Y9, Y3, Y5
 	VADDPD       Y10, Y4, Y6
-	LEAQ         320(CX), R8
+	LEAQ         320(CX), R9
 	JMP          test6
 
 loop5:
-	VMOVUPD (R8), Y7
-	VMOVUPD 32(R8), Y8
+	VMOVUPD (R9), Y7
+	VMOVUPD 32(R9), Y8
 	VSUBPD  Y1, Y7, Y7
 	VSUBPD  Y2, Y8, Y8
-	VMAXPD  Y0, Y7, Y7
-	VMAXPD  Y0, Y8, Y8
 	VMINPD  Y5, Y7, Y9
 	VMINPD  Y6, Y8, Y10
-	VMOVUPD Y9, -256(R8)
-	VMOVUPD Y10, -224(R8)
+	VMOVUPD Y9, -256(R9)
+	VMOVUPD Y10, -224(R9)
 	VMAXPD  Y5, Y7, Y5
 	VMAXPD  Y6, Y8, Y6
 	VMOVAPD Y5, Y5
 	VMOVAPD Y6, Y6
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test6:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop5
-	VMOVUPD      Y5, -256(R8)
-	VMOVUPD      Y6, -224(R8)
+	VMOVUPD      Y5, -256(R9)
+	VMOVUPD      Y6, -224(R9)
 	VCMPPD       $0x12, Y0, Y3, Y1
 	VCMPPD       $0x12, Y0, Y4, Y2
 	VMOVUPD      64(CX), Y3
 	VMOVUPD      96(CX), Y4
+	VMAXPD       Y0, Y3, Y3
+	VMAXPD       Y0, Y4, Y4
 	VANDPD       Y3, Y1, Y1
 	VANDPD       Y4, Y2, Y2
 	VMOVUPD      sums_fullTime+64(AX), Y3
@@ -2434,6 +4608,8 @@ test6:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 128(R8)
+	VMOVUPD      Y4, 160(R8)
 	VMOVUPD      128(DI), Y5
 	VMOVUPD      160(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
@@ -2486,35 +4662,35 @@ test6:
 	VMOVUPD      Y6, sums_service+160(AX)
 	VADDPD       Y9, Y3, Y5
 	VADDPD       Y10, Y4, Y6
-	LEAQ         384(CX), R8
+	LEAQ         384(CX), R9
 	JMP          test8
 
 loop7:
-	VMOVUPD (R8), Y7
-	VMOVUPD 32(R8), Y8
+	VMOVUPD (R9), Y7
+	VMOVUPD 32(R9), Y8
 	VSUBPD  Y1, Y7, Y7
 	VSUBPD  Y2, Y8, Y8
-	VMAXPD  Y0, Y7, Y7
-	VMAXPD  Y0, Y8, Y8
 	VMINPD  Y5, Y7, Y9
 	VMINPD  Y6, Y8, Y10
-	VMOVUPD Y9, -256(R8)
-	VMOVUPD Y10, -224(R8)
+	VMOVUPD Y9, -256(R9)
+	VMOVUPD Y10, -224(R9)
 	VMAXPD  Y5, Y7, Y5
 	VMAXPD  Y6, Y8, Y6
 	VMOVAPD Y5, Y5
 	VMOVAPD Y6, Y6
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test8:
-	CMPQ         R8, DX
+	CMPQ         R9, DX
 	JB           loop7
-	VMOVUPD      Y5, -256(R8)
-	VMOVUPD      Y6, -224(R8)
+	VMOVUPD      Y5, -256(R9)
+	VMOVUPD      Y6, -224(R9)
 	VCMPPD       $0x12, Y0, Y3, Y1
 	VCMPPD       $0x12, Y0, Y4, Y2
 	VMOVUPD      128(CX), Y3
 	VMOVUPD      160(CX), Y4
+	VMAXPD       Y0, Y3, Y3
+	VMAXPD       Y0, Y4, Y4
 	VANDPD       Y3, Y1, Y1
 	VANDPD       Y4, Y2, Y2
 	VMOVUPD      sums_fullTime+128(AX), Y3
@@ -2531,6 +4707,8 @@ test8:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 192(R8)
+	VMOVUPD      Y4, 224(R8)
 	VMOVUPD      192(DI), Y5
 	VMOVUPD      224(DI), Y6
 	VCMPPD       $0x12, Y0, Y3, Y7
@@ -2583,35 +4761,35 @@ test8:
 	VMOVUPD      Y6, sums_service+224(AX)
 	VADDPD       Y9, Y3, Y5
 	VADDPD       Y10, Y4, Y6
-	LEAQ         448(CX), R8
+	LEAQ         448(CX), R9
 	JMP          test10
 
 loop9:
-	VMOVUPD (R8), Y7
-	VMOVUPD 32(R8), Y8
+	VMOVUPD (R9), Y7
+	VMOVUPD 32(R9), Y8
 	VSUBPD  Y1, Y7, Y7
 	VSUBPD  Y2, Y8, Y8
-	VMAXPD  Y0, Y7, Y7
-	VMAXPD  Y0, Y8, Y8
 	VMINPD  Y5, Y7, Y9
 	VMINPD  Y6, Y8, Y10
-	VMOVUPD Y9, -256(R8)
-	VMOVUPD Y10, -224(R8)
+	VMOVUPD Y9, -256(R9)
+	VMOVUPD Y10, -224(R9)
 	VMAXPD  Y5, Y7, Y5
 	VMAXPD  Y6, Y8, Y6
 	VMOVAPD Y5, Y5
 	VMOVAPD Y6, Y6
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test10:
-	CMPQ    R8, DX
+	CMPQ    R9, DX
 	JB      loop9
-	VMOVUPD Y5, -256(R8)
-	VMOVUPD Y6, -224(R8)
+	VMOVUPD Y5, -256(R9)
+	VMOVUPD Y6, -224(R9)
 	VCMPPD  $0x12, Y0, Y3, Y1
 	VCMPPD  $0x12, Y0, Y4, Y2
 	VMOVUPD 192(CX), Y3
 	VMOVUPD 224(CX), Y4
+	VMAXPD  Y0, Y3, Y3
+	VMAXPD  Y0, Y4, Y4
 	VANDPD  Y3, Y1, Y1
 	VANDPD  Y4, Y2, Y2
 	VMOVUPD sums_fullTime+192(AX), Y3
@@ -2621,6 +4799,7 @@ test10:
 	VMOVUPD Y1, sums_fullTime+192(AX)
 	VMOVUPD Y2, sums_fullTime+224(AX)
 	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
 test2:
@@ -2629,9 +4808,9 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceNoRoomAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceNoRoomAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX512F
-TEXT ·advanceNoRoomAVX512(SB), NOSPLIT, $0-104
+TEXT ·advanceNoRoomAVX512(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -2645,6 +4824,9 @@ TEXT ·advanceNoRoomAVX512(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), DI
 	MOVQ         services_len+88(FP), R8
 	LEAQ         (DI)(R8*8), R8
+	MOVQ         found_base+104(FP), R8
+	MOVQ         found_len+112(FP), R9
+	LEAQ         (R8)(R9*8), R9
 	VBROADCASTSD constants<>+0(SB), Z0
 	JMP          test2
 
@@ -2665,6 +4847,10 @@ loop1:
 	VMAXPD       Z0, Z6, Z6
 	VMAXPD       Z0, Z7, Z7
 	VMAXPD       Z0, Z8, Z8
+	VMOVUPD      Z5, (R8)
+	VMOVUPD      Z6, 64(R8)
+	VMOVUPD      Z7, 128(R8)
+	VMOVUPD      Z8, 192(R8)
 	VMOVUPD      (DI), Z9
 	VMOVUPD      64(DI), Z10
 	VMOVUPD      128(DI), Z11
@@ -2757,30 +4943,26 @@ loop1:
 	VADDPD       Z14, Z6, Z10
 	VADDPD       Z15, Z7, Z11
 	VADDPD       Z16, Z8, Z12
-	LEAQ         256(CX), R8
+	LEAQ         256(CX), R9
 	JMP          test4
 
 loop3:
-	VMOVUPD (R8), Z13
-	VMOVUPD 64(R8), Z14
-	VMOVUPD 128(R8), Z15
-	VMOVUPD 192(R8), Z16
+	VMOVUPD (R9), Z13
+	VMOVUPD 64(R9), Z14
+	VMOVUPD 128(R9), Z15
+	VMOVUPD 192(R9), Z16
 	VSUBPD  Z1, Z13, Z13
 	VSUBPD  Z2, Z14, Z14
 	VSUBPD  Z3, Z15, Z15
 	VSUBPD  Z4, Z16, Z16
-	VMAXPD  Z0, Z13, Z13
-	VMAXPD  Z0, Z14, Z14
-	VMAXPD  Z0, Z15, Z15
-	VMAXPD  Z0, Z16, Z16
 	VMINPD  Z9, Z13, Z17
 	VMINPD  Z10, Z14, Z18
 	VMINPD  Z11, Z15, Z19
 	VMINPD  Z12, Z16, Z20
-	VMOVUPD Z17, -256(R8)
-	VMOVUPD Z18, -192(R8)
-	VMOVUPD Z19, -128(R8)
-	VMOVUPD Z20, -64(R8)
+	VMOVUPD Z17, -256(R9)
+	VMOVUPD Z18, -192(R9)
+	VMOVUPD Z19, -128(R9)
+	VMOVUPD Z20, -64(R9)
 	VMAXPD  Z9, Z13, Z9
 	VMAXPD  Z10, Z14, Z10
 	VMAXPD  Z11, Z15, Z11
@@ -2789,15 +4971,15 @@ loop3:
 	VMOVAPD Z10, Z10
 	VMOVAPD Z11, Z11
 	VMOVAPD Z12, Z12
-	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 
 test4:
-	CMPQ    R8, DX
+	CMPQ    R9, DX
 	JB      loop3
-	VMOVUPD Z9, -256(R8)
-	VMOVUPD Z10, -192(R8)
-	VMOVUPD Z11, -128(R8)
-	VMOVUPD Z12, -64(R8)
+	VMOVUPD Z9, -256(R9)
+	VMOVUPD Z10, -192(R9)
+	VMOVUPD Z11, -128(R9)
+	VMOVUPD Z12, -64(R9)
 	VCMPPD  $0x12, Z0, Z5, K1
 	VCMPPD  $0x12, Z0, Z6, K2
 	VCMPPD  $0x12, Z0, Z7, K3
@@ -2806,6 +4988,10 @@ test4:
 	VMOVUPD 64(CX), Z2
 	VMOVUPD 128(CX), Z3
 	VMOVUPD 192(CX), Z4
+	VMAXPD  Z0, Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z0, Z3, Z3
+	VMAXPD  Z0, Z4, Z4
 	VMOVUPD sums_fullTime+0(AX), Z5
 	VMOVUPD sums_fullTime+64(AX), Z6
 	VMOVUPD sums_fullTime+128(AX), Z7
@@ -2819,6 +5005,7 @@ test4:
 	VMOVUPD Z7, sums_fullTime+128(AX)
 	VMOVUPD Z8, sums_fullTime+192(AX)
 	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
 test2:
@@ -2827,9 +5014,9 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceRoomAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceRoomAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX2
-TEXT ·advanceRoomAVX2(SB), NOSPLIT, $0-104
+TEXT ·advanceRoomAVX2(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -2843,6 +5030,9 @@ TEXT ·advanceRoomAVX2(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), R8
 	MOVQ         services_len+88(FP), R9
 	LEAQ         (R8)(R9*8), R9
+	MOVQ         found_base+104(FP), R9
+	MOVQ         found_len+112(FP), R10
+	LEAQ         (R9)(R10*8), R10
 	VBROADCASTSD constants<>+0(SB), Y0
 	JMP          test2
 
@@ -2855,10 +5045,14 @@ loop1:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, (R9)
+	VMOVUPD      Y4, 32(R9)
 	VMOVUPD      (R8), Y5
 	VMOVUPD      32(R8), Y6
 	VMOVUPD      (CX), Y7
 	VMOVUPD      32(CX), Y8
+	VMAXPD       Y0, Y7, Y7
+	VMAXPD       Y0, Y8, Y8
 	VMINPD       Y1, Y7, Y7
 	VMINPD       Y2, Y8, Y8
 	VMOVUPD      generalQueue_clock+0(AX), Y9
@@ -2883,30 +5077,30 @@ loop1:
 	VBLENDVPD    Y10, Y12, Y14, Y12
 	VMOVUPD      Y11, generalQueue_oldest+0(AX)
 	VMOVUPD      Y12, generalQueue_oldest+32(AX)
-	MOVQ         generalQueue_oldest+0(AX), R9
-	MOVQ         generalQueue_next+0(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+8(AX), R9
-	MOVQ         generalQueue_next+8(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+16(AX), R9
-	MOVQ         generalQueue_next+16(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+24(AX), R9
-	MOVQ         generalQueue_next+24(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+32(AX), R9
-	MOVQ         generalQueue_next+32(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+40(AX), R9
-	MOVQ         generalQueue_next+40(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+48(AX), R9
-	MOVQ         generalQueue_next+48(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+56(AX), R9
-	MOVQ         generalQueue_next+56(AX), R10
-	MOVQ         R9, (BX)(R10*8)
+	MOVQ         generalQueue_oldest+0(AX), R10
+	MOVQ         generalQueue_next+0(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+8(AX), R10
+	MOVQ         generalQueue_next+8(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+16(AX), R10
+	MOVQ         generalQueue_next+16(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+24(AX), R10
+	MOVQ         generalQueue_next+24(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+32(AX), R10
+	MOVQ         generalQueue_next+32(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+40(AX), R10
+	MOVQ         generalQueue_next+40(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+48(AX), R10
+	MOVQ         generalQueue_next+48(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+56(AX), R10
+	MOVQ         generalQueue_next+56(AX), R11
+	MOVQ         R10, (BX)(R11*8)
 	VMOVUPD      generalQueue_next+0(AX), Y11
 	VMOVUPD      generalQueue_next+32(AX), Y12
 	VBROADCASTSD constants<>+48(SB), Y13
@@ -2991,31 +5185,29 @@ loop1:
 	VMOVUPD      Y6, sums_service+32(AX)
 	VADDPD       Y7, Y3, Y3
 	VADDPD       Y8, Y4, Y4
-	LEAQ         256(CX), R9
+	LEAQ         256(CX), R10
 	JMP          test4
 
 loop3:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
+	VMOVUPD (R10), Y5
+	VMOVUPD 32(R10), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
+	VMOVUPD Y7, -256(R10)
+	VMOVUPD Y8, -224(R10)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R9
+	ADDQ    $0x00000100, R10
 
 test4:
-	CMPQ         R9, DX
+	CMPQ         R10, DX
 	JB           loop3
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
+	VMOVUPD      Y3, -256(R10)
+	VMOVUPD      Y4, -224(R10)
 	VMOVUPD      64(SI), Y1
 	VMOVUPD      96(SI), Y2
 	VMOVUPD      64(CX), Y3
@@ -3024,10 +5216,14 @@ test4:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 64(R9)
+	VMOVUPD      Y4, 96(R9)
 	VMOVUPD      64(R8), Y5
 	VMOVUPD      96(R8), Y6
 	VMOVUPD      64(CX), Y7
 	VMOVUPD      96(CX), Y8
+	VMAXPD       Y0, Y7, Y7
+	VMAXPD       Y0, Y8, Y8
 	VMINPD       Y1, Y7, Y7
 	VMINPD       Y2, Y8, Y8
 	VMOVUPD      generalQueue_clock+64(AX), Y9
@@ -3052,30 +5248,30 @@ test4:
 	VBLENDVPD    Y10, Y12, Y14, Y12
 	VMOVUPD      Y11, generalQueue_oldest+64(AX)
 	VMOVUPD      Y12, generalQueue_oldest+96(AX)
-	MOVQ         generalQueue_oldest+64(AX), R9
-	MOVQ         generalQueue_next+64(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+72(AX), R9
-	MOVQ         generalQueue_next+72(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+80(AX), R9
-	MOVQ         generalQueue_next+80(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+88(AX), R9
-	MOVQ         generalQueue_next+88(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+96(AX), R9
-	MOVQ         generalQueue_next+96(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+104(AX), R9
-	MOVQ         generalQueue_next+104(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+112(AX), R9
-	MOVQ         generalQueue_next+112(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+120(AX), R9
-	MOVQ         generalQueue_next+120(AX), R10
-	MOVQ         R9, (BX)(R10*8)
+	MOVQ         generalQueue_oldest+64(AX), R10
+	MOVQ         generalQueue_next+64(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+72(AX), R10
+	MOVQ         generalQueue_next+72(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+80(AX), R10
+	MOVQ         generalQueue_next+80(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+88(AX), R10
+	MOVQ         generalQueue_next+88(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+96(AX), R10
+	MOVQ         generalQueue_next+96(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+104(AX), R10
+	MOVQ         generalQueue_next+104(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+112(AX), R10
+	MOVQ         generalQueue_next+112(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+120(AX), R10
+	MOVQ         generalQueue_next+120(AX), R11
+	MOVQ         R10, (BX)(R11*8)
 	VMOVUPD      generalQueue_next+64(AX), Y11
 	VMOVUPD      generalQueue_next+96(AX), Y12
 	VBROADCASTSD constants<>+48(SB), Y13
@@ -3160,31 +5356,29 @@ test4:
 	VMOVUPD      Y6, sums_service+96(AX)
 	VADDPD       Y7, Y3, Y3
 	VADDPD       Y8, Y4, Y4
-	LEAQ         320(CX), R9
+	LEAQ         320(CX), R10
 	JMP          test6
 
 loop5:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
+	VMOVUPD (R10), Y5
+	VMOVUPD 32(R10), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
+	VMOVUPD Y7, -256(R10)
+	VMOVUPD Y8, -224(R10)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R9
+	ADDQ    $0x00000100, R10
 
 test6:
-	CMPQ         R9, DX
+	CMPQ         R10, DX
 	JB           loop5
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
+	VMOVUPD      Y3, -256(R10)
+	VMOVUPD      Y4, -224(R10)
 	VMOVUPD      128(SI), Y1
 	VMOVUPD      160(SI), Y2
 	VMOVUPD      128(CX), Y3
@@ -3193,10 +5387,14 @@ test6:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 128(R9)
+	VMOVUPD      Y4, 160(R9)
 	VMOVUPD      128(R8), Y5
 	VMOVUPD      160(R8), Y6
 	VMOVUPD      128(CX), Y7
 	VMOVUPD      160(CX), Y8
+	VMAXPD       Y0, Y7, Y7
+	VMAXPD       Y0, Y8, Y8
 	VMINPD       Y1, Y7, Y7
 	VMINPD       Y2, Y8, Y8
 	VMOVUPD      generalQueue_clock+128(AX), Y9
@@ -3221,30 +5419,30 @@ test6:
 	VBLENDVPD    Y10, Y12, Y14, Y12
 	VMOVUPD      Y11, generalQueue_oldest+128(AX)
 	VMOVUPD      Y12, generalQueue_oldest+160(AX)
-	MOVQ         generalQueue_oldest+128(AX), R9
-	MOVQ         generalQueue_next+128(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+136(AX), R9
-	MOVQ         generalQueue_next+136(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+144(AX), R9
-	MOVQ         generalQueue_next+144(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+152(AX), R9
-	MOVQ         generalQueue_next+152(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+160(AX), R9
-	MOVQ         generalQueue_next+160(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+168(AX), R9
-	MOVQ         generalQueue_next+168(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+176(AX), R9
-	MOVQ         generalQueue_next+176(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+184(AX), R9
-	MOVQ         generalQueue_next+184(AX), R10
-	MOVQ         R9, (BX)(R10*8)
+	MOVQ         generalQueue_oldest+128(AX), R10
+	MOVQ         generalQueue_next+128(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+136(AX), R10
+	MOVQ         generalQueue_next+136(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+144(AX), R10
+	MOVQ         generalQueue_next+144(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+152(AX), R10
+	MOVQ         generalQueue_next+152(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+160(AX), R10
+	MOVQ         generalQueue_next+160(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+168(AX), R10
+	MOVQ         generalQueue_next+168(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+176(AX), R10
+	MOVQ         generalQueue_next+176(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+184(AX), R10
+	MOVQ         generalQueue_next+184(AX), R11
+	MOVQ         R10, (BX)(R11*8)
 	VMOVUPD      generalQueue_next+128(AX), Y11
 	VMOVUPD      generalQueue_next+160(AX), Y12
 	VBROADCASTSD constants<>+48(SB), Y13
@@ -3329,31 +5527,29 @@ test6:
 	VMOVUPD      Y6, sums_service+160(AX)
 	VADDPD       Y7, Y3, Y3
 	VADDPD       Y8, Y4, Y4
-	LEAQ         384(CX), R9
+	LEAQ         384(CX), R10
 	JMP          test8
 
 loop7:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
+	VMOVUPD (R10), Y5
+	VMOVUPD 32(R10), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
+	VMOVUPD Y7, -256(R10)
+	VMOVUPD Y8, -224(R10)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R9
+	ADDQ    $0x00000100, R10
 
 test8:
-	CMPQ         R9, DX
+	CMPQ         R10, DX
 	JB           loop7
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
+	VMOVUPD      Y3, -256(R10)
+	VMOVUPD      Y4, -224(R10)
 	VMOVUPD      192(SI), Y1
 	VMOVUPD      224(SI), Y2
 	VMOVUPD      192(CX), Y3
@@ -3362,10 +5558,14 @@ test8:
 	VSUBPD       Y2, Y4, Y4
 	VMAXPD       Y0, Y3, Y3
 	VMAXPD       Y0, Y4, Y4
+	VMOVUPD      Y3, 192(R9)
+	VMOVUPD      Y4, 224(R9)
 	VMOVUPD      192(R8), Y5
 	VMOVUPD      224(R8), Y6
 	VMOVUPD      192(CX), Y7
 	VMOVUPD      224(CX), Y8
+	VMAXPD       Y0, Y7, Y7
+	VMAXPD       Y0, Y8, Y8
 	VMINPD       Y1, Y7, Y7
 	VMINPD       Y2, Y8, Y8
 	VMOVUPD      generalQueue_clock+192(AX), Y9
@@ -3390,30 +5590,30 @@ test8:
 	VBLENDVPD    Y10, Y12, Y14, Y12
 	VMOVUPD      Y11, generalQueue_oldest+192(AX)
 	VMOVUPD      Y12, generalQueue_oldest+224(AX)
-	MOVQ         generalQueue_oldest+192(AX), R9
-	MOVQ         generalQueue_next+192(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+200(AX), R9
-	MOVQ         generalQueue_next+200(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+208(AX), R9
-	MOVQ         generalQueue_next+208(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+216(AX), R9
-	MOVQ         generalQueue_next+216(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+224(AX), R9
-	MOVQ         generalQueue_next+224(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+232(AX), R9
-	MOVQ         generalQueue_next+232(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+240(AX), R9
-	MOVQ         generalQueue_next+240(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+248(AX), R9
-	MOVQ         generalQueue_next+248(AX), R10
-	MOVQ         R9, (BX)(R10*8)
+	MOVQ         generalQueue_oldest+192(AX), R10
+	MOVQ         generalQueue_next+192(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+200(AX), R10
+	MOVQ         generalQueue_next+200(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+208(AX), R10
+	MOVQ         generalQueue_next+208(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+216(AX), R10
+	MOVQ         generalQueue_next+216(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+224(AX), R10
+	MOVQ         generalQueue_next+224(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+232(AX), R10
+	MOVQ         generalQueue_next+232(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+240(AX), R10
+	MOVQ         generalQueue_next+240(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+248(AX), R10
+	MOVQ         generalQueue_next+248(AX), R11
+	MOVQ         R10, (BX)(R11*8)
 	VMOVUPD      generalQueue_next+192(AX), Y11
 	VMOVUPD      generalQueue_next+224(AX), Y12
 	VBROADCASTSD constants<>+48(SB), Y13
@@ -3498,32 +5698,31 @@ test8:
 	VMOVUPD      Y6, sums_service+224(AX)
 	VADDPD       Y7, Y3, Y3
 	VADDPD       Y8, Y4, Y4
-	LEAQ         448(CX), R9
+	LEAQ         448(CX), R10
 	JMP          test10
 
 loop9:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
+	VMOVUPD (R10), Y5
+	VMOVUPD 32(R10), Y6
 	VSUBPD  Y1, Y5, Y5
 	VSUBPD  Y2, Y6, Y6
-	VMAXPD  Y0, Y5, Y5
-	VMAXPD  Y0, Y6, Y6
 	VMINPD  Y3, Y5, Y7
 	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
+	VMOVUPD Y7, -256(R10)
+	VMOVUPD Y8, -224(R10)
 	VMAXPD  Y3, Y5, Y3
 	VMAXPD  Y4, Y6, Y4
 	VMOVAPD Y3, Y3
 	VMOVAPD Y4, Y4
-	ADDQ    $0x00000100, R9
+	ADDQ    $0x00000100, R10
 
 test10:
-	CMPQ    R9, DX
+	CMPQ    R10, DX
 	JB      loop9
-	VMOVUPD Y3, -256(R9)
-	VMOVUPD Y4, -224(R9)
+	VMOVUPD Y3, -256(R10)
+	VMOVUPD Y4, -224(R10)
 	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 	ADDQ    $0x00000100, SI
 
 test2:
@@ -3532,9 +5731,9 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceRoomAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64)
+// func advanceRoomAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·advanceRoomAVX512(SB), NOSPLIT, $0-104
+TEXT ·advanceRoomAVX512(SB), NOSPLIT, $0-128
 	MOVQ         q+0(FP), AX
 	MOVQ         work_base+8(FP), CX
 	MOVQ         work_len+16(FP), DX
@@ -3548,6 +5747,9 @@ TEXT ·advanceRoomAVX512(SB), NOSPLIT, $0-104
 	MOVQ         services_base+80(FP), R8
 	MOVQ         services_len+88(FP), R9
 	LEAQ         (R8)(R9*8), R9
+	MOVQ         found_base+104(FP), R9
+	MOVQ         found_len+112(FP), R10
+	LEAQ         (R9)(R10*8), R10
 	VBROADCASTSD constants<>+0(SB), Z0
 	JMP          test2
 
@@ -3568,6 +5770,10 @@ loop1:
 	VMAXPD       Z0, Z6, Z6
 	VMAXPD       Z0, Z7, Z7
 	VMAXPD       Z0, Z8, Z8
+	VMOVUPD      Z5, (R9)
+	VMOVUPD      Z6, 64(R9)
+	VMOVUPD      Z7, 128(R9)
+	VMOVUPD      Z8, 192(R9)
 	VMOVUPD      (R8), Z13
 	VMOVUPD      64(R8), Z14
 	VMOVUPD      128(R8), Z15
@@ -3576,6 +5782,10 @@ loop1:
 	VMOVUPD      64(CX), Z18
 	VMOVUPD      128(CX), Z19
 	VMOVUPD      192(CX), Z20
+	VMAXPD       Z0, Z17, Z17
+	VMAXPD       Z0, Z18, Z18
+	VMAXPD       Z0, Z19, Z19
+	VMAXPD       Z0, Z20, Z20
 	VMINPD       Z1, Z17, Z17
 	VMINPD       Z2, Z18, Z18
 	VMINPD       Z3, Z19, Z19
@@ -3624,102 +5834,102 @@ loop1:
 	VMOVUPD      Z10, generalQueue_oldest+64(AX)
 	VMOVUPD      Z11, generalQueue_oldest+128(AX)
 	VMOVUPD      Z12, generalQueue_oldest+192(AX)
-	MOVQ         generalQueue_oldest+0(AX), R9
-	MOVQ         generalQueue_next+0(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+8(AX), R9
-	MOVQ         generalQueue_next+8(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+16(AX), R9
-	MOVQ         generalQueue_next+16(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+24(AX), R9
-	MOVQ         generalQueue_next+24(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+32(AX), R9
-	MOVQ         generalQueue_next+32(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+40(AX), R9
-	MOVQ         generalQueue_next+40(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+48(AX), R9
-	MOVQ         generalQueue_next+48(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+56(AX), R9
-	MOVQ         generalQueue_next+56(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+64(AX), R9
-	MOVQ         generalQueue_next+64(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+72(AX), R9
-	MOVQ         generalQueue_next+72(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+80(AX), R9
-	MOVQ         generalQueue_next+80(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+88(AX), R9
-	MOVQ         generalQueue_next+88(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+96(AX), R9
-	MOVQ         generalQueue_next+96(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+104(AX), R9
-	MOVQ         generalQueue_next+104(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+112(AX), R9
-	MOVQ         generalQueue_next+112(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+120(AX), R9
-	MOVQ         generalQueue_next+120(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+128(AX), R9
-	MOVQ         generalQueue_next+128(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+136(AX), R9
-	MOVQ         generalQueue_next+136(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+144(AX), R9
-	MOVQ         generalQueue_next+144(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+152(AX), R9
-	MOVQ         generalQueue_next+152(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+160(AX), R9
-	MOVQ         generalQueue_next+160(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+168(AX), R9
-	MOVQ         generalQueue_next+168(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+176(AX), R9
-	MOVQ         generalQueue_next+176(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+184(AX), R9
-	MOVQ         generalQueue_next+184(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+192(AX), R9
-	MOVQ         generalQueue_next+192(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+200(AX), R9
-	MOVQ         generalQueue_next+200(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+208(AX), R9
-	MOVQ         generalQueue_next+208(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+216(AX), R9
-	MOVQ         generalQueue_next+216(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+224(AX), R9
-	MOVQ         generalQueue_next+224(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+232(AX), R9
-	MOVQ         generalQueue_next+232(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+240(AX), R9
-	MOVQ         generalQueue_next+240(AX), R10
-	MOVQ         R9, (BX)(R10*8)
-	MOVQ         generalQueue_oldest+248(AX), R9
-	MOVQ         generalQueue_next+248(AX), R10
-	MOVQ         R9, (BX)(R10*8)
+	MOVQ         generalQueue_oldest+0(AX), R10
+	MOVQ         generalQueue_next+0(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+8(AX), R10
+	MOVQ         generalQueue_next+8(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+16(AX), R10
+	MOVQ         generalQueue_next+16(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+24(AX), R10
+	MOVQ         generalQueue_next+24(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+32(AX), R10
+	MOVQ         generalQueue_next+32(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+40(AX), R10
+	MOVQ         generalQueue_next+40(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+48(AX), R10
+	MOVQ         generalQueue_next+48(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+56(AX), R10
+	MOVQ         generalQueue_next+56(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+64(AX), R10
+	MOVQ         generalQueue_next+64(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+72(AX), R10
+	MOVQ         generalQueue_next+72(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+80(AX), R10
+	MOVQ         generalQueue_next+80(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+88(AX), R10
+	MOVQ         generalQueue_next+88(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+96(AX), R10
+	MOVQ         generalQueue_next+96(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+104(AX), R10
+	MOVQ         generalQueue_next+104(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+112(AX), R10
+	MOVQ         generalQueue_next+112(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+120(AX), R10
+	MOVQ         generalQueue_next+120(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+128(AX), R10
+	MOVQ         generalQueue_next+128(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+136(AX), R10
+	MOVQ         generalQueue_next+136(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+144(AX), R10
+	MOVQ         generalQueue_next+144(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+152(AX), R10
+	MOVQ         generalQueue_next+152(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+160(AX), R10
+	MOVQ         generalQueue_next+160(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+168(AX), R10
+	MOVQ         generalQueue_next+168(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+176(AX), R10
+	MOVQ         generalQueue_next+176(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+184(AX), R10
+	MOVQ         generalQueue_next+184(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+192(AX), R10
+	MOVQ         generalQueue_next+192(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+200(AX), R10
+	MOVQ         generalQueue_next+200(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+208(AX), R10
+	MOVQ         generalQueue_next+208(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+216(AX), R10
+	MOVQ         generalQueue_next+216(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+224(AX), R10
+	MOVQ         generalQueue_next+224(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+232(AX), R10
+	MOVQ         generalQueue_next+232(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+240(AX), R10
+	MOVQ         generalQueue_next+240(AX), R11
+	MOVQ         R10, (BX)(R11*8)
+	MOVQ         generalQueue_oldest+248(AX), R10
+	MOVQ         generalQueue_next+248(AX), R11
+	MOVQ         R10, (BX)(R11*8)
 	VMOVUPD      generalQueue_next+0(AX), Z21
 	VMOVUPD      generalQueue_next+64(AX), Z22
 	VMOVUPD      generalQueue_next+128(AX), Z23
@@ -3870,30 +6080,26 @@ loop1:
 	VADDPD       Z18, Z6, Z6
 	VADDPD       Z19, Z7, Z7
 	VADDPD       Z20, Z8, Z8
-	LEAQ         256(CX), R9
+	LEAQ         256(CX), R10
 	JMP          test4
 
 loop3:
-	VMOVUPD (R9), Z13
-	VMOVUPD 64(R9), Z14
-	VMOVUPD 128(R9), Z15
-	VMOVUPD 192(R9), Z16
+	VMOVUPD (R10), Z13
+	VMOVUPD 64(R10), Z14
+	VMOVUPD 128(R10), Z15
+	VMOVUPD 192(R10), Z16
 	VSUBPD  Z1, Z13, Z13
 	VSUBPD  Z2, Z14, Z14
 	VSUBPD  Z3, Z15, Z15
 	VSUBPD  Z4, Z16, Z16
-	VMAXPD  Z0, Z13, Z13
-	VMAXPD  Z0, Z14, Z14
-	VMAXPD  Z0, Z15, Z15
-	VMAXPD  Z0, Z16, Z16
 	VMINPD  Z5, Z13, Z17
 	VMINPD  Z6, Z14, Z18
 	VMINPD  Z7, Z15, Z19
 	VMINPD  Z8, Z16, Z20
-	VMOVUPD Z17, -256(R9)
-	VMOVUPD Z18, -192(R9)
-	VMOVUPD Z19, -128(R9)
-	VMOVUPD Z20, -64(R9)
+	VMOVUPD Z17, -256(R10)
+	VMOVUPD Z18, -192(R10)
+	VMOVUPD Z19, -128(R10)
+	VMOVUPD Z20, -64(R10)
 	VMAXPD  Z5, Z13, Z5
 	VMAXPD  Z6, Z14, Z6
 	VMAXPD  Z7, Z15, Z7
@@ -3902,16 +6108,17 @@ loop3:
 	VMOVAPD Z6, Z6
 	VMOVAPD Z7, Z7
 	VMOVAPD Z8, Z8
-	ADDQ    $0x00000100, R9
+	ADDQ    $0x00000100, R10
 
 test4:
-	CMPQ    R9, DX
+	CMPQ    R10, DX
 	JB      loop3
-	VMOVUPD Z5, -256(R9)
-	VMOVUPD Z6, -192(R9)
-	VMOVUPD Z7, -128(R9)
-	VMOVUPD Z8, -64(R9)
+	VMOVUPD Z5, -256(R10)
+	VMOVUPD Z6, -192(R10)
+	VMOVUPD Z7, -128(R10)
+	VMOVUPD Z8, -64(R10)
 	ADDQ    $0x00000100, R8
+	ADDQ    $0x00000100, R9
 	ADDQ    $0x00000100, SI
 
 test2:
@@ -4309,6 +6516,424 @@ test6:
 test2:
 	CMPQ BX, SI
 	JB   loop1
+	VZEROUPPER
+	RET
+
+// func addNoiseAVX2(n *noiseSums, found []float64, variates []float64)
+// Requires: AVX, FMA3
+TEXT ·addNoiseAVX2(SB), NOSPLIT, $0-56
+	MOVQ         n+0(FP), AX
+	MOVQ         found_base+8(FP), CX
+	MOVQ         found_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         variates_base+32(FP), DX
+	MOVQ         variates_len+40(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	VBROADCASTSD noiseSums_limit+0(AX), Y0
+	VBROADCASTSD noiseSums_scale+0(AX), Y1
+	VBROADCASTSD noiseSums_negatedMean+0(AX), Y2
+	VBROADCASTSD noiseSums_negatedVariance+0(AX), Y3
+	VBROADCASTSD constants<>+0(SB), Y4
+	JMP          test2
+
+loop1:
+	VMOVUPD     (CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     (DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+0(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+0(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+256(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+256(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+512(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+512(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+768(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+768(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1024(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1024(AX)
+	VMOVUPD     32(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     32(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+32(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+32(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+288(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+288(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+544(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+544(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+800(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+800(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1056(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1056(AX)
+	VMOVUPD     64(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     64(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+64(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+64(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+320(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+320(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+576(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+576(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+832(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+832(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1088(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1088(AX)
+	VMOVUPD     96(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     96(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+96(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+96(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+352(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+352(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+608(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+608(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+864(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+864(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1120(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1120(AX)
+	VMOVUPD     128(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     128(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+128(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+128(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+384(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+384(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+640(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+640(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+896(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+896(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1152(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1152(AX)
+	VMOVUPD     160(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     160(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+160(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+160(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+416(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+416(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+672(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+672(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+928(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+928(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1184(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1184(AX)
+	VMOVUPD     192(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     192(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+192(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+192(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+448(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+448(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+704(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+704(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+960(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+960(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1216(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1216(AX)
+	VMOVUPD     224(CX), Y5
+	VMAXPD      Y4, Y5, Y5
+	VMULPD      Y1, Y5, Y5
+	VMOVUPD     224(DX), Y6
+	VCMPPD      $0x12, Y6, Y4, Y7
+	VMINPD      Y0, Y6, Y6
+	VFMADD213PD Y2, Y1, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+224(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+224(AX)
+	VMULPD      Y6, Y5, Y8
+	VANDPD      Y8, Y7, Y9
+	VMOVUPD     noiseSums_sums+480(AX), Y10
+	VADDPD      Y10, Y9, Y9
+	VMOVUPD     Y9, noiseSums_sums+480(AX)
+	VMULPD      Y8, Y5, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     noiseSums_sums+736(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+736(AX)
+	VMULPD      Y6, Y6, Y6
+	VADDPD      Y3, Y6, Y6
+	VANDPD      Y6, Y7, Y8
+	VMOVUPD     noiseSums_sums+992(AX), Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, noiseSums_sums+992(AX)
+	VMULPD      Y6, Y5, Y5
+	VANDPD      Y5, Y7, Y5
+	VMOVUPD     noiseSums_sums+1248(AX), Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     Y5, noiseSums_sums+1248(AX)
+	ADDQ        $0x00000100, CX
+	ADDQ        $0x00000100, DX
+
+test2:
+	CMPQ DX, BX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func addNoiseAVX512(n *noiseSums, found []float64, variates []float64)
+// Requires: AVX, AVX512F
+TEXT ·addNoiseAVX512(SB), NOSPLIT, $0-56
+	MOVQ         n+0(FP), AX
+	MOVQ         found_base+8(FP), CX
+	MOVQ         found_len+16(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         variates_base+32(FP), DX
+	MOVQ         variates_len+40(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	VBROADCASTSD noiseSums_limit+0(AX), Z0
+	VBROADCASTSD noiseSums_scale+0(AX), Z1
+	VBROADCASTSD noiseSums_negatedMean+0(AX), Z2
+	VBROADCASTSD noiseSums_negatedVariance+0(AX), Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VMOVUPD      noiseSums_sums+0(AX), Z5
+	VMOVUPD      noiseSums_sums+64(AX), Z6
+	VMOVUPD      noiseSums_sums+128(AX), Z7
+	VMOVUPD      noiseSums_sums+192(AX), Z8
+	VMOVUPD      noiseSums_sums+256(AX), Z9
+	VMOVUPD      noiseSums_sums+320(AX), Z10
+	VMOVUPD      noiseSums_sums+384(AX), Z11
+	VMOVUPD      noiseSums_sums+448(AX), Z12
+	VMOVUPD      noiseSums_sums+512(AX), Z13
+	VMOVUPD      noiseSums_sums+576(AX), Z14
+	VMOVUPD      noiseSums_sums+640(AX), Z15
+	VMOVUPD      noiseSums_sums+704(AX), Z16
+	VMOVUPD      noiseSums_sums+768(AX), Z17
+	VMOVUPD      noiseSums_sums+832(AX), Z18
+	VMOVUPD      noiseSums_sums+896(AX), Z19
+	VMOVUPD      noiseSums_sums+960(AX), Z20
+	VMOVUPD      noiseSums_sums+1024(AX), Z21
+	VMOVUPD      noiseSums_sums+1088(AX), Z22
+	VMOVUPD      noiseSums_sums+1152(AX), Z23
+	VMOVUPD      noiseSums_sums+1216(AX), Z24
+	JMP          test2
+
+loop1:
+	VMOVUPD     (CX), Z25
+	VMAXPD      Z4, Z25, Z25
+	VMULPD      Z1, Z25, Z25
+	VMOVUPD     (DX), Z26
+	VCMPPD      $0x12, Z26, Z4, K1
+	VMINPD      Z0, Z26, Z26
+	VFMADD213PD Z2, Z1, Z26
+	VADDPD      Z26, Z5, K1, Z5
+	VMULPD      Z26, Z25, Z27
+	VADDPD      Z27, Z9, K1, Z9
+	VMULPD      Z27, Z25, Z27
+	VADDPD      Z27, Z13, K1, Z13
+	VMULPD      Z26, Z26, Z26
+	VADDPD      Z3, Z26, Z26
+	VADDPD      Z26, Z17, K1, Z17
+	VMULPD      Z26, Z25, Z25
+	VADDPD      Z25, Z21, K1, Z21
+	VMOVUPD     64(CX), Z25
+	VMAXPD      Z4, Z25, Z25
+	VMULPD      Z1, Z25, Z25
+	VMOVUPD     64(DX), Z26
+	VCMPPD      $0x12, Z26, Z4, K1
+	VMINPD      Z0, Z26, Z26
+	VFMADD213PD Z2, Z1, Z26
+	VADDPD      Z26, Z6, K1, Z6
+	VMULPD      Z26, Z25, Z27
+	VADDPD      Z27, Z10, K1, Z10
+	VMULPD      Z27, Z25, Z27
+	VADDPD      Z27, Z14, K1, Z14
+	VMULPD      Z26, Z26, Z26
+	VADDPD      Z3, Z26, Z26
+	VADDPD      Z26, Z18, K1, Z18
+	VMULPD      Z26, Z25, Z25
+	VADDPD      Z25, Z22, K1, Z22
+	VMOVUPD     128(CX), Z25
+	VMAXPD      Z4, Z25, Z25
+	VMULPD      Z1, Z25, Z25
+	VMOVUPD     128(DX), Z26
+	VCMPPD      $0x12, Z26, Z4, K1
+	VMINPD      Z0, Z26, Z26
+	VFMADD213PD Z2, Z1, Z26
+	VADDPD      Z26, Z7, K1, Z7
+	VMULPD      Z26, Z25, Z27
+	VADDPD      Z27, Z11, K1, Z11
+	VMULPD      Z27, Z25, Z27
+	VADDPD      Z27, Z15, K1, Z15
+	VMULPD      Z26, Z26, Z26
+	VADDPD      Z3, Z26, Z26
+	VADDPD      Z26, Z19, K1, Z19
+	VMULPD      Z26, Z25, Z25
+	VADDPD      Z25, Z23, K1, Z23
+	VMOVUPD     192(CX), Z25
+	VMAXPD      Z4, Z25, Z25
+	VMULPD      Z1, Z25, Z25
+	VMOVUPD     192(DX), Z26
+	VCMPPD      $0x12, Z26, Z4, K1
+	VMINPD      Z0, Z26, Z26
+	VFMADD213PD Z2, Z1, Z26
+	VADDPD      Z26, Z8, K1, Z8
+	VMULPD      Z26, Z25, Z27
+	VADDPD      Z27, Z12, K1, Z12
+	VMULPD      Z27, Z25, Z27
+	VADDPD      Z27, Z16, K1, Z16
+	VMULPD      Z26, Z26, Z26
+	VADDPD      Z3, Z26, Z26
+	VADDPD      Z26, Z20, K1, Z20
+	VMULPD      Z26, Z25, Z25
+	VADDPD      Z25, Z24, K1, Z24
+	ADDQ        $0x00000100, CX
+	ADDQ        $0x00000100, DX
+
+test2:
+	CMPQ    DX, BX
+	JB      loop1
+	VMOVUPD Z5, noiseSums_sums+0(AX)
+	VMOVUPD Z6, noiseSums_sums+64(AX)
+	VMOVUPD Z7, noiseSums_sums+128(AX)
+	VMOVUPD Z8, noiseSums_sums+192(AX)
+	VMOVUPD Z9, noiseSums_sums+256(AX)
+	VMOVUPD Z10, noiseSums_sums+320(AX)
+	VMOVUPD Z11, noiseSums_sums+384(AX)
+	VMOVUPD Z12, noiseSums_sums+448(AX)
+	VMOVUPD Z13, noiseSums_sums+512(AX)
+	VMOVUPD Z14, noiseSums_sums+576(AX)
+	VMOVUPD Z15, noiseSums_sums+640(AX)
+	VMOVUPD Z16, noiseSums_sums+704(AX)
+	VMOVUPD Z17, noiseSums_sums+768(AX)
+	VMOVUPD Z18, noiseSums_sums+832(AX)
+	VMOVUPD Z19, noiseSums_sums+896(AX)
+	VMOVUPD Z20, noiseSums_sums+960(AX)
+	VMOVUPD Z21, noiseSums_sums+1024(AX)
+	VMOVUPD Z22, noiseSums_sums+1088(AX)
+	VMOVUPD Z23, noiseSums_sums+1152(AX)
+	VMOVUPD Z24, noiseSums_sums+1216(AX)
 	VZEROUPPER
 	RET
 

@@ -6,32 +6,36 @@ package lanes
 
 import "github.com/tailsim/tailsim/simcore/internal/vector"
 
-func advanceConstant(_ vector.InstructionSet, q *constantQueue, gaps []float64) {
-	advanceConstantGo(q, gaps)
+func advanceConstant(_ vector.InstructionSet, q *constantQueue, gaps, found []float64) {
+	advanceConstantGo(q, gaps, found)
 }
 
 func countAbove(_ vector.InstructionSet, counts *[32]uint64, found []float64, limit float64) {
 	countAboveGo(counts, found, limit)
 }
 
-func advanceOccupancy(_ vector.InstructionSet, q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
-	advanceOccupancyGo(q, gaps, cells, rate, top)
+func advanceOccupancy(_ vector.InstructionSet, q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64) {
+	advanceOccupancyGo(q, gaps, found, cells, rate, top)
 }
 
-func advanceUnbounded(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
-	advanceUnboundedGo(q, work, ring, gaps, services)
+func advanceUnbounded(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
+	advanceUnboundedGo(q, work, ring, gaps, services, found)
 }
 
-func advanceNoRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
-	advanceNoRoomGo(q, work, ring, gaps, services)
+func advanceNoRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
+	advanceNoRoomGo(q, work, ring, gaps, services, found)
 }
 
-func advanceRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services []float64) {
-	advanceRoomGo(q, work, ring, gaps, services)
+func advanceRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
+	advanceRoomGo(q, work, ring, gaps, services, found)
 }
 
 func stamp(_ vector.InstructionSet, clock *[32]float64, ends, gaps, services []float64) {
 	stampGo(clock, ends, gaps, services)
+}
+
+func addNoise(_ vector.InstructionSet, n *noiseSums, found, variates []float64) {
+	addNoiseGo(n, found, variates)
 }
 
 func stepTogether(_ vector.InstructionSet, merges *[4]merge, steps int) {

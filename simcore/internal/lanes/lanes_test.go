@@ -8,7 +8,9 @@ import (
 	"testing"
 
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/event"
+	"github.com/tailsim/tailsim/simcore/internal/meter"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -16,7 +18,7 @@ import (
 // scenario is a queue and the variates of all its lanes.
 type scenario struct {
 	servers, capacity, overflowLevel int
-	occupancy                        bool
+	occupancy, observed              bool
 	// constant is the service time of a GI/D/1/K queue, or 0.
 	constant       float64
 	gaps, services []float64
@@ -38,6 +40,14 @@ func (s scenario) group(set vector.InstructionSet) *Group {
 		g = NewGeneral(General{s.servers, s.capacity, s.occupancy}, replay(s.gaps), replay(s.services))
 	}
 	g.set = set
+	if s.observed {
+		measures := model.Measures{Delays: true, TailTimes: []float64{0, 2}}
+		if s.constant > 0 {
+			measures.Origins = []float64{s.constant}
+		}
+		g.MeasureDelays(measures, 1, 0)
+		g.MeasureControls(0.5, []control.Noise{{Limit: 3, Mean: 0.4, Variance: 0.2}}, []control.Noise{{Limit: 9, Mean: 1, Variance: 2}}[:s.servers/2%2])
+	}
 	return g
 }
 
@@ -88,7 +98,7 @@ var scenarios = []scenario{
 	{servers: 1, constant: 0.7, overflowLevel: 12},
 	{servers: 1}, {servers: 1, capacity: 1}, {servers: 1, capacity: 2}, {servers: 1, capacity: 31},
 	{servers: 2, capacity: 3}, {servers: 3, capacity: 3}, {servers: 10}, {servers: 10, capacity: 25},
-	{servers: MaxServers, capacity: MaxServers + 2},
+	{servers: MaxServers, capacity: MaxServers + 2}, {servers: 5}, {servers: 6}, {servers: MaxServers},
 	{servers: 1, occupancy: true}, {servers: 1, capacity: 1, occupancy: true}, {servers: 1, capacity: 31, occupancy: true},
 	{servers: 3, capacity: 3, occupancy: true}, {servers: 10, occupancy: true}, {servers: 4, capacity: 9, occupancy: true},
 }
@@ -105,6 +115,7 @@ func run(t *testing.T, g *Group, arrivals int) [Width]Totals {
 func TestAssemblyGivesTheBitsOfItsTwin(t *testing.T) {
 	for _, s := range scenarios {
 		s = s.withVariates(2*spanRows + 100)
+		s.observed = s.capacity%2 == 1 || s.servers == 10
 		for set := vector.AVX2; set <= vector.Best(); set++ {
 			twin, assembly := s.group(vector.Generic), s.group(set)
 			for _, arrivals := range []int{1, 0, 50, 2*spanRows + 7, 42} {
@@ -182,6 +193,24 @@ func TestTimesAddUpAsInTheEventKernel(t *testing.T) {
 					t.Errorf("%v: %v at level %d, want %v", s, spent, level, time)
 				}
 			}
+		}
+	}
+}
+
+func TestDelaysAreBinnedAsByAMeter(t *testing.T) {
+	for _, s := range scenarios {
+		s = s.withVariates(500)
+		plain := s.group(vector.Active())
+		s.observed = true
+		g := s.group(vector.Active())
+		got, want := run(t, g, s.rows())[3], meter.New(g.observers[0].(*delays).config)
+		for range s.rows() {
+			if one := run(t, plain, 1)[3]; one.Admitted == 1 {
+				want.Delay(one.Wait, one.Service)
+			}
+		}
+		if got.Observed.Controls = nil; fmt.Sprint(got.Observed) != fmt.Sprint(want.Sums) {
+			t.Errorf("%v:\n got %v\nwant %v", s, got.Observed, want.Sums)
 		}
 	}
 }

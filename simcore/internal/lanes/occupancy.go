@@ -36,16 +36,16 @@ func newOccupancyQueue(q *constantQueue, capacity int) occupancyQueue {
 // levelShift turns the floor of a number of services into its ceiling, ties apart.
 const levelShift = levelOffset + 1 - tieTolerance
 
-func (q occupancyQueue) advance(set vector.InstructionSet, gaps, _ []float64) {
+func (q occupancyQueue) advance(set vector.InstructionSet, b block) {
 	top := math.Nextafter(float64(levelOffset+len(q.cells)/Width), 0)
-	advanceOccupancy(set, q.constantQueue, gaps, q.cells, 1/q.service, top)
-	q.countOverflows(set, gaps)
+	advanceOccupancy(set, q.constantQueue, b.gaps, b.found, q.cells, 1/q.service, top)
+	q.finish(set, b)
 }
 
 // advanceOccupancyGo also adds each work found to its cell. No level exceeds top.
-func advanceOccupancyGo(q *constantQueue, gaps []float64, cells []uint64, rate, top float64) {
-	advanceConstantGo(q, gaps)
-	for i, work := range gaps {
+func advanceOccupancyGo(q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64) {
+	advanceConstantGo(q, gaps, found)
+	for i, work := range found {
 		// The mantissa of a number from 2^12 to 2^13 is its level and fraction.
 		word := math.Float64bits(lesser(float64(positive(work)*rate)+levelShift, top)) % (1 << 53)
 		cells[word>>fractionBits%levelOffset*Width+uint64(i)%Width] += word

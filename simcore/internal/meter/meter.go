@@ -99,11 +99,25 @@ func (m *Meter) Cover(present int) {
 
 // Admit records an arrival that got in.
 func (m *Meter) Admit(now float64) {
+	m.Detail(now)
+	m.Enter(now)
+}
+
+// Detail is the first half of Admit. The halves are short enough to be inlined.
+func (m *Meter) Detail(now float64) {
 	if m.detailed {
-		if m.offerInDetail(now); m.Processes && m.Present == 0 {
-			m.change.lap(&m.Sums.Idle)
-		}
+		m.admitInDetail(now)
 	}
+}
+
+func (m *Meter) admitInDetail(now float64) {
+	if m.offerInDetail(now); m.Processes && m.Present == 0 {
+		m.change.lap(&m.Sums.Idle)
+	}
+}
+
+// Enter is the second half.
+func (m *Meter) Enter(now float64) {
 	m.FullSince = now
 	m.Sums.Arrivals++
 	m.Sums.Found += float64(m.Present)
@@ -145,16 +159,19 @@ func (m *Meter) Serve(wait, service float64) {
 
 // Delay records the same in the distributions of the delays.
 func (m *Meter) Delay(wait, service float64) {
-	sojourn := wait + service
-	m.Sums.Waits.Add(wait)
-	if len(m.Origins) == 0 {
-		m.Sums.Sojourns.Add(sojourn)
-	} else {
-		m.addFromOrigin(sojourn)
-	}
+	m.Bin(wait, service)
 	for i, t := range m.TailTimes {
 		m.Sums.WaitsAbove[i] += Count(wait > t+m.Tie)
-		m.Sums.SojournsAbove[i] += Count(sojourn > t+m.Tie)
+		m.Sums.SojournsAbove[i] += Count(wait+service > t+m.Tie)
+	}
+}
+
+// Bin is the part of Delay that fills the histograms.
+func (m *Meter) Bin(wait, service float64) {
+	if m.Sums.Waits.Add(wait); len(m.Origins) == 0 {
+		m.Sums.Sojourns.Add(wait + service)
+	} else {
+		m.addFromOrigin(wait + service)
 	}
 }
 

@@ -121,6 +121,40 @@ func uniformAVX2(s *Strands, dst []float64)
 //go:noescape
 func uniformAVX512(s *Strands, dst []float64)
 
+func power(set InstructionSet, xs []float64, w *Power) {
+	switch set {
+	case AVX512:
+		powerAVX512(xs, w)
+	case AVX2:
+		powerAVX2(xs, w)
+	default:
+		powerGo(xs, w)
+	}
+}
+
+//go:noescape
+func powerAVX2(xs []float64, w *Power)
+
+//go:noescape
+func powerAVX512(xs []float64, w *Power)
+
+func exponential(set InstructionSet, xs []float64, t *logTable, mean float64) {
+	switch set {
+	case AVX512:
+		exponentialAVX512(xs, t, mean)
+	case AVX2:
+		exponentialAVX2(xs, t, mean)
+	default:
+		exponentialGo(xs, t, mean)
+	}
+}
+
+//go:noescape
+func exponentialAVX2(xs []float64, t *logTable, mean float64)
+
+//go:noescape
+func exponentialAVX512(xs []float64, t *logTable, mean float64)
+
 func scaledLog(set InstructionSet, xs []float64, scale float64) {
 	switch set {
 	case AVX512:

@@ -23,17 +23,22 @@ DATA constants<>+128(SB)/8, $0x3ff71547652b82fe
 DATA constants<>+136(SB)/8, $0x43380000000007fe
 DATA constants<>+144(SB)/8, $0xbdea39ef35793c76
 DATA constants<>+152(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+160(SB)/8, $0x4130000000000000
-DATA constants<>+168(SB)/8, $0x4130000000100000
-DATA constants<>+176(SB)/8, $0x3f30000000000000
-DATA constants<>+184(SB)/8, $0x3be0000000000000
+DATA constants<>+160(SB)/8, $0x3be0000000000000
+DATA constants<>+168(SB)/8, $0x4130000000000000
+DATA constants<>+176(SB)/8, $0x4130000000100000
+DATA constants<>+184(SB)/8, $0x3f30000000000000
 DATA constants<>+192(SB)/8, $0x3fefffffffffffff
 DATA constants<>+200(SB)/8, $0x3bf0000000000000
-DATA constants<>+208(SB)/8, $0xc044000000000000
-DATA constants<>+216(SB)/8, $0x43380000000003fe
-DATA constants<>+224(SB)/8, $0x3fe0000000000000
-DATA constants<>+232(SB)/8, $0xc000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $240
+DATA constants<>+208(SB)/8, $0x7fdf000000000000
+DATA constants<>+216(SB)/8, $0xffff000000000000
+DATA constants<>+224(SB)/8, $0xbff0000000000000
+DATA constants<>+232(SB)/8, $0xffffffffffffffff
+DATA constants<>+240(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+248(SB)/8, $0xc044000000000000
+DATA constants<>+256(SB)/8, $0x43380000000003fe
+DATA constants<>+264(SB)/8, $0x3fe0000000000000
+DATA constants<>+272(SB)/8, $0xc000000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $280
 
 // func logAVX2(xs []float64)
 // Requires: AVX, AVX2, FMA3
@@ -806,20 +811,20 @@ loop1:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VPSRLQ       $0x20, Y8, Y10
-	VPSRLQ       $0x20, Y9, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
-	VORPD        Y12, Y10, Y10
-	VORPD        Y12, Y11, Y11
-	VBROADCASTSD constants<>+168(SB), Y12
-	VSUBPD       Y12, Y10, Y10
-	VSUBPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+176(SB), Y12
-	VPBLENDD     $0xaa, Y12, Y8, Y8
-	VPBLENDD     $0xaa, Y12, Y9, Y9
-	VADDPD       Y8, Y10, Y8
-	VADDPD       Y9, Y11, Y9
-	VBROADCASTSD constants<>+184(SB), Y10
+	VBROADCASTSD constants<>+160(SB), Y10
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y9, Y12
+	VBROADCASTSD constants<>+168(SB), Y13
+	VORPD        Y13, Y11, Y11
+	VORPD        Y13, Y12, Y12
+	VBROADCASTSD constants<>+176(SB), Y13
+	VSUBPD       Y13, Y11, Y11
+	VSUBPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+184(SB), Y13
+	VPBLENDD     $0xaa, Y13, Y8, Y8
+	VPBLENDD     $0xaa, Y13, Y9, Y9
+	VADDPD       Y8, Y11, Y8
+	VADDPD       Y9, Y12, Y9
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y10, Y9, Y9
 	VBROADCASTSD constants<>+192(SB), Y10
@@ -829,16 +834,18 @@ loop1:
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
 	VPSLLQ       $0x11, Y3, Y9
-	VXORPD       Y0, Y4, Y4
-	VXORPD       Y1, Y5, Y5
 	VXORPD       Y2, Y6, Y6
 	VXORPD       Y3, Y7, Y7
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y5, Y3, Y3
-	VXORPD       Y6, Y0, Y0
-	VXORPD       Y7, Y1, Y1
+	VXORPD       Y0, Y2, Y2
+	VXORPD       Y1, Y3, Y3
+	VXORPD       Y0, Y4, Y4
+	VXORPD       Y1, Y5, Y5
 	VXORPD       Y8, Y4, Y4
 	VXORPD       Y9, Y5, Y5
+	VXORPD       Y6, Y0, Y0
+	VXORPD       Y7, Y1, Y1
 	VPSLLQ       $0x2d, Y6, Y8
 	VPSLLQ       $0x2d, Y7, Y9
 	VPSRLQ       $0x13, Y6, Y6
@@ -882,20 +889,20 @@ loop3:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VPSRLQ       $0x20, Y8, Y10
-	VPSRLQ       $0x20, Y9, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
-	VORPD        Y12, Y10, Y10
-	VORPD        Y12, Y11, Y11
-	VBROADCASTSD constants<>+168(SB), Y12
-	VSUBPD       Y12, Y10, Y10
-	VSUBPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+176(SB), Y12
-	VPBLENDD     $0xaa, Y12, Y8, Y8
-	VPBLENDD     $0xaa, Y12, Y9, Y9
-	VADDPD       Y8, Y10, Y8
-	VADDPD       Y9, Y11, Y9
-	VBROADCASTSD constants<>+184(SB), Y10
+	VBROADCASTSD constants<>+160(SB), Y10
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y9, Y12
+	VBROADCASTSD constants<>+168(SB), Y13
+	VORPD        Y13, Y11, Y11
+	VORPD        Y13, Y12, Y12
+	VBROADCASTSD constants<>+176(SB), Y13
+	VSUBPD       Y13, Y11, Y11
+	VSUBPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+184(SB), Y13
+	VPBLENDD     $0xaa, Y13, Y8, Y8
+	VPBLENDD     $0xaa, Y13, Y9, Y9
+	VADDPD       Y8, Y11, Y8
+	VADDPD       Y9, Y12, Y9
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y10, Y9, Y9
 	VBROADCASTSD constants<>+192(SB), Y10
@@ -905,16 +912,18 @@ loop3:
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
 	VPSLLQ       $0x11, Y3, Y9
-	VXORPD       Y0, Y4, Y4
-	VXORPD       Y1, Y5, Y5
 	VXORPD       Y2, Y6, Y6
 	VXORPD       Y3, Y7, Y7
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y5, Y3, Y3
-	VXORPD       Y6, Y0, Y0
-	VXORPD       Y7, Y1, Y1
+	VXORPD       Y0, Y2, Y2
+	VXORPD       Y1, Y3, Y3
+	VXORPD       Y0, Y4, Y4
+	VXORPD       Y1, Y5, Y5
 	VXORPD       Y8, Y4, Y4
 	VXORPD       Y9, Y5, Y5
+	VXORPD       Y6, Y0, Y0
+	VXORPD       Y7, Y1, Y1
 	VPSLLQ       $0x2d, Y6, Y8
 	VPSLLQ       $0x2d, Y7, Y9
 	VPSRLQ       $0x13, Y6, Y6
@@ -958,20 +967,20 @@ loop5:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VPSRLQ       $0x20, Y8, Y10
-	VPSRLQ       $0x20, Y9, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
-	VORPD        Y12, Y10, Y10
-	VORPD        Y12, Y11, Y11
-	VBROADCASTSD constants<>+168(SB), Y12
-	VSUBPD       Y12, Y10, Y10
-	VSUBPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+176(SB), Y12
-	VPBLENDD     $0xaa, Y12, Y8, Y8
-	VPBLENDD     $0xaa, Y12, Y9, Y9
-	VADDPD       Y8, Y10, Y8
-	VADDPD       Y9, Y11, Y9
-	VBROADCASTSD constants<>+184(SB), Y10
+	VBROADCASTSD constants<>+160(SB), Y10
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y9, Y12
+	VBROADCASTSD constants<>+168(SB), Y13
+	VORPD        Y13, Y11, Y11
+	VORPD        Y13, Y12, Y12
+	VBROADCASTSD constants<>+176(SB), Y13
+	VSUBPD       Y13, Y11, Y11
+	VSUBPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+184(SB), Y13
+	VPBLENDD     $0xaa, Y13, Y8, Y8
+	VPBLENDD     $0xaa, Y13, Y9, Y9
+	VADDPD       Y8, Y11, Y8
+	VADDPD       Y9, Y12, Y9
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y10, Y9, Y9
 	VBROADCASTSD constants<>+192(SB), Y10
@@ -981,16 +990,18 @@ loop5:
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
 	VPSLLQ       $0x11, Y3, Y9
-	VXORPD       Y0, Y4, Y4
-	VXORPD       Y1, Y5, Y5
 	VXORPD       Y2, Y6, Y6
 	VXORPD       Y3, Y7, Y7
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y5, Y3, Y3
-	VXORPD       Y6, Y0, Y0
-	VXORPD       Y7, Y1, Y1
+	VXORPD       Y0, Y2, Y2
+	VXORPD       Y1, Y3, Y3
+	VXORPD       Y0, Y4, Y4
+	VXORPD       Y1, Y5, Y5
 	VXORPD       Y8, Y4, Y4
 	VXORPD       Y9, Y5, Y5
+	VXORPD       Y6, Y0, Y0
+	VXORPD       Y7, Y1, Y1
 	VPSLLQ       $0x2d, Y6, Y8
 	VPSLLQ       $0x2d, Y7, Y9
 	VPSRLQ       $0x13, Y6, Y6
@@ -1034,20 +1045,20 @@ loop7:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VPSRLQ       $0x20, Y8, Y10
-	VPSRLQ       $0x20, Y9, Y11
-	VBROADCASTSD constants<>+160(SB), Y12
-	VORPD        Y12, Y10, Y10
-	VORPD        Y12, Y11, Y11
-	VBROADCASTSD constants<>+168(SB), Y12
-	VSUBPD       Y12, Y10, Y10
-	VSUBPD       Y12, Y11, Y11
-	VBROADCASTSD constants<>+176(SB), Y12
-	VPBLENDD     $0xaa, Y12, Y8, Y8
-	VPBLENDD     $0xaa, Y12, Y9, Y9
-	VADDPD       Y8, Y10, Y8
-	VADDPD       Y9, Y11, Y9
-	VBROADCASTSD constants<>+184(SB), Y10
+	VBROADCASTSD constants<>+160(SB), Y10
+	VPSRLQ       $0x20, Y8, Y11
+	VPSRLQ       $0x20, Y9, Y12
+	VBROADCASTSD constants<>+168(SB), Y13
+	VORPD        Y13, Y11, Y11
+	VORPD        Y13, Y12, Y12
+	VBROADCASTSD constants<>+176(SB), Y13
+	VSUBPD       Y13, Y11, Y11
+	VSUBPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+184(SB), Y13
+	VPBLENDD     $0xaa, Y13, Y8, Y8
+	VPBLENDD     $0xaa, Y13, Y9, Y9
+	VADDPD       Y8, Y11, Y8
+	VADDPD       Y9, Y12, Y9
 	VADDPD       Y10, Y8, Y8
 	VADDPD       Y10, Y9, Y9
 	VBROADCASTSD constants<>+192(SB), Y10
@@ -1057,16 +1068,18 @@ loop7:
 	VMOVUPD      Y9, 32(CX)
 	VPSLLQ       $0x11, Y2, Y8
 	VPSLLQ       $0x11, Y3, Y9
-	VXORPD       Y0, Y4, Y4
-	VXORPD       Y1, Y5, Y5
 	VXORPD       Y2, Y6, Y6
 	VXORPD       Y3, Y7, Y7
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y5, Y3, Y3
-	VXORPD       Y6, Y0, Y0
-	VXORPD       Y7, Y1, Y1
+	VXORPD       Y0, Y2, Y2
+	VXORPD       Y1, Y3, Y3
+	VXORPD       Y0, Y4, Y4
+	VXORPD       Y1, Y5, Y5
 	VXORPD       Y8, Y4, Y4
 	VXORPD       Y9, Y5, Y5
+	VXORPD       Y6, Y0, Y0
+	VXORPD       Y7, Y1, Y1
 	VPSLLQ       $0x2d, Y6, Y8
 	VPSLLQ       $0x2d, Y7, Y9
 	VPSRLQ       $0x13, Y6, Y6
@@ -1130,20 +1143,16 @@ loop1:
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
+	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z20
-	VMULPD       Z20, Z16, Z16
-	VMULPD       Z20, Z17, Z17
-	VMULPD       Z20, Z18, Z18
-	VMULPD       Z20, Z19, Z19
-	VBROADCASTSD constants<>+184(SB), Z20
-	VADDPD       Z20, Z16, Z16
-	VADDPD       Z20, Z17, Z17
-	VADDPD       Z20, Z18, Z18
-	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+200(SB), Z21
+	VFMADD213PD  Z20, Z21, Z16
+	VFMADD213PD  Z20, Z21, Z17
+	VFMADD213PD  Z20, Z21, Z18
+	VFMADD213PD  Z20, Z21, Z19
 	VBROADCASTSD constants<>+192(SB), Z20
 	VMINPD       Z20, Z16, Z16
 	VMINPD       Z20, Z17, Z17
@@ -1157,26 +1166,22 @@ loop1:
 	VPSLLQ       $0x11, Z5, Z17
 	VPSLLQ       $0x11, Z6, Z18
 	VPSLLQ       $0x11, Z7, Z19
-	VXORPD       Z0, Z8, Z8
-	VXORPD       Z1, Z9, Z9
-	VXORPD       Z2, Z10, Z10
-	VXORPD       Z3, Z11, Z11
 	VXORPD       Z4, Z12, Z12
 	VXORPD       Z5, Z13, Z13
 	VXORPD       Z6, Z14, Z14
 	VXORPD       Z7, Z15, Z15
-	VXORPD       Z8, Z4, Z4
-	VXORPD       Z9, Z5, Z5
-	VXORPD       Z10, Z6, Z6
-	VXORPD       Z11, Z7, Z7
+	VPTERNLOGQ   $0x96, Z0, Z8, Z4
+	VPTERNLOGQ   $0x96, Z1, Z9, Z5
+	VPTERNLOGQ   $0x96, Z2, Z10, Z6
+	VPTERNLOGQ   $0x96, Z3, Z11, Z7
+	VPTERNLOGQ   $0x96, Z16, Z0, Z8
+	VPTERNLOGQ   $0x96, Z17, Z1, Z9
+	VPTERNLOGQ   $0x96, Z18, Z2, Z10
+	VPTERNLOGQ   $0x96, Z19, Z3, Z11
 	VXORPD       Z12, Z0, Z0
 	VXORPD       Z13, Z1, Z1
 	VXORPD       Z14, Z2, Z2
 	VXORPD       Z15, Z3, Z3
-	VXORPD       Z16, Z8, Z8
-	VXORPD       Z17, Z9, Z9
-	VXORPD       Z18, Z10, Z10
-	VXORPD       Z19, Z11, Z11
 	VPROLQ       $0x2d, Z12, Z12
 	VPROLQ       $0x2d, Z13, Z13
 	VPROLQ       $0x2d, Z14, Z14
@@ -1206,6 +1211,368 @@ test2:
 	VMOVUPD Z13, 832(AX)
 	VMOVUPD Z14, 896(AX)
 	VMOVUPD Z15, 960(AX)
+	VZEROUPPER
+	RET
+
+// func powerAVX2(xs []float64, w *Power)
+// Requires: AVX, AVX2, FMA3
+TEXT ·powerAVX2(SB), NOSPLIT, $0-32
+	MOVQ w+24(FP), AX
+	MOVQ xs_base+0(FP), CX
+	MOVQ xs_len+8(FP), DX
+	LEAQ (CX)(DX*8), DX
+	JMP  test2
+
+loop1:
+	VMOVUPD      (CX), Y0
+	VMOVUPD      32(CX), Y1
+	VPSRLQ       $0x30, Y0, Y2
+	VPSRLQ       $0x30, Y1, Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VANDPD       Y5, Y0, Y6
+	VANDPD       Y5, Y1, Y5
+	VPSUBQ       Y6, Y4, Y6
+	VPSUBQ       Y5, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VFMADD213PD  Y5, Y0, Y6
+	VFMADD213PD  Y5, Y1, Y4
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+232(SB), Y1
+	VGATHERQPD   Y1, Power_steps-122624(AX)(Y2*8), Y0
+	VMOVAPD      Y2, Y1
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+232(SB), Y2
+	VGATHERQPD   Y2, Power_steps-122624(AX)(Y3*8), Y1
+	VMOVAPD      Y3, Y2
+	VMOVAPD      Y6, Y2
+	VMOVAPD      Y4, Y3
+	VBROADCASTSD Power_series+48(AX), Y5
+	VBROADCASTSD Power_series+40(AX), Y7
+	VFMADD213PD  Y7, Y5, Y2
+	VFMADD213PD  Y7, Y5, Y3
+	VBROADCASTSD Power_series+32(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD Power_series+24(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD Power_series+16(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD Power_series+8(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD Power_series+0(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VMULPD       Y6, Y0, Y5
+	VMULPD       Y4, Y1, Y4
+	VBROADCASTSD Power_shift+0(AX), Y6
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y6, Y1, Y1
+	VFMADD213PD  Y0, Y5, Y2
+	VFMADD213PD  Y1, Y4, Y3
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y3, 32(CX)
+	ADDQ         $0x00000040, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func powerAVX512(xs []float64, w *Power)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·powerAVX512(SB), NOSPLIT, $0-32
+	MOVQ w+24(FP), AX
+	MOVQ xs_base+0(FP), CX
+	MOVQ xs_len+8(FP), DX
+	LEAQ (CX)(DX*8), DX
+	JMP  test2
+
+loop1:
+	VMOVUPD      (CX), Z0
+	VMOVUPD      64(CX), Z1
+	VMOVUPD      128(CX), Z2
+	VMOVUPD      192(CX), Z3
+	VPSRLQ       $0x30, Z0, Z4
+	VPSRLQ       $0x30, Z1, Z5
+	VPSRLQ       $0x30, Z2, Z6
+	VPSRLQ       $0x30, Z3, Z7
+	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z9
+	VANDPD       Z9, Z0, Z10
+	VANDPD       Z9, Z1, Z11
+	VANDPD       Z9, Z2, Z12
+	VANDPD       Z9, Z3, Z9
+	VPSUBQ       Z10, Z8, Z10
+	VPSUBQ       Z11, Z8, Z11
+	VPSUBQ       Z12, Z8, Z12
+	VPSUBQ       Z9, Z8, Z8
+	VBROADCASTSD constants<>+224(SB), Z9
+	VFMADD213PD  Z9, Z0, Z10
+	VFMADD213PD  Z9, Z1, Z11
+	VFMADD213PD  Z9, Z2, Z12
+	VFMADD213PD  Z9, Z3, Z8
+	VMOVUPD      Power_fine+0(AX), Z9
+	VPERMI2PD    Power_fine+64(AX), Z9, Z4
+	VPERMI2PD    Power_fine+64(AX), Z9, Z5
+	VPERMI2PD    Power_fine+64(AX), Z9, Z6
+	VPERMI2PD    Power_fine+64(AX), Z9, Z7
+	VPSRLQ       $0x34, Z0, Z9
+	VPSRLQ       $0x34, Z1, Z13
+	VPSRLQ       $0x34, Z2, Z14
+	VPSRLQ       $0x34, Z3, Z15
+	VMOVUPD      Power_middle+0(AX), Z16
+	VPERMI2PD    Power_middle+64(AX), Z16, Z9
+	VPERMI2PD    Power_middle+64(AX), Z16, Z13
+	VPERMI2PD    Power_middle+64(AX), Z16, Z14
+	VPERMI2PD    Power_middle+64(AX), Z16, Z15
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z13, Z5, Z5
+	VMULPD       Z14, Z6, Z6
+	VMULPD       Z15, Z7, Z7
+	VPSRLQ       $0x38, Z0, Z0
+	VPSRLQ       $0x38, Z1, Z1
+	VPSRLQ       $0x38, Z2, Z2
+	VPSRLQ       $0x38, Z3, Z3
+	VPERMPD      Power_coarse+0(AX), Z0, Z0
+	VPERMPD      Power_coarse+0(AX), Z1, Z1
+	VPERMPD      Power_coarse+0(AX), Z2, Z2
+	VPERMPD      Power_coarse+0(AX), Z3, Z3
+	VMULPD       Z0, Z4, Z0
+	VMULPD       Z1, Z5, Z1
+	VMULPD       Z2, Z6, Z2
+	VMULPD       Z3, Z7, Z3
+	VMOVAPD      Z10, Z4
+	VMOVAPD      Z11, Z5
+	VMOVAPD      Z12, Z6
+	VMOVAPD      Z8, Z7
+	VBROADCASTSD Power_series+48(AX), Z9
+	VBROADCASTSD Power_series+40(AX), Z13
+	VFMADD213PD  Z13, Z9, Z4
+	VFMADD213PD  Z13, Z9, Z5
+	VFMADD213PD  Z13, Z9, Z6
+	VFMADD213PD  Z13, Z9, Z7
+	VBROADCASTSD Power_series+32(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD Power_series+24(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD Power_series+16(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD Power_series+8(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD Power_series+0(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VMULPD       Z10, Z0, Z9
+	VMULPD       Z11, Z1, Z10
+	VMULPD       Z12, Z2, Z11
+	VMULPD       Z8, Z3, Z8
+	VBROADCASTSD Power_shift+0(AX), Z12
+	VADDPD       Z12, Z0, Z0
+	VADDPD       Z12, Z1, Z1
+	VADDPD       Z12, Z2, Z2
+	VADDPD       Z12, Z3, Z3
+	VFMADD213PD  Z0, Z9, Z4
+	VFMADD213PD  Z1, Z10, Z5
+	VFMADD213PD  Z2, Z11, Z6
+	VFMADD213PD  Z3, Z8, Z7
+	VMOVUPD      Z4, (CX)
+	VMOVUPD      Z5, 64(CX)
+	VMOVUPD      Z6, 128(CX)
+	VMOVUPD      Z7, 192(CX)
+	ADDQ         $0x00000100, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func exponentialAVX2(xs []float64, t *logTable, mean float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·exponentialAVX2(SB), NOSPLIT, $0-40
+	MOVQ t+24(FP), AX
+	MOVQ xs_base+0(FP), CX
+	MOVQ xs_len+8(FP), DX
+	LEAQ (CX)(DX*8), DX
+	JMP  test2
+
+loop1:
+	VMOVUPD      (CX), Y0
+	VMOVUPD      32(CX), Y1
+	VPSRLQ       $0x30, Y0, Y2
+	VPSRLQ       $0x30, Y1, Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VANDPD       Y5, Y0, Y6
+	VANDPD       Y5, Y1, Y5
+	VPSUBQ       Y6, Y4, Y6
+	VPSUBQ       Y5, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VFMADD213PD  Y5, Y0, Y6
+	VFMADD213PD  Y5, Y1, Y4
+	VBROADCASTSD constants<>+88(SB), Y0
+	VBROADCASTSD constants<>+232(SB), Y1
+	VGATHERQPD   Y1, logTable_steps-122624(AX)(Y2*8), Y0
+	VMOVAPD      Y2, Y1
+	VBROADCASTSD constants<>+88(SB), Y1
+	VBROADCASTSD constants<>+232(SB), Y2
+	VGATHERQPD   Y2, logTable_steps-122624(AX)(Y3*8), Y1
+	VMOVAPD      Y3, Y2
+	VMOVAPD      Y6, Y2
+	VMOVAPD      Y4, Y3
+	VBROADCASTSD logTable_series+48(AX), Y5
+	VBROADCASTSD logTable_series+40(AX), Y7
+	VFMADD213PD  Y7, Y5, Y2
+	VFMADD213PD  Y7, Y5, Y3
+	VBROADCASTSD logTable_series+32(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD logTable_series+24(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD logTable_series+16(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD logTable_series+8(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VBROADCASTSD logTable_series+0(AX), Y5
+	VFMADD213PD  Y5, Y6, Y2
+	VFMADD213PD  Y5, Y4, Y3
+	VFMADD213PD  Y0, Y6, Y2
+	VFMADD213PD  Y1, Y4, Y3
+	VBROADCASTSD mean+32(FP), Y0
+	VMULPD       Y0, Y2, Y1
+	VMULPD       Y0, Y3, Y0
+	VMOVUPD      Y1, (CX)
+	VMOVUPD      Y0, 32(CX)
+	ADDQ         $0x00000040, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
+	VZEROUPPER
+	RET
+
+// func exponentialAVX512(xs []float64, t *logTable, mean float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·exponentialAVX512(SB), NOSPLIT, $0-40
+	MOVQ t+24(FP), AX
+	MOVQ xs_base+0(FP), CX
+	MOVQ xs_len+8(FP), DX
+	LEAQ (CX)(DX*8), DX
+	JMP  test2
+
+loop1:
+	VMOVUPD      (CX), Z0
+	VMOVUPD      64(CX), Z1
+	VMOVUPD      128(CX), Z2
+	VMOVUPD      192(CX), Z3
+	VPSRLQ       $0x30, Z0, Z4
+	VPSRLQ       $0x30, Z1, Z5
+	VPSRLQ       $0x30, Z2, Z6
+	VPSRLQ       $0x30, Z3, Z7
+	VBROADCASTSD constants<>+208(SB), Z8
+	VBROADCASTSD constants<>+216(SB), Z9
+	VANDPD       Z9, Z0, Z10
+	VANDPD       Z9, Z1, Z11
+	VANDPD       Z9, Z2, Z12
+	VANDPD       Z9, Z3, Z9
+	VPSUBQ       Z10, Z8, Z10
+	VPSUBQ       Z11, Z8, Z11
+	VPSUBQ       Z12, Z8, Z12
+	VPSUBQ       Z9, Z8, Z8
+	VBROADCASTSD constants<>+224(SB), Z9
+	VFMADD213PD  Z9, Z0, Z10
+	VFMADD213PD  Z9, Z1, Z11
+	VFMADD213PD  Z9, Z2, Z12
+	VFMADD213PD  Z9, Z3, Z8
+	VMOVUPD      logTable_fine+0(AX), Z9
+	VPERMI2PD    logTable_fine+64(AX), Z9, Z4
+	VPERMI2PD    logTable_fine+64(AX), Z9, Z5
+	VPERMI2PD    logTable_fine+64(AX), Z9, Z6
+	VPERMI2PD    logTable_fine+64(AX), Z9, Z7
+	VGETEXPPD    Z0, Z0
+	VGETEXPPD    Z1, Z1
+	VGETEXPPD    Z2, Z2
+	VGETEXPPD    Z3, Z3
+	VBROADCASTSD constants<>+240(SB), Z9
+	VFMADD213PD  Z4, Z9, Z0
+	VFMADD213PD  Z5, Z9, Z1
+	VFMADD213PD  Z6, Z9, Z2
+	VFMADD213PD  Z7, Z9, Z3
+	VMOVAPD      Z10, Z4
+	VMOVAPD      Z11, Z5
+	VMOVAPD      Z12, Z6
+	VMOVAPD      Z8, Z7
+	VBROADCASTSD logTable_series+48(AX), Z9
+	VBROADCASTSD logTable_series+40(AX), Z13
+	VFMADD213PD  Z13, Z9, Z4
+	VFMADD213PD  Z13, Z9, Z5
+	VFMADD213PD  Z13, Z9, Z6
+	VFMADD213PD  Z13, Z9, Z7
+	VBROADCASTSD logTable_series+32(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD logTable_series+24(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD logTable_series+16(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD logTable_series+8(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VBROADCASTSD logTable_series+0(AX), Z9
+	VFMADD213PD  Z9, Z10, Z4
+	VFMADD213PD  Z9, Z11, Z5
+	VFMADD213PD  Z9, Z12, Z6
+	VFMADD213PD  Z9, Z8, Z7
+	VFMADD213PD  Z0, Z10, Z4
+	VFMADD213PD  Z1, Z11, Z5
+	VFMADD213PD  Z2, Z12, Z6
+	VFMADD213PD  Z3, Z8, Z7
+	VBROADCASTSD mean+32(FP), Z0
+	VMULPD       Z0, Z4, Z1
+	VMULPD       Z0, Z5, Z2
+	VMULPD       Z0, Z6, Z3
+	VMULPD       Z0, Z7, Z0
+	VMOVUPD      Z1, (CX)
+	VMOVUPD      Z2, 64(CX)
+	VMOVUPD      Z3, 128(CX)
+	VMOVUPD      Z0, 192(CX)
+	ADDQ         $0x00000100, CX
+
+test2:
+	CMPQ CX, DX
+	JB   loop1
 	VZEROUPPER
 	RET
 
@@ -1435,18 +1802,18 @@ loop1:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VBROADCASTSD constants<>+112(SB), Y2
-	VBROADCASTSD constants<>+208(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VMAXPD       Y0, Y3, Y0
 	VMAXPD       Y1, Y3, Y1
 	VMINPD       Y0, Y2, Y0
 	VMINPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VMOVAPD      Y2, Y4
 	VMOVAPD      Y2, Y2
 	VFMADD213PD  Y3, Y0, Y4
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VSUBPD       Y3, Y4, Y5
 	VSUBPD       Y3, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y6
@@ -1493,7 +1860,7 @@ loop1:
 	VFMADD213PD  Y3, Y1, Y6
 	VPSLLQ       $0x34, Y4, Y0
 	VPSLLQ       $0x34, Y2, Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y0, Y3
 	VSUBPD       Y2, Y1, Y2
 	VFMADD213PD  Y3, Y0, Y9
@@ -1528,7 +1895,7 @@ loop1:
 	VMOVUPD      128(AX), Z2
 	VMOVUPD      192(AX), Z3
 	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+208(SB), Z5
+	VBROADCASTSD constants<>+248(SB), Z5
 	VMAXPD       Z0, Z5, Z0
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z5, Z2
@@ -1538,7 +1905,7 @@ loop1:
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
 	VBROADCASTSD constants<>+128(SB), Z4
-	VBROADCASTSD constants<>+216(SB), Z5
+	VBROADCASTSD constants<>+256(SB), Z5
 	VMOVAPD      Z4, Z6
 	VMOVAPD      Z4, Z7
 	VMOVAPD      Z4, Z8
@@ -1547,7 +1914,7 @@ loop1:
 	VFMADD213PD  Z5, Z1, Z7
 	VFMADD213PD  Z5, Z2, Z8
 	VFMADD213PD  Z5, Z3, Z4
-	VBROADCASTSD constants<>+216(SB), Z5
+	VBROADCASTSD constants<>+256(SB), Z5
 	VSUBPD       Z5, Z6, Z9
 	VSUBPD       Z5, Z7, Z10
 	VSUBPD       Z5, Z8, Z11
@@ -1628,7 +1995,7 @@ loop1:
 	VPSLLQ       $0x34, Z7, Z1
 	VPSLLQ       $0x34, Z8, Z2
 	VPSLLQ       $0x34, Z4, Z3
-	VBROADCASTSD constants<>+224(SB), Z4
+	VBROADCASTSD constants<>+264(SB), Z4
 	VSUBPD       Z4, Z0, Z5
 	VSUBPD       Z4, Z1, Z6
 	VSUBPD       Z4, Z2, Z7
@@ -1706,11 +2073,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      256(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -1769,11 +2136,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      288(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -1832,11 +2199,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      320(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -1895,11 +2262,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      352(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -1958,11 +2325,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      384(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -2021,11 +2388,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      416(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -2084,11 +2451,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      448(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -2147,11 +2514,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      480(DX), Y1
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -2256,14 +2623,14 @@ loop1:
 	VBROADCASTSD constants<>+72(SB), Z2
 	VFMADD213PD  Z14, Z2, Z0
 	VFMADD213PD  Z11, Z2, Z1
-	VBROADCASTSD constants<>+232(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VSQRTPD      Z0, Z0
 	VSQRTPD      Z1, Z1
 	VMOVUPD      256(DX), Z2
 	VMOVUPD      320(DX), Z3
-	VBROADCASTSD constants<>+224(SB), Z4
+	VBROADCASTSD constants<>+264(SB), Z4
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z4, Z3, Z3
 	VMULPD       Z2, Z2, Z4
@@ -2365,14 +2732,14 @@ loop1:
 	VBROADCASTSD constants<>+72(SB), Z2
 	VFMADD213PD  Z14, Z2, Z0
 	VFMADD213PD  Z11, Z2, Z1
-	VBROADCASTSD constants<>+232(SB), Z2
+	VBROADCASTSD constants<>+272(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VSQRTPD      Z0, Z0
 	VSQRTPD      Z1, Z1
 	VMOVUPD      384(DX), Z2
 	VMOVUPD      448(DX), Z3
-	VBROADCASTSD constants<>+224(SB), Z4
+	VBROADCASTSD constants<>+264(SB), Z4
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z4, Z3, Z3
 	VMULPD       Z2, Z2, Z4

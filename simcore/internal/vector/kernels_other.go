@@ -32,6 +32,14 @@ func uniform(_ InstructionSet, s *Strands, dst []float64) {
 	uniformGo(s, dst)
 }
 
+func power(_ InstructionSet, xs []float64, w *Power) {
+	powerGo(xs, w)
+}
+
+func exponential(_ InstructionSet, xs []float64, t *logTable, mean float64) {
+	exponentialGo(xs, t, mean)
+}
+
 func scaledLog(_ InstructionSet, xs []float64, scale float64) {
 	scaledLogGo(xs, scale)
 }

@@ -2,6 +2,7 @@ package vector
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -64,6 +65,8 @@ func blockCases() map[string]blockCase {
 		"ScaledLog":   {uniforms, func(xs []float64) { ScaledLog(xs, -0.4) }},
 		"AffineExpm1": {anyNumbers, func(xs []float64) { AffineExpm1(xs, 1.3, 0.1) }},
 		"BoxMuller":   {uniforms, func(xs []float64) { BoxMuller(xs, pairs) }},
+		"Power":       {uniforms, func(xs []float64) { testStrands().Power(xs, NewPower(0.4, 1.3, 0.1)) }},
+		"Exponential": {uniforms, func(xs []float64) { testStrands().Exponential(xs, 0.4) }},
 		"Uniform": {uniforms, func(xs []float64) {
 			s, half := testStrands(), wholeRows(xs[:len(xs)/2])
 			s.Uniform(xs[:half])
@@ -121,6 +124,20 @@ func TestUniformStaysInsideTheUnitInterval(t *testing.T) {
 	}
 	if step := unitInterval(1) - unitInterval(0); step != 0x1p-64 {
 		t.Errorf("the smallest two are %x apart", step)
+	}
+}
+
+// The first output of the state (0, 1, 2, n) is n, rotated left by 23 bits.
+func TestPowerHoldsAtEveryExponent(t *testing.T) {
+	for bit := range 64 {
+		s, xs := testStrands(), make([]float64, Width)
+		s.Set(1, Xoshiro{0, 1, 2, bits.RotateLeft64(1<<bit, -23)})
+		s.Power(xs, NewPower(0.7, 2, 2))
+		for i, u := range []float64{0x1p-65, unitInterval(1 << bit)} {
+			if want := 2 * math.Pow(u, -0.7); !(math.Abs(xs[i]/want-1) < 1e-9) {
+				t.Errorf("at u = %x: got %v, want %v", u, xs[i], want)
+			}
+		}
 	}
 }
 

@@ -37,6 +37,29 @@ func (b *Builder) Gather(table operand.Mem, indices Value) Value {
 	})
 }
 
+// Permutes reports whether there are Permute8, Permute16 and Exponent, which are far quicker than Gather.
+func (b *Builder) Permutes() bool { return b.avx512 }
+
+// Exponent returns the floor of the binary logarithm.
+func (b *Builder) Exponent(x Value) Value {
+	return b.each(func(i int, dst reg.Register) { b.VGETEXPPD(x[i], dst) })
+}
+
+// Permute8 returns the words of a table at the indices, modulo 8.
+func (b *Builder) Permute8(table operand.Mem, indices Value) Value {
+	return b.each(func(i int, dst reg.Register) { b.VPERMPD(table, indices[i], dst) })
+}
+
+// Permute16 is the same modulo 16. It overwrites the indices.
+func (b *Builder) Permute16(table operand.Mem, indices Value) Value {
+	first := b.register()
+	b.VMOVUPD(table, first)
+	for _, index := range indices {
+		b.VPERMI2PD(table.Offset(b.registerBytes()), first, index)
+	}
+	return indices
+}
+
 // Scatter stores a value in a table at the indices, both taken from memory. It moves one word at a
 // time, because AVX2 has no such instruction and that of AVX-512 is no faster.
 func (b *Builder) Scatter(table, indices, value operand.Mem) {

@@ -73,6 +73,20 @@ func (b *Builder) span(base, length reg.Register) Slice {
 	return Slice{operand.Mem{Base: base}, length}
 }
 
+// Row is a cursor over the row at an address.
+func (b *Builder) Row(at operand.Mem) Slice {
+	end := b.GP64()
+	b.LEAQ(at.Offset(RowBytes), end)
+	return Slice{at, end}
+}
+
+// AtDepth emits body with another number of registers to a Value.
+func (b *Builder) AtDepth(depth int, body func()) {
+	depth, b.depth = b.depth, depth
+	body()
+	b.depth = depth
+}
+
 // From returns a second cursor over s, some bytes further on.
 func (b *Builder) From(s Slice, bytes int) Slice {
 	base := b.GP64()

@@ -56,15 +56,10 @@ func (b *Builder) Keep(m Mask, x Value) Value {
 	return b.And(Value(m), x)
 }
 
-// Both returns m && n.
-func (b *Builder) Both(m, n Mask) Mask {
+// MinOrZero is Keep of Min.
+func (b *Builder) MinOrZero(m Mask, x, y Value) Value {
 	if !b.avx512 {
-		return Mask(b.And(Value(m), Value(n)))
+		return b.Keep(m, b.Min(x, y))
 	}
-	both := make(Mask, b.depth)
-	for i := range both {
-		both[i] = b.K()
-		b.KANDB(m[i], n[i], both[i])
-	}
-	return both
+	return b.each(func(i int, dst reg.Register) { b.VMINPD_Z(y[i], x[i], m[i], dst) })
 }

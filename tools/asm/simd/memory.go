@@ -40,17 +40,25 @@ func (b *Builder) Holding(rows []operand.Mem, body func()) {
 		body()
 		return
 	}
-	held := map[operand.Mem]Value{}
-	eachValue := func(do func(at operand.Mem)) {
-		for _, row := range rows {
-			b.Columns(func(offset int) { do(row.Offset(offset)) })
-		}
+	var values []operand.Mem
+	for _, row := range rows {
+		b.Columns(func(offset int) { values = append(values, row.Offset(offset)) })
 	}
-	eachValue(func(at operand.Mem) { held[at] = b.Read(at) })
+	b.HoldingValues(values, body)
+}
+
+// HoldingValues is Holding for single values, for which there must be registers.
+func (b *Builder) HoldingValues(values []operand.Mem, body func()) {
+	held := map[operand.Mem]Value{}
+	for _, at := range values {
+		held[at] = b.Read(at)
+	}
 	b.held = held
 	body()
 	b.held = nil
-	eachValue(func(at operand.Mem) { b.Write(at, held[at]) })
+	for _, at := range values {
+		b.Write(at, held[at])
+	}
 }
 
 // Accumulate adds x to the sums in memory where m holds. No sum may be -0.

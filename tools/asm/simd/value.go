@@ -133,11 +133,30 @@ func (b *Builder) AddInt(x, y Value) Value { return b.binary(b.VPADDQ, x, y) }
 // SubInt returns x - y for integers.
 func (b *Builder) SubInt(x, y Value) Value { return b.binary(b.VPSUBQ, x, y) }
 
+// MinInt returns the lesser of signed integers, which more of the CPU's units can do than Min. It needs AVX-512.
+func (b *Builder) MinInt(x, y Value) Value { return b.binary(b.VPMINSQ, x, y) }
+
+// MaxInt returns the greater.
+func (b *Builder) MaxInt(x, y Value) Value { return b.binary(b.VPMAXSQ, x, y) }
+
 // And returns x & y.
 func (b *Builder) And(x, y Value) Value { return b.binary(b.VANDPD, x, y) }
 
 // Or returns x | y.
 func (b *Builder) Or(x, y Value) Value { return b.binary(b.VORPD, x, y) }
+
+// XorBothInto sets variable ^= x ^ y.
+func (b *Builder) XorBothInto(variable, x, y Value) {
+	if !b.avx512 {
+		b.XorInto(variable, x)
+		b.XorInto(variable, y)
+		return
+	}
+	const parity = 0x96
+	for i := range x {
+		b.VPTERNLOGQ(operand.U8(parity), y[i], x[i], variable[i])
+	}
+}
 
 // XorInto sets variable ^= x.
 func (b *Builder) XorInto(variable, x Value) {
@@ -160,14 +179,14 @@ func (b *Builder) RotateLeft(x Value, n uint8) Value {
 	return b.Or(b.ShiftLeft(x, n), b.ShiftRight(x, 64-n))
 }
 
-// Fraction returns the unsigned integer x over 2^64, correctly rounded.
-func (b *Builder) Fraction(x Value) Value {
+// Fraction returns the unsigned integer x over 2^64, correctly rounded, plus y.
+func (b *Builder) Fraction(x, y Value) Value {
 	if b.avx512 {
-		return b.Mul(b.each(func(i int, dst reg.Register) { b.VCVTUQQ2PD(x[i], dst) }), b.Const(0x1p-64))
+		return b.FMA(b.each(func(i int, dst reg.Register) { b.VCVTUQQ2PD(x[i], dst) }), b.Const(0x1p-64), y)
 	}
 	// Each half of x is placed in the mantissa of a power of two.
 	high := b.Sub(b.Or(b.ShiftRight(x, 32), b.Const(0x1p20)), b.Const(0x1p20+0x1p-12))
 	const highHalves = 0b10101010
 	power := b.Const(0x1p-12)
-	return b.Add(high, b.each(func(i int, dst reg.Register) { b.VPBLENDD(operand.U8(highHalves), power[i], x[i], dst) }))
+	return b.Add(b.Add(high, b.each(func(i int, dst reg.Register) { b.VPBLENDD(operand.U8(highHalves), power[i], x[i], dst) })), y)
 }

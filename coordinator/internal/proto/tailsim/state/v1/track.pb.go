@@ -192,7 +192,9 @@ type Round struct {
 	// Whether each replication's two batches are its halves, the first of which is added to the early blocks too.
 	Halves bool `protobuf:"varint,11,opt,name=halves,proto3" json:"halves,omitempty"`
 	// Whether the round's blocks come after those that the track has, which stay.
-	Appends       bool `protobuf:"varint,12,opt,name=appends,proto3" json:"appends,omitempty"`
+	Appends bool `protobuf:"varint,12,opt,name=appends,proto3" json:"appends,omitempty"`
+	// Each unit's warm-up is longer by its own share of this many arrivals.
+	Stagger       uint64 `protobuf:"varint,13,opt,name=stagger,proto3" json:"stagger,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -311,6 +313,13 @@ func (x *Round) GetAppends() bool {
 	return false
 }
 
+func (x *Round) GetStagger() uint64 {
+	if x != nil {
+		return x.Stagger
+	}
+	return 0
+}
+
 // What a point's earlier rounds have shown.
 type Findings struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -349,7 +358,15 @@ type Findings struct {
 	// Times that measured data were dropped for a longer warm-up.
 	Lengthenings uint32 `protobuf:"varint,17,opt,name=lengthenings,proto3" json:"lengthenings,omitempty"`
 	// If the model rests nearer the opposite start, the customers at each node of that start. Otherwise zero.
-	Backlog       uint32 `protobuf:"varint,19,opt,name=backlog,proto3" json:"backlog,omitempty"`
+	Backlog uint32 `protobuf:"varint,19,opt,name=backlog,proto3" json:"backlog,omitempty"`
+	// Whether every other measured replication starts otherwise, since the pilot could not show that the start makes no difference.
+	Alternate bool `protobuf:"varint,20,opt,name=alternate,proto3" json:"alternate,omitempty"`
+	// The backlog that those start with, in customers at each node.
+	OtherBacklog uint32 `protobuf:"varint,21,opt,name=other_backlog,json=otherBacklog,proto3" json:"other_backlog,omitempty"`
+	// Whether the replications swing in step, so that they must be measured from different times.
+	Beats bool `protobuf:"varint,22,opt,name=beats,proto3" json:"beats,omitempty"`
+	// If the plain runs keep control variates, the mean wait at each node that they follow, and zero at the others.
+	Controls      []float64 `protobuf:"fixed64,23,rep,packed,name=controls,proto3" json:"controls,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -508,6 +525,34 @@ func (x *Findings) GetBacklog() uint32 {
 		return x.Backlog
 	}
 	return 0
+}
+
+func (x *Findings) GetAlternate() bool {
+	if x != nil {
+		return x.Alternate
+	}
+	return false
+}
+
+func (x *Findings) GetOtherBacklog() uint32 {
+	if x != nil {
+		return x.OtherBacklog
+	}
+	return 0
+}
+
+func (x *Findings) GetBeats() bool {
+	if x != nil {
+		return x.Beats
+	}
+	return false
+}
+
+func (x *Findings) GetControls() []float64 {
+	if x != nil {
+		return x.Controls
+	}
+	return nil
 }
 
 // The fields of Findings that only format 1 has.
@@ -937,7 +982,7 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\freplications\x18\x04 \x01(\x04R\freplications\x122\n" +
 	"\vrare_blocks\x18\x05 \x03(\v2\x11.tailsim.v1.TallyR\n" +
 	"rareBlocks\x124\n" +
-	"\fearly_blocks\x18\x06 \x03(\v2\x11.tailsim.v1.TallyR\vearlyBlocks\"\xff\x02\n" +
+	"\fearly_blocks\x18\x06 \x03(\v2\x11.tailsim.v1.TallyR\vearlyBlocks\"\x99\x03\n" +
 	"\x05Round\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12\x14\n" +
 	"\x05units\x18\x02 \x01(\x04R\x05units\x12/\n" +
@@ -955,7 +1000,8 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	" \x01(\rR\n" +
 	"rareTarget\x12\x16\n" +
 	"\x06halves\x18\v \x01(\bR\x06halves\x12\x18\n" +
-	"\aappends\x18\f \x01(\bR\aappends\"\xfd\x04\n" +
+	"\aappends\x18\f \x01(\bR\aappends\x12\x18\n" +
+	"\astagger\x18\r \x01(\x04R\astagger\"\xf2\x05\n" +
 	"\bFindings\x12\x14\n" +
 	"\x05pilot\x18\x01 \x01(\bR\x05pilot\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x04R\x06warmup\x12\x1c\n" +
@@ -976,7 +1022,11 @@ const file_tailsim_state_v1_track_proto_rawDesc = "" +
 	"\tshort_run\x18\x0f \x01(\x04R\bshortRun\x12\x18\n" +
 	"\aorigins\x18\x10 \x03(\x01R\aorigins\x12\"\n" +
 	"\flengthenings\x18\x11 \x01(\rR\flengthenings\x12\x18\n" +
-	"\abacklog\x18\x13 \x01(\rR\abacklogJ\x04\b\v\x10\f\"P\n" +
+	"\abacklog\x18\x13 \x01(\rR\abacklog\x12\x1c\n" +
+	"\talternate\x18\x14 \x01(\bR\talternate\x12#\n" +
+	"\rother_backlog\x18\x15 \x01(\rR\fotherBacklog\x12\x14\n" +
+	"\x05beats\x18\x16 \x01(\bR\x05beats\x12\x1a\n" +
+	"\bcontrols\x18\x17 \x03(\x01R\bcontrolsJ\x04\b\v\x10\f\"P\n" +
 	"\x0fFormat1Findings\x12=\n" +
 	"\vrare_target\x18\v \x01(\v2\x1c.tailsim.state.v1.RareTargetR\n" +
 	"rareTarget\"\xcf\x02\n" +

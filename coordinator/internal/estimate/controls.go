@@ -1,0 +1,72 @@
+package estimate
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/stats"
+)
+
+const (
+	// ControllableTail is the least tail index at which fitted coefficients are safe.
+	ControllableTail = metric.SlowTailIndex
+	// leastGain is that below which the plain estimate stands.
+	leastGain = 2
+	// Under fewestToControl episodes, a regression would mostly fit their noise.
+	fewestToControl = 10
+	// Controls with a Surprise above mostSurprise have no mean of zero in this run: some value that their means allow for has not turned up.
+	mostSurprise = 6
+)
+
+// UseControls lets readings take the blocks' control variates into account.
+func (e *Evidence) UseControls() {
+	controls := make([][]float64, len(e.Blocks))
+	for i := range controls {
+		controls[i] = e.Blocks[i].Controls
+	}
+	if c := stats.NewControls(e.Whole().Column(e.Blocks, metric.Arrivals), controls); c != nil && c.Surprise < mostSurprise && len(e.Blocks) == BlockCount {
+		e.controls = c
+	}
+}
+
+// readControlled is ReadSample for a sample of the plain runs' blocks, with the controls where they help.
+func (e *Evidence) readControlled(m *metric.Metric, sample stats.Sample) Reading {
+	plain := e.ReadSample(m, sample)
+	if e.controls == nil || plain.StandardError == 0 || m.TailIndex < ControllableTail {
+		return plain
+	}
+	r := e.ReadSample(m, e.controls.Apply(sample))
+	if r.Metric = m; !(r.StandardError > 0 && r.Estimate > 0) {
+		return plain
+	}
+	if r.Episodes = plain.Episodes; r.Dominated {
+		// The block that the fit suits worst stands for others that the run lacks.
+		r.widen(2 * r.StandardError)
+		r.Dominated = false
+	}
+	if e.LeastError != nil && plain.Episodes >= fewestToControl {
+		r.widen(e.LeastError(r))
+	}
+	if r.Gain = math.Pow(plain.StandardError/r.StandardError, 2); !(r.Gain >= leastGain) {
+		return plain
+	}
+	if plain.Episodes < fewestToControl {
+		plain.Gain = r.Gain
+		return plain
+	}
+	r.Plain = &plain
+	return r
+}
+
+// widen stretches the intervals to those of a larger standard error.
+func (r *Reading) widen(standardError float64) {
+	factor, narrow, centre := standardError/r.StandardError, r.Interval, r.Estimate
+	if !(factor > 1) {
+		return
+	}
+	r.StandardError, r.HalfWidth = standardError, factor*r.HalfWidth
+	r.Interval = func(method Method, level float64) stats.Interval {
+		i := narrow(method, level)
+		return stats.Interval{Lower: centre + factor*(i.Lower-centre), Upper: centre + factor*(i.Upper-centre)}
+	}
+}

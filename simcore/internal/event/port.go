@@ -1,0 +1,143 @@
+package event
+
+import (
+	"math"
+
+	"github.com/tailsim/tailsim/simcore/internal/feed"
+	"github.com/tailsim/tailsim/simcore/internal/meter"
+	"github.com/tailsim/tailsim/simcore/internal/timers"
+)
+
+// port is a short cut for the commonest queue with classes: renewal sources at one node that serves by priority or in order of arrival,
+// and that only its room can refuse. It takes the parts' own steps on their own state, without the calls between them.
+type port struct {
+	station *nonpreemptive
+	classes []portClass
+}
+
+type portClass struct {
+	visit          *visit
+	source         *renewal
+	meter          *meter.Meter
+	gaps, services *feed.Feed
+	line           int
+	head           int32
+}
+
+// newPort returns nil if the replication has any part that the short cut does not name.
+func newPort(r *Replication) *port {
+	n := &r.nodes[0]
+	s, ok := n.station.(*nonpreemptive)
+	if !ok || !r.single || s.direct == nil || s.direct.lifo || s.direct.bags != nil || s.gate != nil || len(n.observers) > 0 || len(r.columns) > 0 {
+		return nil
+	}
+	p := &port{station: s}
+	for i := range n.visits {
+		v := &n.visits[i]
+		source, ok := v.flow.source.(*renewal)
+		if !ok || !v.isPlain() || v.drawsOnArrival || v.class == nil || len(v.flow.listeners) > 0 {
+			return nil
+		}
+		p.classes = append(p.classes, portClass{v, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line)})
+	}
+	return p
+}
+
+// takeEvents is the replication's, but stops after an event that it leaves to the parts: a tie, or one that needs more memory or a move
+// of the origin. In a single queue, a customer's hop is the number of its class.
+func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64) {
+	s, classes, tie := p.station, p.classes, r.tie
+	node, lengths, comings, endings := s.node.meter, s.direct.lengths, &r.comings.timers, &r.endings.timers
+	_, due := comings.Earliest()
+	_, end := endings.Earliest()
+	for customers := r.customers; most > 0 && *count < until; most-- {
+		var (
+			id      int32
+			class   *portClass
+			endSlot int
+			now     float64
+		)
+		if end > due+tie {
+			if due > r.horizon || due < r.now || r.vacant.count == 0 {
+				r.takeEventsByParts(1, count, until)
+				return
+			}
+			slot, _ := comings.Earliest()
+			hop := r.comings.events[slot].owner
+			class, now, r.now = &classes[hop], due, due
+			due = comings.Set(slot, now+class.gaps.Next())
+			r.books.arrived++
+			r.books.offered++
+			if class.source.fired = r.books.offered; node.Present >= s.node.room || class.visit.present >= class.visit.capacity {
+				r.books.lost++
+				r.cause = class.visit.roomCause()
+				node.Refuse(now)
+				class.meter.Refuse(now)
+				continue
+			}
+			node.Detail(now)
+			node.Enter(now)
+			class.meter.Detail(now)
+			class.meter.Enter(now)
+			class.visit.present++
+			id = r.newCustomer()
+			c := &customers[id]
+			c.since, c.service, c.hop = now, -1, hop
+			if s.count.free == 0 {
+				s.count.waiting++
+				head := &customers[class.head]
+				c.previous, c.next = head.previous, class.head
+				customers[head.previous].next, head.previous = id, id
+				lengths[class.line]++
+				continue
+			}
+			s.count.free--
+			if endings.Len() == endings.Slots() {
+				endings.Grow()
+			}
+			endSlot = endings.Occupy()
+			r.endings.events = timers.Put(r.endings.events, endSlot, event{serviceEnd, 0, id})
+		} else {
+			if end > r.horizon || end < r.now || end >= due-tie {
+				r.takeEventsByParts(1, count, until)
+				return
+			}
+			endSlot, _ = endings.Earliest()
+			now, r.now = end, end
+			left := r.endings.events[endSlot].subject
+			c := &customers[left]
+			class = &classes[c.hop]
+			class.visit.present--
+			r.books.delivered++
+			node.Depart(now)
+			class.meter.Depart(now)
+			r.recordJitter(class.visit.flow, now-c.since)
+			r.discard(left)
+			if s.count.waiting == 0 {
+				s.count.free++
+				end = endings.Set(endSlot, timers.Never)
+				endings.Vacate(endSlot)
+				continue
+			}
+			s.count.waiting--
+			line := s.direct.foremost()
+			head := &customers[s.direct.firstHead+int32(line)]
+			id = head.next
+			c = &customers[id]
+			head.next, customers[c.next].previous = c.next, c.previous
+			lengths[line]--
+			class, r.endings.events[endSlot].subject = &classes[c.hop], id
+		}
+		c := &customers[id]
+		if c.service < 0 {
+			c.service = class.services.Next()
+		}
+		wait := now - c.since
+		wait = math.Float64frombits(math.Float64bits(wait) & -meter.Count(wait > tie))
+		end = endings.Set(endSlot, after(now, c.service))
+		recordService(node, wait, c.service, c.service)
+		if recordService(class.meter, wait, c.service, c.service); node.Delays {
+			r.recordDelays(class.visit, wait, c.service)
+		}
+	}
+}
