@@ -53,5 +53,5 @@ func runSampler(ctx context.Context, job simcore.Job, sampler *pb.Sampler) (simc
 	if err != nil {
 		return simcore.Result{}, err
 	}
-	return rare.Run(ctx, job, plan, sampler.GetEffortLimit())
+	return rare.RunFor(ctx, job, translate.Event(sampler), plan, sampler.GetEffortLimit())
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/rare"
 	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
@@ -42,20 +43,22 @@ func only(holds bool, m *Metric) *Metric {
 // definitions are in the order of a table, the most asked for first. Averages over time follow from sums over customers by Little's law.
 var definitions = []definition{
 	{stem: model.LossProbability, rare: true, of: func(p *Part) *Metric {
-		return only(p.CanLose, p.Chance(Lost, Arrivals).certainIf(p.NeverFull))
+		return only(p.CanLose, p.Chance(Lost, Arrivals).certainIf(p.NeverFull).weighing(rare.Loss))
 	}},
 	{stem: model.OverflowProbability, rare: true, of: func(p *Part) *Metric {
-		return only(p.overflows, p.Chance(func(t *tally.Tally) float64 { return float64(t.Overflowed) }, Arrivals))
+		return only(p.overflows, p.Chance(func(t *tally.Tally) float64 { return float64(t.Overflowed) }, Arrivals).weighing(rare.Overflow))
 	}},
-	{stem: model.MeanWait, of: func(p *Part) *Metric { return p.ofWaits(Served, 1) }},
-	{stem: model.MeanSojourn, of: func(p *Part) *Metric { return p.ofSojourns(Stayed, Served) }},
+	{stem: model.MeanWait, of: func(p *Part) *Metric { return p.ofWaits(Served, 1).weighing(rare.Wait) }},
+	{stem: model.MeanSojourn, of: func(p *Part) *Metric { return p.ofSojourns(Stayed, Served).following(Following{ServiceToo: true}) }},
 	{stem: model.WaitProbability, of: func(p *Part) *Metric {
-		return p.Chance(func(t *tally.Tally) float64 { return float64(t.Delayed) }, Served).certainIf(p.NobodyWaits())
+		return p.Chance(func(t *tally.Tally) float64 { return float64(t.Delayed) }, Served).certainIf(p.NobodyWaits()).weighing(rare.WaitAbove)
 	}},
 	{stem: model.MeanNumber, overTime: true, of: func(p *Part) *Metric {
-		return p.ofSojourns(Present, p.Elapsed).certainIf(p.NobodyWaits() && !p.CanLose)
+		return p.ofSojourns(Present, p.Elapsed).certainIf(p.NobodyWaits() && !p.CanLose).following(Following{ServiceToo: true, PerTime: true})
 	}},
-	{stem: model.MeanQueue, overTime: true, of: func(p *Part) *Metric { return only(!p.spansNodes, p.ofWaits(p.Elapsed, p.Rate)) }},
+	{stem: model.MeanQueue, overTime: true, of: func(p *Part) *Metric {
+		return only(!p.spansNodes, p.ofWaits(p.Elapsed, p.Rate).following(Following{PerTime: true}))
+	}},
 	{stem: model.Utilization, overTime: true, of: (*Part).utilization},
 	{stem: model.Throughput, overTime: true, of: func(p *Part) *Metric {
 		m := average(Admitted, p.Elapsed, p.tails.length)
@@ -65,7 +68,7 @@ var definitions = []definition{
 		return m
 	}},
 	{stem: model.BlockedFraction, overTime: true, rare: true, of: func(p *Part) *Metric {
-		return only(p.fills, p.Chance(func(t *tally.Tally) float64 { return t.FullTime }, p.Elapsed))
+		return only(p.fills, p.Chance(func(t *tally.Tally) float64 { return t.FullTime }, p.Elapsed).weighing(rare.Full))
 	}},
 
 	{stem: "wait_quantile", needs: delays, numbered: quantiles(model.WaitQuantile, false)},
@@ -138,11 +141,13 @@ func (p *Part) meanIdlePeriod() *Metric {
 	return average(func(t *tally.Tally) float64 { return t.Idle.Sum }, func(t *tally.Tally) float64 { return float64(t.Idle.Count) }, p.tails.silence)
 }
 
+var delayKinds = map[bool]rare.Kind{false: rare.WaitAbove, true: rare.SojournAbove}
+
 func quantiles(name func(float64) model.Metric, ofSojourns bool) func(*Part, model.Measures) []*Metric {
 	return func(p *Part, measures model.Measures) (metrics []*Metric) {
 		for _, probability := range measures.Quantiles {
 			metrics = append(metrics, &Metric{
-				Kind: name(probability), Quantile: &Quantile{probability, ofSojourns},
+				Kind: name(probability), Quantile: &Quantile{probability, ofSojourns}, Event: &rare.Event{Kind: delayKinds[ofSojourns], Binned: true},
 				Ceiling: math.Inf(1), TailIndex: p.tails.length, Certain: p.NobodyWaits() && !ofSojourns,
 			})
 		}
@@ -159,7 +164,7 @@ func tails(name func(float64) model.Metric, ofSojourns bool) func(*Part, model.M
 		for i, time := range measures.TailTimes {
 			m := p.Chance(Entry(counts, i), Served).certainIf(p.NobodyWaits() && !ofSojourns)
 			// It takes about this many customers to build such a wait, and as many may suffer it together.
-			m.Kind, m.PerEvent = name(time), max(1, time/p.meanService)
+			m.Kind, m.PerEvent, m.Event = name(time), max(1, time/p.meanService), &rare.Event{Kind: delayKinds[ofSojourns], Time: time}
 			metrics = append(metrics, m)
 		}
 		return metrics

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/rare"
 	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
@@ -39,9 +40,16 @@ type Metric struct {
 	TailIndex       float64
 	InfiniteBecause string
 	GrowsWith       Growth
+	// Event is what a rare-event method would weigh for it, or nil. That of a quantile lacks its time.
+	Event *rare.Event
+	// Follows, if not nil, says how it follows from the mean wait, where a rare-event method has measured that.
+	Follows *Following
 	// Periods picks the times that it is measured over, if they can span many arrivals.
 	Periods func(*tally.Tally) stats.Moments
 }
+
+// Following is the mean wait, plus the mean service time if ServiceToo, and times the throughput if PerTime.
+type Following struct{ ServiceToo, PerTime bool }
 
 // Growth says what one long service adds to a metric.
 type Growth int
@@ -64,6 +72,11 @@ func (m *Metric) Infinite() bool { return m.InfiniteBecause != "" }
 
 // IsLoss reports whether it is a loss probability.
 func (m *Metric) IsLoss() bool { return m.Kind == model.LossProbability }
+
+// IsRareChance reports whether it is one that people count in powers of ten.
+func (m *Metric) IsRareChance() bool {
+	return m.Event != nil && m.Ceiling == 1 && m.Kind != model.WaitProbability
+}
 
 // Sample returns the metric's sums in each block.
 func (m *Metric) Sample(blocks []tally.Tally) stats.Sample {
@@ -109,6 +122,16 @@ func (p *Part) variation(process func(*tally.Tally) stats.Moments, tailIndex flo
 
 func (m *Metric) certainIf(holds bool) *Metric {
 	m.Certain = holds
+	return m
+}
+
+func (m *Metric) weighing(kind rare.Kind) *Metric {
+	m.Event = &rare.Event{Kind: kind}
+	return m
+}
+
+func (m *Metric) following(f Following) *Metric {
+	m.Follows = &f
 	return m
 }
 

@@ -69,6 +69,12 @@ func (p *Part) NobodyWaits() bool { return !p.CanWait || p.NeverFull }
 // ServiceTail is the least tail index of the times that can hold up its customers.
 func (p *Part) ServiceTail() float64 { return p.tails.service }
 
+// MeanService is the longest of the mean service times.
+func (p *Part) MeanService() float64 { return p.meanService }
+
+// RateKnown reports whether Rate is exact.
+func (p *Part) RateKnown() bool { return p.rateKnown }
+
 // InfiniteWait reports whether the mean wait is certain to be infinite.
 func (p *Part) InfiniteWait() bool { return p.tails.wait <= 1 }
 

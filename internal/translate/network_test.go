@@ -83,7 +83,7 @@ func TestNetworksSurviveTheWireBitForBit(t *testing.T) {
 		t.Fatalf("got %v, %v; want the shared room, b's own, the policer and the average", plans, err)
 	}
 	for _, plan := range plans {
-		if back, err := translate.Plan(translate.PlanMessage(plan)); err != nil || !reflect.DeepEqual(back, plan) {
+		if back, err := translate.Plan(translate.PlanMessage(plan, rare.Event{})); err != nil || !reflect.DeepEqual(back, plan) {
 			t.Errorf("got %+v, want %+v (%v)", back, plan, err)
 		}
 	}

@@ -18,6 +18,14 @@ func Plan(m *pb.Sampler) (rare.Plan, error) {
 	case *pb.Sampler_Mixture:
 		tilts, err := tilting(plan.Mixture.GetTilting())
 		return rare.Mixture{Tilting: tilts, BigJump: bigJump(plan.Mixture.GetBigJump())}, err
+	case *pb.Sampler_Crowd:
+		return crowd(plan.Crowd)
+	case *pb.Sampler_LongServices:
+		long := plan.LongServices
+		return rare.LongServices{
+			Depths: long.GetDepths(), Rates: long.GetRates(), Nesting: int(long.GetNesting()), Balance: long.GetBalance(), Index: long.GetIndex(),
+			Followed: long.GetFollowed(),
+		}, nil
 	case *pb.Sampler_Splitting:
 		splitting := rare.Splitting{Target: target(plan.Splitting.GetTarget())}
 		for _, threshold := range plan.Splitting.GetThresholds() {
@@ -28,10 +36,24 @@ func Plan(m *pb.Sampler) (rare.Plan, error) {
 	return nil, errors.New("this version of tailsim does not know the sampler; upgrade it")
 }
 
-// PlanMessage is the inverse of Plan.
-func PlanMessage(plan rare.Plan) *pb.Sampler {
-	m := &pb.Sampler{}
+// Event returns what a sampler weighs.
+func Event(m *pb.Sampler) rare.Event {
+	e := m.GetEvent()
+	return rare.Event{Kind: rare.Kind(e.GetKind()), Class: int(e.GetClass()), Time: e.GetTime(), Binned: e.GetBinned()}
+}
+
+// PlanMessage is the inverse of Plan and Event.
+func PlanMessage(plan rare.Plan, e rare.Event) *pb.Sampler {
+	m := &pb.Sampler{Event: &pb.WeighedEvent{Kind: pb.EventKind(e.Kind), Class: uint32(e.Class), Time: e.Time, Binned: e.Binned}}
 	switch plan := plan.(type) {
+	case rare.Crowd:
+		m.Plan = &pb.Sampler_Crowd{Crowd: &pb.Crowd{Factor: plan.Factor, Scale: plan.Scale, Ages: each(plan.Ages, func(a rare.Age) *pb.CrowdAge {
+			return &pb.CrowdAge{Until: a.Until, Lasting: a.Lasting, Chance: a.Chance, Gap: tiltMessage(a.Gap)}
+		})}}
+	case rare.LongServices:
+		m.Plan = &pb.Sampler_LongServices{LongServices: &pb.LongServices{
+			Depths: plan.Depths, Rates: plan.Rates, Nesting: uint32(plan.Nesting), Balance: plan.Balance, Index: plan.Index, Followed: plan.Followed,
+		}}
 	case rare.Tilting:
 		m.Plan = &pb.Sampler_Tilting{Tilting: tiltingMessage(plan)}
 	case rare.BigJump:
@@ -46,6 +68,18 @@ func PlanMessage(plan rare.Plan) *pb.Sampler {
 		m.Plan = &pb.Sampler_Splitting{Splitting: splitting}
 	}
 	return m
+}
+
+func crowd(m *pb.Crowd) (rare.Crowd, error) {
+	c := rare.Crowd{Factor: m.GetFactor(), Scale: m.GetScale()}
+	for _, age := range m.GetAges() {
+		gap, err := tilt(age.GetGap())
+		if err != nil {
+			return c, err
+		}
+		c.Ages = append(c.Ages, rare.Age{Until: age.GetUntil(), Lasting: age.GetLasting(), Chance: age.GetChance(), Gap: gap})
+	}
+	return c, nil
 }
 
 func tilting(m *pb.Tilting) (rare.Tilting, error) {
@@ -115,7 +149,7 @@ func target(m *pb.SplittingTarget) *rare.Target {
 	if m == nil {
 		return nil
 	}
-	return &rare.Target{Part: int(m.GetPart()), Top: int(m.GetTop()), Cause: cause(m.GetCause()), Gauges: each(m.GetGauges(), func(g *pb.Gauge) rare.Gauge {
+	return &rare.Target{Part: int(m.GetPart()), Top: int(m.GetTop()), Cause: cause(m.GetCause()), Paces: m.GetPaces(), Calm: m.GetCalm(), Gauges: each(m.GetGauges(), func(g *pb.Gauge) rare.Gauge {
 		return rare.Gauge{Offset: g.GetOffset(), Terms: each(g.GetTerms(), func(t *pb.GaugeTerm) rare.Term {
 			return rare.Term{Flow: int(t.GetFlow()), Node: int(t.GetNode()), Weight: t.GetWeight()}
 		})}
@@ -128,7 +162,7 @@ func targetMessage(t *rare.Target) *pb.SplittingTarget {
 	if t == nil {
 		return nil
 	}
-	return &pb.SplittingTarget{Part: int32(t.Part), Top: uint32(t.Top), Cause: causeMessage(t.Cause), Gauges: each(t.Gauges, func(g rare.Gauge) *pb.Gauge {
+	return &pb.SplittingTarget{Part: int32(t.Part), Top: uint32(t.Top), Cause: causeMessage(t.Cause), Paces: t.Paces, Calm: t.Calm, Gauges: each(t.Gauges, func(g rare.Gauge) *pb.Gauge {
 		return &pb.Gauge{Offset: g.Offset, Terms: each(g.Terms, func(t rare.Term) *pb.GaugeTerm {
 			return &pb.GaugeTerm{Flow: int32(t.Flow), Node: uint32(t.Node), Weight: t.Weight}
 		})}

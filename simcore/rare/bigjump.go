@@ -40,7 +40,11 @@ const (
 
 // NewBigJump returns the plan for a valid queue that can lose customers, or says why there is none.
 func NewBigJump(q model.Queue) (BigJump, error) {
-	plan, err := planJumps(q)
+	s, err := newSubject(q.Network(), Event{})
+	if err != nil {
+		return BigJump{}, err
+	}
+	plan, err := s.planJumps()
 	if err == nil && plan.LogScale() < -plainDepth {
 		surge := balance(newTilter(q.Arrival, false), cappedTilter(q.Service, fillingTime(q)/4), q.Servers, q.Service.Mean())
 		if float64(q.Capacity-q.Servers+1)*surge.Gap.LogMean > plan.LogScale()-surgeMargin {
@@ -50,15 +54,17 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 	return plan, err
 }
 
-func planJumps(q model.Queue) (BigJump, error) {
-	if err := checkExcursions(q, 1); err != nil {
-		return BigJump{}, err
-	}
+func (s *subject) planJumps() (BigJump, error) {
+	q := s.aim()
 	t, heavy := tailOf(q.Service)
 	erlangs := q.Service.Mean() / q.Arrival.Mean()
 	switch {
 	case !heavy || t.deepest <= 2*shallowest:
 		return BigJump{}, errors.New("the service times have no heavy tail")
+	case s.Kind != Loss && s.Kind != Full && q.Service.TailIndex() <= 1.55:
+		return BigJump{}, errors.New("the tail is so heavy that no finite cost gives a finite variance")
+	case s.admitted != nil:
+		return BigJump{}, errors.New("it takes no drop")
 	case !q.CanWait():
 		return BigJump{}, errors.New("with no waiting room a long service does not cause the losses")
 	case erlangs >= float64(q.Servers):
@@ -71,7 +77,7 @@ func planJumps(q model.Queue) (BigJump, error) {
 	// must be counted one by one, a faster one keeps the mean cost finite.
 	if index := q.Service.TailIndex(); !math.IsInf(index, 1) {
 		plan.Decay = 1 - 1/index
-		if _, poisson := q.Arrival.(dist.Exponential); !poisson {
+		if _, poisson := q.Arrival.(dist.Exponential); !poisson || s.ofDelays() || s.Capacity > s.level+1 {
 			plan.Decay = 1 - 0.5/index
 		}
 	}
@@ -98,19 +104,20 @@ func (b BigJump) TailIndex(service float64) float64 {
 // LogScale is the logarithm of about the chance of the jumps that fill the queue.
 func (b BigJump) LogScale() float64 { return float64(-float64(b.Jumps) * b.Reach) }
 
-func (b BigJump) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
-	return prepareExcursions(job, 1, b, b.proposals)
+func (b BigJump) prepare(job simcore.Job, e Event) (starter, error) {
+	return prepareExcursions(job, e, 1, b, b.proposals)
 }
 
-func (b BigJump) proposals(q model.Queue) (proposals, error) {
+func (b BigJump) proposals(s *subject) (proposals, error) {
+	q := s.aim()
 	t, heavy := tailOf(q.Service)
 	if !heavy || !(b.Reach > shallowest && b.Reach < t.deepest && b.Decay > 0 && b.Decay <= 1) || b.Jumps < 1 {
 		return nil, errors.New("the service times have no heavy tail that it reaches")
 	}
-	return func(s streams, n *natural) proposal {
+	return func(_ streams, n *natural) proposal {
 		return &jumping{
 			natural: n, BigJump: b, tail: t, shortest: t.time(shallowest), beyond: -vector.ScalarExpm1(b.Decay * (b.Reach - t.deepest)),
-			short: -vector.ScalarExpm1(shortDecay * (shallowest - b.Reach)), choices: s.uniforms(), patience: 1 + float64(q.Capacity/8),
+			short: -vector.ScalarExpm1(shortDecay * (shallowest - b.Reach)), patience: 1 + float64(q.Capacity/8),
 		}
 	}, nil
 }
@@ -120,7 +127,6 @@ type jumping struct {
 	*natural
 	BigJump
 	tail     tail
-	choices  *draws
 	shortest float64
 	// beyond and short are the parts of the exponential distances from Reach that stay in range.
 	beyond, short float64

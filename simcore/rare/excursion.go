@@ -1,196 +1,255 @@
 package rare
 
 import (
-	"cmp"
 	"errors"
+	"math"
 
-	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore"
-
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-// law draws gaps and service times.
-type law interface {
-	// gap follows an arrival that left so many present.
-	gap(present int) float64
-	service() float64
-	// forget takes back the part of a memoryless service time that was not reached.
-	forget(residual float64)
-}
-
-// proposal is a law under which losses are common. It keeps the likelihood ratio of what it has drawn.
-type proposal interface {
-	law
-	// restart begins a trial.
-	restart()
-	logRatio() float64
-	// weighGap and weighService take what another proposal has drawn into the ratio.
-	weighGap(present int, gap float64)
-	weighService(service float64)
-}
-
-// natural is the queue's own law.
-type natural struct{ gaps, services *draws }
-
-func (n *natural) gap(int) float64  { return n.gaps.next() }
-func (n *natural) service() float64 { return n.services.next() }
-func (*natural) forget(float64)     {}
-
 // excursions is importance sampling over cycles. An excursion begins with an arrival that brings the number present
 // up to the base level, and ends when an arrival finds fewer. Each time the ordinary run begins one, a trial runs it
-// from the same state: under the proposal until the first loss, and under the natural law from there. With a base of 1
+// from the same state: under the proposal until the event first occurs, and under the natural law from there. With a base of 1
 // these are regenerative cycles; above, they are the A-cycles of Nicola, Shahabuddin, Heidelberger and Glynn, "Fast
 // simulation of steady-state availability in non-Markovian highly dependable systems".
 type excursions struct {
-	base, capacity  int
+	subject
+	base            int
 	logScale        float64
 	natural         *natural
 	proposal        proposal
-	ordinary, trial *occupancy
-	// poissonRate is not zero where the losses during a service can be replaced by their mean.
+	ordinary, trial queue
+	// poissonRate is not zero where the arrivals during a service can be replaced by their mean.
 	poissonRate float64
-	choices     *draws
-	// peak is the most customers that the trial has had since its last roulette, and boost what roulettes have added to its weight.
-	peak  int
-	boost float64
+	// perWait is the height that a unit of waiting time stands for. Decay, if not zero, is the fall in the logarithm of a
+	// trial's worth with each unit of height below the level.
+	perWait, decay float64
+	// peak is the greatest height that the trial has had since its last roulette, and boost what roulettes have added to its weight.
+	peak, boost float64
 }
 
-// A trial that has fallen by a quarter of the room seldom loses more, and its way down would take most of the time.
-// Only one in so many goes on, with that many times the weight.
+// A trial that has fallen by a quarter of the room seldom counts more, and its way down would take most of the time. After a
+// jump that holds sooner. Only one in so many goes on, with that many times the weight.
 const (
-	rouletteOdds = 4
-	leastFall    = 16
+	rouletteOdds             = 4
+	leastFall                = 16
+	climbingFall, jumpedFall = 4, 16
 )
 
-// excursionFeatures leave the number present and the ends of services as all that decides a queue's losses.
-var excursionFeatures = feature.Set{feature.LIFO, feature.RandomOrder, feature.OverflowLevel}
-
-// With exponential service, sharing or interrupting it changes neither.
-var memorylessFeatures = excursionFeatures.With(feature.ProcessorSharing, feature.SharingLimit, feature.PreemptiveLIFO)
-
-func checkExcursions(q model.Queue, base int) error {
-	supported := excursionFeatures
-	if _, memoryless := q.Service.(dist.Exponential); memoryless {
-		supported = memorylessFeatures
-	}
-	if err := supported.Supports(feature.Of(&q)); err != nil {
-		return err
-	}
-	switch {
-	case !q.CanLose():
-		return errNoLosses
-	case dist.IsLong(q.Arrival) || dist.IsLong(q.Service):
-		return errors.New("the trace has too many distinct values to weigh")
-	case base < 1 || base > q.Capacity:
-		return errors.New("the base level lies outside the queue")
-	}
-	return nil
-}
-
-var errNoLosses = errors.New("this queue loses nobody")
+// The controls of a tilting. Near saturation, chance decides how often trials start, which ones get away from the base, and how long they stay
+// at the top. These follow each: the ordinary run's noise, the likelihood ratio less its mean of 1, and the noise near the top.
+const (
+	ordinaryGaps = iota
+	ordinaryServices
+	ordinaryHeight
+	ratios
+	topGaps
+	topServices
+	tiltingControls
+)
 
 // proposals makes the proposal of one replication.
 type proposals func(streams, *natural) proposal
 
-func prepareExcursions(job simcore.Job, base int, plan Plan, fit func(model.Queue) (proposals, error)) (func(seed, replication uint64) replication, error) {
-	q, ok := job.AsQueue()
-	if !ok {
-		return nil, cmp.Or(excursionFeatures.Supports(feature.Of(job.Network)), errors.New("it takes only a single queue"))
-	}
-	if err := checkExcursions(q, base); err != nil {
-		return nil, err
-	}
-	propose, err := fit(q)
+func prepareExcursions(job simcore.Job, e Event, base int, plan Plan, fit func(*subject) (proposals, error)) (starter, error) {
+	s, err := newSubject(job.AsNetwork(), e)
 	if err != nil {
 		return nil, err
 	}
-	return startExcursions(q, base, plan.LogScale(), propose), nil
+	if base < 1 || base > max(s.level, 1) || s.ofDelays() && base > s.Servers {
+		return nil, errors.New("the base level lies outside the queue")
+	}
+	propose, err := fit(&s)
+	if err != nil {
+		return nil, err
+	}
+	first, naturals := s.excursions(base, plan.LogScale()), s.naturals()
+	var gapNoise, serviceNoise noise
+	if tilting, ok := plan.(Tilting); ok {
+		first.decay, gapNoise, serviceNoise = tilting.noises(&first)
+	}
+	empty := first.ordinary
+	return func(seed, number uint64) replication {
+		from, e := newStreams(seed, number), first
+		e.natural, e.ordinary, e.trial = naturals(from), like(empty), like(empty)
+		e.natural.gapNoise, e.natural.serviceNoise, e.proposal = gapNoise, serviceNoise, propose(from, e.natural)
+		return &e
+	}, nil
 }
 
-func startExcursions(q model.Queue, base int, logScale float64, propose proposals) func(seed, replication uint64) replication {
-	gaps, services, empty := q.Arrival.Sampler(), q.Service.Sampler(), newOccupancy(q)
-	return func(seed, number uint64) replication {
-		s := newStreams(seed, number)
-		e := &excursions{
-			base: base, capacity: q.Capacity, logScale: logScale, ordinary: &occupancy{}, trial: &occupancy{},
-			natural: &natural{drawsOf(gaps, s.arrivals), drawsOf(services, s.services)}, choices: s.uniforms(),
-		}
-		e.ordinary.copyFrom(empty)
-		e.proposal = propose(s, e.natural)
-		if poisson, ok := q.Arrival.(dist.Exponential); ok && !empty.memoryless {
-			e.poissonRate = poisson.Rate
-		}
-		return e
+func like(q queue) (twin queue) {
+	if twin = new(workload); !holdsWork(q) {
+		twin = new(occupancy)
 	}
+	twin.copyFrom(q)
+	return twin
+}
+
+func holdsWork(q queue) bool {
+	_, ok := q.(*workload)
+	return ok
+}
+
+func (s *subject) excursions(base int, logScale float64) excursions {
+	e, counts := excursions{subject: *s, base: base, logScale: logScale}, newOccupancy(s.Queue)
+	if e.ordinary, counts.waits = counts, s.ofDelays(); s.ofDelays() && (counts.rate == 0 || s.Capacity != model.Unlimited) {
+		e.ordinary = newWorkload(s)
+	}
+	if s.ofDelays() {
+		e.perWait = control.Round(1/s.Arrival.Mean(), 12)
+	}
+	if poisson, ok := s.Arrival.(dist.Exponential); ok && counts.rate == 0 {
+		e.poissonRate = poisson.Rate
+	}
+	return e
 }
 
 func (e *excursions) skip(m *meter, arrivals uint64) {
 	for ; arrivals > 0 && m.spend(); arrivals-- {
-		e.step()
+		e.step(e.ordinary, e.natural)
 	}
 }
 
 func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
-	for ; arrivals > 0 && m.spend(); arrivals-- {
-		if e.ordinary.present == e.base-1 && e.reachLoss(m) {
-			t.WeightedLosses.Add(float64(vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.countLosses(m)))
+	var controls [tiltingControls]float64
+	gaps, services := &e.natural.gapNoise, &e.natural.serviceNoise
+	controls[ordinaryHeight] = -e.height(e.ordinary)
+	for gaps.sum, services.sum = 0, 0; arrivals > 0 && m.spend(); arrivals-- {
+		found := e.ordinary.found()
+		if !e.ofDelays() || found < e.Capacity {
+			t.Weighted[Base]++
 		}
-		e.step()
+		if found == e.base-1 {
+			controls[ordinaryGaps] += gaps.take()
+			controls[ordinaryServices] += services.take()
+			reached := e.climb(m, t)
+			if tilt, ok := e.proposal.(*tilted); ok {
+				controls[ratios] += vector.ScalarExp(tilt.log+tilt.curbed) - 1
+			}
+			if reached {
+				addTrial(t, e.finish(m, t, &controls))
+			}
+			gaps.sum, services.sum = 0, 0
+		}
+		e.step(e.ordinary, e.natural)
+	}
+	if e.decay != 0 {
+		controls[ordinaryGaps] += gaps.take()
+		controls[ordinaryServices] += services.take()
+		controls[ordinaryHeight] += e.height(e.ordinary)
+		t.Controls = controls[:]
 	}
 }
 
-// step takes the ordinary run from just before one arrival to just before the next.
-func (e *excursions) step() {
-	if e.ordinary.present < e.capacity {
-		e.ordinary.admit(e.natural)
+// offer decides on an arrival.
+func (e *excursions) offer(q queue, law law) (admitted bool) {
+	chance := e.admits(q.found())
+	if admitted = chance >= 1 || chance > 0 && law.admits(chance); admitted {
+		q.admit(law)
 	}
-	e.ordinary.pass(e.natural.gaps.next(), e.natural)
+	return admitted
 }
 
-// reachLoss starts a trial, and reports whether an arrival finds the queue full before the excursion ends.
-func (e *excursions) reachLoss(m *meter) bool {
+// step goes from just before one arrival to just before the next.
+func (e *excursions) step(q queue, law law) {
+	e.offer(q, law)
+	q.pass(law.gap(q.found()), law)
+}
+
+func (e *excursions) weight() float64 { return vector.ScalarExp(e.proposal.logRatio() - e.logScale) }
+
+// climb starts a trial, and reports whether an arrival can count before the excursion ends.
+func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 	trial := e.trial
 	trial.copyFrom(e.ordinary)
 	e.proposal.restart()
 	e.peak, e.boost = 0, 1
-	for m.spend() && e.survives() {
-		trial.admit(e.proposal)
-		trial.pass(e.proposal.gap(trial.present), e.proposal)
-		if trial.present < e.base || trial.present == e.capacity {
-			return trial.present == e.capacity
+	for !e.reached() {
+		if e.Binned && trial.wait() > 0 {
+			e.weighArrival(trial, float64(e.boost*e.weight()), t)
+		}
+		// A tilting climbs by itself, and a roulette would spoil its control.
+		if !m.spend() || e.decay == 0 && !e.survives(e.height(trial), e.fall(climbingFall)) {
+			return false
+		}
+		if e.step(trial, e.proposal); trial.found() < e.base {
+			return false
 		}
 	}
-	return false
+	return true
 }
 
-// countLosses finishes the trial's excursion.
-func (e *excursions) countLosses(m *meter) (lost float64) {
-	for trial := e.trial; trial.present >= e.base && m.spend() && e.survives(); trial.pass(e.natural.gaps.next(), e.natural) {
-		if trial.present < e.capacity {
-			trial.admit(e.natural)
-			continue
-		}
-		lost += e.boost
-		if e.poissonRate != 0 {
+func (e *excursions) reached() bool {
+	if e.ofDelays() {
+		return e.trial.wait() > e.Time+e.trial.tie()
+	}
+	return e.trial.found() >= e.level
+}
+
+// finish takes the trial to the end of its excursion, and returns what it adds to the Sum.
+func (e *excursions) finish(m *meter, t *tally.Tally, controls *[tiltingControls]float64) (sum float64) {
+	trial, ratio := e.trial, e.weight()
+	e.peak = 0
+	fall := e.fall(climbingFall)
+	if e.decay == 0 {
+		fall = e.fall(jumpedFall)
+	}
+	for height := e.height(trial); m.spend() && e.survives(height, fall); height = e.height(trial) {
+		weight := float64(ratio * e.boost)
+		worth := float64(weight * roughExp(e.decay*(height-float64(e.level))))
+		sum += e.weighArrival(trial, weight, t)
+		if e.offer(trial, e.natural) {
+			sum += e.weighAdmission(trial, weight)
+		} else if e.poissonRate != 0 && trial.found() == e.Capacity {
 			// However long the service, it costs one step, and adds no noise of its own.
-			blocked := trial.ends[0] - trial.now
-			lost += float64(e.boost * e.poissonRate * blocked)
+			blocked := trial.fullFor()
+			sum += e.weighArrival(trial, float64(weight*e.poissonRate*blocked), t)
 			trial.pass(blocked, e.natural)
 		}
+		trial.pass(e.natural.gap(0), e.natural)
+		controls[topGaps] += float64(worth * e.natural.gapNoise.take())
+		controls[topServices] += float64(worth * e.natural.serviceNoise.take())
+		if trial.found() < e.base {
+			break
+		}
 	}
-	return lost
+	return sum
 }
 
-func (e *excursions) survives() bool {
-	e.peak = max(e.peak, e.trial.present)
-	if e.peak-e.trial.present < max((e.capacity-e.base)/4, leastFall) {
+// roughExp is within 7% of e^x for x up to 0, and 1 above. It joins the powers of two by straight lines.
+func roughExp(x float64) float64 {
+	const one, least = 1023 << 52, -600
+	if x < least {
+		return 0
+	} else if x > 0 {
+		return 1
+	}
+	return math.Float64frombits(uint64(one + int64(x*(math.Log2E*(1<<52)))))
+}
+
+// height is the number present, or for a delay about the arrivals during it.
+func (e *excursions) height(q queue) float64 {
+	if e.ofDelays() {
+		return float64(min(q.found(), e.Servers)) + float64(q.wait()*e.perWait)
+	}
+	return float64(q.found())
+}
+
+func (e *excursions) fall(part int) float64 { return float64(max((e.level-e.base)/part, leastFall)) }
+
+func (e *excursions) survives(height, fall float64) bool {
+	if height > e.peak {
+		e.peak = min(height, float64(e.level))
+	}
+	if e.peak-height < fall {
 		return true
 	}
-	e.peak = e.trial.present
+	e.peak = height
 	e.boost *= rouletteOdds
-	return e.choices.next()*rouletteOdds < 1
+	return e.natural.choices.next()*rouletteOdds < 1
 }

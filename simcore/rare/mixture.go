@@ -20,22 +20,30 @@ type Mixture struct {
 
 // NewMixture returns the plan for a valid queue that can lose customers, or says why there is none.
 func NewMixture(q model.Queue) (Mixture, error) {
-	jump, err := planJumps(q)
+	s, err := newSubject(q.Network(), Event{})
 	if err != nil {
 		return Mixture{}, err
 	}
-	tilting, err := NewTilting(q)
+	return s.planMixture()
+}
+
+func (s *subject) planMixture() (Mixture, error) {
+	jump, err := s.planJumps()
+	if err != nil {
+		return Mixture{}, err
+	}
+	tilting, err := s.planTilting()
 	return Mixture{tilting, jump}, err
 }
 
 // LogScale is that of the likelier way to overflow.
 func (m Mixture) LogScale() float64 { return max(m.Tilting.LogScale(), m.BigJump.LogScale()) }
 
-func (m Mixture) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+func (m Mixture) prepare(job simcore.Job, e Event) (starter, error) {
 	if len(m.Tilting.Stages) == 0 || m.Tilting.Stages[0].From != 1 {
 		return nil, errors.New("its tilting does not span whole busy periods")
 	}
-	return prepareExcursions(job, 1, m, func(q model.Queue) (proposals, error) {
+	return prepareExcursions(job, e, 1, m, func(q *subject) (proposals, error) {
 		tilts, tiltErr := m.Tilting.proposals(q)
 		jumps, jumpErr := m.BigJump.proposals(q)
 		return func(s streams, n *natural) proposal {
@@ -85,6 +93,8 @@ func (m *mixed) weighService(service float64) {
 	m.drawing.weighService(service)
 	m.other.weighService(service)
 }
+
+func (m *mixed) admits(chance float64) bool { return m.choices.next() < chance }
 
 // forget is for memoryless service, which has no heavy tail.
 func (*mixed) forget(float64) {}

@@ -1,7 +1,7 @@
-// Package rare estimates loss probabilities too small for plain simulation, down to 1e-300.
+// Package rare estimates chances too small for plain simulation, down to 1e-300, and means that very long services decide.
 //
 // Each method follows an ordinary run of the queue and, from states that it visits often, sends out weighted
-// trials towards the full queue. The weighted losses over the ordinary run's arrivals estimate the loss probability
+// trials towards the event. Their weighted counts over the ordinary run's arrivals estimate its chance
 // without bias, whatever the plan; a poor plan only makes the estimate noisy. Making a plan may give other last
 // digits on another CPU, but running one gives the same bits everywhere.
 package rare
@@ -14,15 +14,17 @@ import (
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-// Plan is a Tilting, a BigJump, a Mixture of the two, or a Splitting.
+// Plan is a Tilting, a BigJump, a Mixture of the two, a Crowd, a LongServices or a Splitting.
 type Plan interface {
 	// LogScale is the natural logarithm of the unit in which losses are weighed. It keeps their
 	// squares in range however small the loss probability is.
 	LogScale() float64
 
 	// prepare returns a function that starts a replication of a valid job, or why the plan cannot run its model.
-	prepare(job simcore.Job) (func(seed, replication uint64) replication, error)
+	prepare(job simcore.Job, e Event) (starter, error)
 }
+
+type starter func(seed, replication uint64) replication
 
 // replication is one ordinary run with its trials.
 type replication interface {
@@ -40,10 +42,16 @@ type replication interface {
 //
 // A batch whose effort passes effortLimit is marked Abandoned, and sends out no more trials.
 func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (simcore.Result, error) {
+	return RunFor(ctx, job, Event{}, plan, effortLimit)
+}
+
+// RunFor is Run for any event, with a plan from Importance or Splittings. The estimate is in Tally.Weighted. WeightedLosses has the size
+// of each trial's part in it, and a Tilting gives Controls too.
+func RunFor(ctx context.Context, job simcore.Job, e Event, plan Plan, effortLimit uint64) (simcore.Result, error) {
 	if err := job.Validate(); err != nil {
 		return simcore.Result{}, err
 	}
-	start, err := plan.prepare(job)
+	start, err := plan.prepare(job, e)
 	if err != nil {
 		return simcore.Result{}, fmt.Errorf("the plan does not fit the model: %w", err)
 	}
@@ -55,6 +63,7 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 			run.skip(m, discard)
 			if m.err == nil {
 				m = newMeter(ctx, effortLimit)
+				e.open(t)
 				run.measure(m, job.BatchSize, t)
 			}
 			if m.err != nil {

@@ -64,7 +64,7 @@ var splittingFeatures = feature.Set{
 	feature.BackPressure, feature.FlowWindow,
 }
 
-func (s Splitting) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+func (s Splitting) prepare(job simcore.Job, e Event) (starter, error) {
 	n, target, used := job.AsNetwork(), s.Target, feature.Of(&job.Queue)
 	if job.Network != nil {
 		used = feature.Of(n)
@@ -72,10 +72,10 @@ func (s Splitting) prepare(job simcore.Job) (func(seed, replication uint64) repl
 	if target == nil && n.Classless() {
 		target = &Target{Part: Total, Top: min(n.Nodes[0].Capacity, model.MaxCapacity), Gauges: []Gauge{{Terms: []Term{{Flow: Total, Weight: 1}}}}}
 	}
-	switch err := cmp.Or(splittingFeatures.Supports(used), s.checkThresholds()); {
+	switch err := cmp.Or(splittingFeatures.Supports(used), s.checkThresholds(), e.check()); {
 	case err != nil:
 		return nil, err
-	case !n.Traffic().CanLose:
+	case e.Kind == Loss && !n.Traffic().CanLose:
 		return nil, errNoLosses
 	case target == nil || !target.fits(n):
 		return nil, errors.New("its target is missing or belongs to another network")
@@ -85,16 +85,24 @@ func (s Splitting) prepare(job simcore.Job) (func(seed, replication uint64) repl
 	for i := len(s.Thresholds) - 1; i >= 0; i-- {
 		weights[i] = weights[i+1] * float64(s.Thresholds[i].Copies)
 	}
-	kernel := event.New(n, model.Measures{}, event.Start{Backlog: job.Backlog, Stays: job.Stays})
+	start := event.Start{Backlog: job.Backlog, Stays: job.Stays}
+	if e.ofDelays() {
+		start.Promise = &event.Promise{Part: target.Part, Sojourn: e.Kind == SojournAbove, Paces: target.Paces}
+		if len(target.Paces) != len(n.Nodes) || !(e.Time > target.Calm) {
+			return nil, errors.New("its target is for another event")
+		}
+	}
+	kernel := event.New(n, model.Measures{Delays: e.ofDelays()}, start)
 	return func(seed, number uint64) replication {
 		run := kernel.Start(seed, number)
-		return &restart{Splitting: Splitting{s.Thresholds, target}, run: run, readLevel: target.level(run), saved: make([]event.Snapshot, len(s.Thresholds)), weights: weights}
+		return &restart{Splitting: Splitting{s.Thresholds, target}, Event: e, run: run, readLevel: target.level(run, e), saved: make([]event.Snapshot, len(s.Thresholds)), weights: weights}
 	}, nil
 }
 
 // restart is one replication of a Splitting. A region is the number of thresholds at or below the level.
 type restart struct {
 	Splitting
+	Event
 	run       *event.Replication
 	readLevel func() int
 	// saved goes with the thresholds.
@@ -105,7 +113,7 @@ type restart struct {
 
 	meter *meter
 	tally *tally.Tally
-	// lost sums the weighted losses since the ordinary run was last below every threshold.
+	// lost sums the weighted counts since the ordinary run was last below every threshold.
 	lost float64
 }
 
@@ -127,8 +135,8 @@ func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 		var progress event.Progress
 		region, progress = r.step(region)
 		arrivals, offered = arrivals-progress.Arrived, offered+progress.Offered
-		if r.lost > 0 && (region == 0 || arrivals == 0) {
-			t.WeightedLosses.Add(r.lost)
+		if t.Weighted[Base] += r.base(progress); region == 0 || arrivals == 0 {
+			addTrial(t, r.lost)
 			r.lost = 0
 		}
 	}
@@ -141,8 +149,32 @@ func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	}
 }
 
+func (r *restart) base(progress event.Progress) float64 {
+	switch {
+	case r.ofDelays():
+		return float64(len(progress.Delays))
+	case r.Kind == Full:
+		return progress.Elapsed
+	}
+	return float64(progress.Offered)
+}
+
+// count returns what a step adds to the Sum.
+func (r *restart) count(progress event.Progress, weight float64) (sum float64) {
+	switch {
+	case r.Kind == Loss && progress.Lost > 0 && r.Target.Cause.covers(progress.Cause), r.Kind == Overflow && progress.Overflowed > 0:
+		return weight
+	case r.Kind == Full:
+		return float64(weight * progress.FullTime)
+	}
+	for _, delay := range progress.Delays {
+		sum += r.weighDelay(delay, weight, r.run.Tie(), r.tally)
+	}
+	return sum
+}
+
 func (r *restart) advance() event.Progress {
-	progress, err := r.run.Step(r.Target.Part)
+	progress, err := r.run.Step(r.Target.Part, r.Kind == Full)
 	if err != nil {
 		r.meter.fail(err)
 	}
@@ -169,9 +201,8 @@ func (r *restart) step(from int) (to int, progress event.Progress) {
 	}
 	r.tally.OccupancyArrivals[bin]++
 
-	if progress = r.advance(); progress.Lost > 0 && r.Target.Cause.covers(progress.Cause) {
-		r.lost += r.weights[from]
-	}
+	progress = r.advance()
+	r.lost += r.count(progress, r.weights[from])
 	to = r.region(from)
 	r.climb(from, to)
 	return to, progress

@@ -23,6 +23,10 @@ type Target struct {
 	Cause *Cause
 	// Reserves raise the level as they are used up.
 	Reserves []Reserve
+	// For a delay, the level goes by the longest that anybody present has in prospect: from 0 at Calm to Top at the event's time.
+	// Paces has, for each node, the time that a customer ahead counts for.
+	Paces []float64
+	Calm  float64
 }
 
 // Gauge reads how near one buffer is to losing a customer, as Offset plus the sum of the Terms.
@@ -50,8 +54,11 @@ func (t *Target) fits(n *model.Network) bool {
 }
 
 // level returns a function that reads a replication's level.
-func (t *Target) level(run *event.Replication) func() int {
+func (t *Target) level(run *event.Replication, e Event) func() int {
 	top, read := float64(t.Top), t.reading(run)
+	if e.ofDelays() {
+		read = func() float64 { return float64((run.Promised()-t.Calm)/(e.Time-t.Calm)) * top }
+	}
 	return func() int { return int(min(t.withReserves(run, max(read(), 0)), top)) }
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/tailsim/tailsim/simcore"
 
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
+	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -27,7 +29,7 @@ const (
 type Tilting struct {
 	// Stages are in rising order of From. The first one's is the base level of the excursions.
 	Stages []Stage
-	// Capacity is that of the queue.
+	// Capacity is that of the queue, or the number present that an event other than its loss takes.
 	Capacity int
 }
 
@@ -39,9 +41,47 @@ type Stage struct {
 
 // NewTilting returns the plan for a valid queue that can lose customers, or says why there is none.
 func NewTilting(q model.Queue) (Tilting, error) {
-	if err := checkExcursions(q, 1); err != nil {
+	s, err := newSubject(q.Network(), Event{})
+	if err != nil {
 		return Tilting{}, err
 	}
+	return s.planTilting()
+}
+
+func (s *subject) planTilting() (Tilting, error) {
+	if _, heavy := tailOf(s.Service); heavy && s.admitted != nil {
+		return Tilting{}, errors.New("with a drop it takes no heavy-tailed service")
+	}
+	plan, err := tiltFor(s.aim())
+	if err != nil {
+		return plan, err
+	}
+	if top := plan.Stages[len(plan.Stages)-1].Gap; s.ofDelays() && top.LogMean < 0 {
+		plan.Capacity = s.Servers + int(min(top.Theta*s.Time/top.LogMean, model.MaxCapacity))
+	}
+	if s.admitted != nil {
+		plan.Stages = s.thinned(plan.Stages)
+	}
+	return plan, nil
+}
+
+// thinned adds stages where drops thin out the arrivals. Those who get in are tilted as if they were the whole stream.
+func (s *subject) thinned(stages []Stage) []Stage {
+	const step = 0.95
+	rate, services, last := 1/s.Arrival.Mean(), newTilter(s.Service, true), 1.0
+	for from := stages[0].From; from < s.level && len(stages) < 4*mostStages; from++ {
+		at := sort.Search(len(stages), func(i int) bool { return stages[i].From >= from })
+		if chance := s.admits(from); chance < step*last {
+			stage := balance(newTilter(dist.Exponential{Rate: chance * rate}, false), services, min(from, s.Servers), s.Service.Mean())
+			stage.From, last = from, chance
+			stage.Gap, _ = newTilter(s.Arrival, false)(stage.Gap.Theta)
+			stages = append(stages[:at], stage)
+		}
+	}
+	return stages
+}
+
+func tiltFor(q model.Queue) (Tilting, error) {
 	gaps, services := newTilter(q.Arrival, false), newTilter(q.Service, true)
 	erlangs := q.Service.Mean() / q.Arrival.Mean()
 	if _, heavy := tailOf(q.Service); heavy && erlangs <= oftenEmpty {
@@ -81,11 +121,12 @@ func highestFrequentLevel(q model.Queue) int {
 	if q.Servers == 1 {
 		return 1
 	}
-	run := startExcursions(q, 1, 0, func(streams, *natural) proposal { return nil })(0, 0).(*excursions)
+	s := &subject{Queue: q}
+	run, law := s.excursions(1, 0), s.naturals()(newStreams(0, 0))
 	found := make([]int, q.Servers)
 	for range arrivals {
-		if run.step(); run.ordinary.present < q.Servers {
-			found[run.ordinary.present]++
+		if run.step(run.ordinary, law); run.ordinary.found() < q.Servers {
+			found[run.ordinary.found()]++
 		}
 	}
 	level := q.Servers
@@ -122,8 +163,8 @@ func (t Tilting) LogScale() float64 {
 	return sum
 }
 
-func (t Tilting) check(q model.Queue) error {
-	if t.Capacity != q.Capacity {
+func (t Tilting) check(q *subject) error {
+	if t.Capacity != q.aim().Capacity && !q.ofDelays() {
 		return errors.New("it is for another capacity")
 	}
 	for i, stage := range t.Stages {
@@ -137,27 +178,34 @@ func (t Tilting) check(q model.Queue) error {
 	return nil
 }
 
-func (t Tilting) prepare(job simcore.Job) (func(seed, replication uint64) replication, error) {
+func (t Tilting) prepare(job simcore.Job, e Event) (starter, error) {
 	if len(t.Stages) == 0 {
 		return nil, errors.New("it has no stages")
 	}
-	return prepareExcursions(job, t.Stages[0].From, t, t.proposals)
+	return prepareExcursions(job, e, t.Stages[0].From, t, t.proposals)
 }
 
-func (t Tilting) proposals(q model.Queue) (proposals, error) {
+func (t Tilting) proposals(q *subject) (proposals, error) {
 	if err := t.check(q); err != nil {
 		return nil, err
 	}
+	poisson, _ := q.Arrival.(dist.Exponential)
 	var stages []func(streams) tiltedStage
 	for i := range t.Stages {
 		stage := &t.Stages[i]
 		gaps, services := stage.Gap.prepare(q.Arrival), stage.Service.prepare(q.Service)
+		curb, logCurbed := math.Inf(1), 0.0
+		if theta := stage.Gap.Theta; theta < 0 {
+			curb = -1 / theta
+			lost, _ := dist.Expect(q.Arrival, func(x float64) float64 { return -math.Expm1(theta * max(x-curb, 0)) }, curb)
+			logCurbed = vector.ScalarLog1p(-control.Round(lost, momentBits))
+		}
 		stages = append(stages, func(s streams) tiltedStage {
-			return tiltedStage{Stage: stage, until: q.Capacity + 1, gaps: gaps(s.arrivals, s.choices), services: services(s.services, s.choices)}
+			return tiltedStage{Stage: stage, curb: curb, logCurbed: logCurbed, until: math.MaxInt, gaps: gaps(s.arrivals, s.choices), services: services(s.services, s.choices)}
 		})
 	}
-	return func(s streams, _ *natural) proposal {
-		p := &tilted{stages: make([]tiltedStage, len(stages))}
+	return func(s streams, n *natural) proposal {
+		p := &tilted{choices: n.choices, rate: poisson.Rate, stages: make([]tiltedStage, len(stages))}
 		for i, stage := range stages {
 			p.stages[i] = stage(s)
 			if i > 0 {
@@ -168,26 +216,56 @@ func (t Tilting) proposals(q model.Queue) (proposals, error) {
 	}, nil
 }
 
+// noises returns what the controls need: the decay of the excursions, and the noises of the natural law.
+func (t Tilting) noises(e *excursions) (decay float64, gaps, services noise) {
+	top := t.Stages[len(t.Stages)-1].Gap
+	if decay = -top.LogMean; e.ofDelays() {
+		decay = -top.Theta / e.perWait
+	}
+	if !(decay > 0 && decay < math.MaxFloat64) || t.Stages[0].Service.Cap != 0 {
+		return 0, gaps, services
+	}
+	scale := -top.Theta
+	for _, n := range control.OfGaps(e.Arrival, 0.5/scale, scale, 0) {
+		gaps = noise{Noise: n, scale: scale}
+	}
+	for _, n := range control.OfServices(e.Service, scale) {
+		services = noise{Noise: n, scale: scale}
+	}
+	return decay, gaps, services
+}
+
 // tilted is the proposal of a Tilting. The number present after an arrival picks the stage until the next one.
 type tilted struct {
 	stages []tiltedStage
 	stage  *tiltedStage
 	log    float64
+	// curbed added to log gives another ratio of mean 1, in which no gap counts beyond its stage's curb. A long gap would
+	// otherwise give a failed trial a large ratio.
+	curbed float64
+	// choices and rate are for thinned Poisson arrivals.
+	choices *draws
+	rate    float64
 }
 
 type tiltedStage struct {
 	*Stage
 	until          int
 	gaps, services *draws
+	// logCurbed is the logarithm of the natural mean of exp(theta (A - curb)), for the part of a gap A beyond the curb.
+	curb, logCurbed float64
 }
 
-func (t *tilted) restart()          { t.stage, t.log = &t.stages[0], 0 }
+func (t *tilted) restart()          { t.stage, t.log, t.curbed = &t.stages[0], 0, 0 }
 func (t *tilted) logRatio() float64 { return t.log }
 
 func (t *tilted) gap(present int) float64 {
 	t.findStage(present)
 	gap := t.stage.gaps.next()
 	t.log += t.stage.Gap.logRatio(gap)
+	if t.curbed -= t.stage.logCurbed; gap > t.stage.curb {
+		t.curbed += float64(t.stage.Gap.Theta * (gap - t.stage.curb))
+	}
 	return gap
 }
 
@@ -200,6 +278,18 @@ func (t *tilted) findStage(present int) {
 func (t *tilted) weighGap(present int, gap float64) {
 	t.findStage(present)
 	t.log += t.stage.Gap.logRatio(gap)
+}
+
+// admits gives all the arrivals that the tilt has added to those who get in.
+func (t *tilted) admits(chance float64) bool {
+	added := -t.stage.Gap.Theta / t.rate
+	tilted := (chance + added) / (1 + added)
+	if t.choices.next() < tilted {
+		t.log += vector.ScalarLog(chance / tilted)
+		return true
+	}
+	t.log += vector.ScalarLog1p(added)
+	return false
 }
 
 func (t *tilted) service() float64 {

@@ -145,8 +145,13 @@ func (r *reduction) farReturns(j, n int, phase []float64) (far []float64, last i
 	scratch := make([]float64, r.phases)
 	for reached := 1.0; phase != nil && r.fall(j+1, n) != nil && reached > unvisited; {
 		j++
-		reached *= advance(phase, r.rates[j], scratch)
+		growth := advance(phase, r.rates[j], scratch)
+		reached *= growth
 		addProduct(far, reached, phase, r.fall(j, n))
+		// No later term is larger than the chance of still more departures.
+		if growth <= 1 && reached*mat.Norm(r.fall(j, n).ColView(r.phases), 1) < unvisited*far[r.phases] {
+			break
+		}
 	}
 	return far, j
 }

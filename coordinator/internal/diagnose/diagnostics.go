@@ -39,6 +39,8 @@ type Run struct {
 	Targets []model.Metric
 	// RareEventsUnused says that only the method plain, or a fixed length, keeps the rare-event methods out.
 	RareEventsUnused bool
+	// Sounder, if not nil, reports whether a rare-event method that has not been tried would cure a metric's heavy tail.
+	Sounder func(*metric.Metric) bool
 	// BatchSize, if not zero, is what would make the dependent batches of a design by hand independent.
 	BatchSize uint64
 	// Thorough allows the checks that take quadrature.
@@ -91,15 +93,18 @@ func (d *Diagnostics) Growths(r estimate.Reading) []float64 {
 }
 
 func (d *Diagnostics) weighsRareValues(r estimate.Reading) bool {
-	return d.Thorough && r.TailIndex >= metric.SlowTailIndex && (r.Episodes >= estimate.EpisodesToTrust || r.Unseen)
+	return d.Thorough && (r.Rare == nil || !r.Rare.Main().WeighsEveryService()) && r.TailIndex >= metric.SlowTailIndex && (r.Episodes >= estimate.EpisodesToTrust || r.Unseen)
 }
 
-// Contradicted reports whether the plain runs, which go on anyway, lost more than a rare-event estimate allows. A sampler that misses
-// a way to lose errs low and looks precise.
+// Contradicted reports whether the plain runs, which go on anyway, saw more than a rare-event estimate allows. A sampler that misses
+// a way to the event errs low and looks precise.
 func (d *Diagnostics) Contradicted(r estimate.Reading) bool {
 	const chance = 1e-4
-	plain := d.ReadSample(r.Metric, r.Sample(d.Blocks))
-	if r.Rare == nil || plain.Estimate == 0 {
+	if r.Rare == nil {
+		return false
+	}
+	plain := d.ReadPlain(d.Metric(r.Name))
+	if plain.Estimate == 0 || r.Quantile != nil && plain.Episodes < estimate.EpisodesToTrust {
 		return false
 	}
 	// Markov's inequality needs no episodes.

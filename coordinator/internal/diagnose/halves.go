@@ -9,6 +9,7 @@ import (
 
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/stats"
 )
 
@@ -55,7 +56,7 @@ func (d *Diagnostics) compareHalves() (biases []Bias) {
 	level := 1 - falseAlarms/float64(len(d.Metrics))
 	for _, m := range d.Metrics {
 		// A heavy tail's start is never quite forgotten, and it has its own warning.
-		if m.Quantile != nil || m.Infinite() || m.TailIndex < metric.SlowTailIndex || d.Rare[m.Name] != nil {
+		if m.Quantile != nil || m.Infinite() || m.TailIndex < metric.SlowTailIndex || d.Rare[m.Name] != nil || m.Follows != nil && d.Rare[model.MeanWait] != nil {
 			continue
 		}
 		whole := m.Sample(d.Blocks)

@@ -260,14 +260,20 @@ func (d *Diagnostics) excess(key excessKey) excess {
 func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) float64 {
 	key, scale, chance := excessKey{values: v, missing: ask, arrivals: float64(d.Arrivals)}, v.busy, math.Inf(1)
 	filling := max(r.Part.EpisodeSize, r.PerEvent) * float64(max(r.Part.Servers, 1)) / v.customers
+	value := r.Estimate
+	if r.Quantile != nil {
+		value = 1 - r.Quantile.Probability
+	}
 	switch {
+	case r.Rare != nil && r.Rare.Main().WeighsEveryService():
+		return 0
 	case r.Rare != nil && r.Rare.Main().DrawsEveryService():
 		// Only the ordinary run's count of busy periods is short.
-		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*r.Estimate
+		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*value*estimate.Sensitivity(r.Rare.Main().Plan, r.Part)
 	case r.Rare != nil:
 		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
 		filling *= r.Part.Room / r.Part.EpisodeSize
-		key.arrivals, key.from, chance = float64(r.Rare.Main().Total.Arrivals), filling, r.Estimate
+		key.arrivals, key.from, chance = float64(r.Rare.Main().Total.Arrivals), filling, value
 	case r.Unseen:
 		// The bound allows for episodes of ordinary size.
 		key.from, scale = filling, scale*r.PerEvent
@@ -278,7 +284,7 @@ func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) flo
 	case r.Quantile == nil:
 		scale *= r.Estimate
 	default:
-		chance = 1 - r.Quantile.Probability
+		chance = value
 	}
 	e := d.excess(key)
 	lacking := e.sum()

@@ -47,10 +47,13 @@ func (d *Diagnostics) asLongAs(r estimate.Reading, growth float64) string {
 	return fmt.Sprintf("Name it in targets, and set max_arrivals to %.0e or more.", arrivals)
 }
 
-// forRareEvents names what keeps a loss from the rare-event methods.
-func (d *Diagnostics) forRareEvents() string {
+// forRareEvents names what keeps a metric from the rare-event methods.
+func (d *Diagnostics) forRareEvents(r estimate.Reading) string {
 	if d.Limit == ByHand || d.Limit == ByArrivals {
 		return "give a precision in place of a fixed length, and have it among the targets."
+	}
+	if !slices.Contains(d.Targets, r.Name) && !d.RareEventsUnused {
+		return "name it in targets."
 	}
 	return "use the method auto."
 }

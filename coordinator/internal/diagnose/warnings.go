@@ -29,9 +29,9 @@ func (d *Diagnostics) Warnings(r estimate.Reading) []Warning {
 		return []Warning{*warning("infinite", infinite, r.InfiniteBecause, "A law with a lighter tail would give it a value.")}
 	case r.Infinite():
 		return []Warning{*warning("infinite", infinite, r.InfiniteBecause, "Read the quantiles instead, or give a capacity.")}
-	case r.Settled && r.Rare != nil && r.IsLoss():
-		return []Warning{*warning("too small", "The loss probability is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
-			"A far smaller capacity would do.", r.Rare.LogLoss()/math.Ln10)}
+	case r.Settled && r.Rare != nil && r.IsRareChance():
+		return []Warning{*warning("too small", "The chance is about 1e%.0f, too small to be written as a number here, so only a bound is given. "+
+			"A far smaller capacity, level or time would do.", r.Rare.LogValue()/math.Ln10)}
 	case d.Doubt.Final():
 		return collect(r, d.start)
 	case r.Settled:
@@ -66,10 +66,8 @@ func (d *Diagnostics) scarcity(r estimate.Reading) *Warning {
 	switch {
 	case d.Scripted() && d.lapGrowth() <= 1:
 		remedy = "The run has passed each row of the trace many times, so only a longer trace can tell more."
-	case r.IsLoss() && r.Rare == nil && d.RareEventsUnused:
-		remedy += " A rare-event method would be quicker: " + d.forRareEvents()
-	case r.Unseen && !r.IsLoss() && len(d.Rare) > 0:
-		remedy = "Rare-event methods measure only losses."
+	case r.IsRareChance() && r.Rare == nil && d.RareEventsUnused:
+		remedy += " A rare-event method would be quicker: " + d.forRareEvents(r)
 	}
 	if r.Unseen {
 		return warning("none seen", "Never seen in this run, so only an upper bound is given. It assumes that one episode would hit no more than %.0f "+
@@ -80,7 +78,10 @@ func (d *Diagnostics) scarcity(r estimate.Reading) *Warning {
 }
 
 func (d *Diagnostics) heavyTail(r estimate.Reading) *Warning {
-	const remedy = "Prefer the exact value if there is one, or cut the tail at the largest real value with bounded_pareto."
+	remedy := "Prefer the exact value if there is one, or cut the tail at the largest real value with bounded_pareto."
+	if r.Rare == nil && d.Sounder != nil && d.Sounder(r.Metric) {
+		remedy = "A rare-event method would give a sound interval: " + d.forRareEvents(r)
+	}
 	switch {
 	case r.TailIndex <= 2:
 		return warning("heavy tail", "The interval cannot be trusted, and the estimate is probably too low: a heavy tail gives this estimate infinite "+
@@ -112,13 +113,13 @@ func (d *Diagnostics) weights(r estimate.Reading) *Warning {
 		return warning("too low", "The estimate is too low: some runs set off more trials than could be finished, as one very long service does under "+
 			"splitting. Try method importance_sampling, or plain.")
 	case d.Contradicted(r):
-		return warning("too low", "The estimate is too low: the plain runs lost more than it allows. Use method plain.")
-	case estimate.SeveralMustStick(r.Rare.Main().Plan, r.Rare.LogLoss()):
+		return warning("too low", "The estimate is too low: the plain runs saw more than it allows. Use method plain.")
+	case estimate.SeveralMustStick(r.Rare.Main().Plan, r.Rare.LogValue()):
 		return warning("too low", "The estimate may be too low: several servers must be stuck at once, and the sampler seldom meets the "+
 			"middling services that do that together. Use method plain, with a max_arrivals of %.0e or more.", 1000*r.Part.EpisodeSize/r.Estimate)
 	case r.Rare.Degenerate():
-		return warning("uneven weights", "The weights are degenerate, so the true loss may lie well above its interval: a few trials carry most of the spread, "+
-			"which means that %s misses some way in which this queue overflows. %s", estimate.SamplerName(r.Rare.Main().Plan), d.longer(r))
+		return warning("uneven weights", "The weights are degenerate, so the true value may lie well above its interval: a few trials carry most of the spread, "+
+			"which means that %s misses some way in which it comes about. %s", estimate.SamplerName(r.Rare.Main().Plan), d.longer(r))
 	case r.Rare.Bound > r.HalfWidth && !r.Settled:
 		return warning("unseen cause", "One of the rules that can turn customers away never did, even under splitting, so the upper limit includes "+
 			"a bound of %.1g for it. Leave out a rule that the traffic cannot reach.", r.Rare.Bound)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
 
@@ -19,23 +20,31 @@ const (
 )
 
 // UseControls lets readings take the blocks' control variates into account.
-func (e *Evidence) UseControls() {
-	controls := make([][]float64, len(e.Blocks))
+func (e *Evidence) UseControls() { e.controls = controlsOf(e.Blocks) }
+
+// controlsOf returns nil if the blocks have none that can be used.
+func controlsOf(blocks []tally.Tally) *stats.Controls {
+	controls := make([][]float64, len(blocks))
 	for i := range controls {
-		controls[i] = e.Blocks[i].Controls
+		controls[i] = blocks[i].Controls
 	}
-	if c := stats.NewControls(e.Whole().Column(e.Blocks, metric.Arrivals), controls); c != nil && c.Surprise < mostSurprise && len(e.Blocks) == BlockCount {
-		e.controls = c
+	if c := stats.NewControls(new(metric.Part).Column(blocks, metric.Arrivals), controls); c != nil && c.Surprise < mostSurprise && len(blocks) == BlockCount {
+		return c
 	}
+	return nil
 }
 
 // readControlled is ReadSample for a sample of the plain runs' blocks, with the controls where they help.
 func (e *Evidence) readControlled(m *metric.Metric, sample stats.Sample) Reading {
+	return e.readSharpened(m, sample, e.controls, e.LeastError)
+}
+
+func (e *Evidence) readSharpened(m *metric.Metric, sample stats.Sample, controls *stats.Controls, leastError func(Reading) float64) Reading {
 	plain := e.ReadSample(m, sample)
-	if e.controls == nil || plain.StandardError == 0 || m.TailIndex < ControllableTail {
+	if controls == nil || plain.StandardError == 0 || m.TailIndex < ControllableTail {
 		return plain
 	}
-	r := e.ReadSample(m, e.controls.Apply(sample))
+	r := e.ReadSample(m, controls.Apply(sample))
 	if r.Metric = m; !(r.StandardError > 0 && r.Estimate > 0) {
 		return plain
 	}
@@ -44,8 +53,8 @@ func (e *Evidence) readControlled(m *metric.Metric, sample stats.Sample) Reading
 		r.widen(2 * r.StandardError)
 		r.Dominated = false
 	}
-	if e.LeastError != nil && plain.Episodes >= fewestToControl {
-		r.widen(e.LeastError(r))
+	if leastError != nil && plain.Episodes >= fewestToControl {
+		r.widen(leastError(r))
 	}
 	if r.Gain = math.Pow(plain.StandardError/r.StandardError, 2); !(r.Gain >= leastGain) {
 		return plain

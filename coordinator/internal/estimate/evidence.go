@@ -23,8 +23,8 @@ type Evidence struct {
 	Confidence float64
 	// Origins are those that the sojourns were binned from.
 	Origins []float64
-	// Rare has the losses that samplers have measured.
-	Rare map[model.Metric]*RareLoss
+	// Rare has the metrics that samplers have measured.
+	Rare map[model.Metric]*Weighed
 	// LongRuns counts the replications. It is zero where they are many short ones from random phases.
 	LongRuns uint64
 	// LeastError, if not nil, gives the standard error below which a controlled reading would hide what the run may lack.
@@ -35,7 +35,7 @@ type Evidence struct {
 
 // NewEvidence takes blocks that are not empty, and keeps them.
 func NewEvidence(c *metric.Catalogue, blocks []tally.Tally, confidence float64) *Evidence {
-	e := &Evidence{Catalogue: c, Blocks: blocks, Confidence: confidence, Rare: map[model.Metric]*RareLoss{}}
+	e := &Evidence{Catalogue: c, Blocks: blocks, Confidence: confidence, Rare: map[model.Metric]*Weighed{}}
 	for i := range blocks {
 		block := &blocks[i]
 		e.Arrivals += block.Arrivals

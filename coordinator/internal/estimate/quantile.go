@@ -79,15 +79,32 @@ func (d delays) resolution(at position) stats.Interval {
 	return stats.Interval{Lower: d.time(position{at.piece, within.Lower}), Upper: d.time(position{at.piece, within.Upper})}
 }
 
-// readQuantile puts an interval on the share of values above the estimate, and reads it back through the histogram,
-// as in Woodruff, "Confidence intervals for medians and other position measures".
-func (e *Evidence) readQuantile(m *metric.Metric) Reading {
-	p, all := m.Quantile.Probability, e.delaysOf(new(tally.Tally), m.Quantile)
+func (e *Evidence) allDelays(m *metric.Metric) delays {
+	all := e.delaysOf(new(tally.Tally), m.Quantile)
 	for i := range e.Blocks {
 		for piece, own := range e.delaysOf(m.Part.Own(&e.Blocks[i]), m.Quantile).pieces {
 			all.pieces[piece].Merge(&own)
 		}
 	}
+	return all
+}
+
+// Extrapolate guesses at a quantile from the farthest that the runs tell, as if the tail were exponential. If they tell nothing, it returns the fallback.
+func (e *Evidence) Extrapolate(m *metric.Metric, fallback float64) float64 {
+	const seen, decade = 1000, 10
+	all, wanted := e.allDelays(m), 1-m.Quantile.Probability
+	share := max(min(seen/all.count(), 0.01), wanted)
+	far, near := all.time(all.quantile(1-share)), all.time(all.quantile(1-decade*share))
+	if guess := far + (far-near)*math.Log10(share/wanted); guess > 0 {
+		return guess
+	}
+	return fallback
+}
+
+// readQuantile puts an interval on the share of values above the estimate, and reads it back through the histogram,
+// as in Woodruff, "Confidence intervals for medians and other position measures".
+func (e *Evidence) readQuantile(m *metric.Metric) Reading {
+	p, all := m.Quantile.Probability, e.allDelays(m)
 	at := all.quantile(p)
 	plain := e.quantileAt(m, all, at, p, e.ReadSample)
 	if e.controls == nil || at.excess == 0 {

@@ -8,133 +8,32 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/internal/metric"
-	"github.com/tailsim/tailsim/simcore/rare"
-	"github.com/tailsim/tailsim/simcore/tally"
+	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/stats"
 )
 
-const (
-	// SmallestLoss is near the end of what a float64 holds with all its digits.
-	SmallestLoss = 1e-305
-	// dominantShare of the squared weights in one of 64 blocks means that the largest weights are yet to come.
-	dominantShare = 0.25
-)
-
-// Weighing is what one rare-event sampler has gathered.
-type Weighing struct {
-	Plan  rare.Plan
-	Total tally.Tally
-	// Offered counts the arrivals of the ordinary runs to the part whose losses are weighed.
-	Offered float64
-	// sample is the loss probability in units of the plan's scale.
-	sample  stats.Sample
-	squares []float64
-}
-
-// Weigh needs at least one block.
-func Weigh(plan rare.Plan, blocks []tally.Tally) *Weighing {
-	w, whole, losing := &Weighing{Plan: plan}, new(metric.Part), new(metric.Part)
-	if splitting, ok := plan.(rare.Splitting); ok && splitting.Target != nil {
-		losing.Index = splitting.Target.Part + 1
-	}
-	for i := range blocks {
-		w.Total.Merge(&blocks[i])
-	}
-	offered := losing.Column(blocks, metric.Arrivals)
-	w.sample, w.Offered = stats.Ratio(whole.Column(blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.Sum }), offered), floats.Sum(offered)
-	w.squares = whole.Column(blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.SumSquares })
-	return w
-}
-
-// Hit reports whether any trial has lost a customer.
-func (w *Weighing) Hit() bool { return w.Total.WeightedLosses.Sum > 0 && len(w.squares) > 1 }
-
-// LogLoss is the natural logarithm of the estimate.
-func (w *Weighing) LogLoss() float64 { return math.Log(w.sample.Estimate()) + w.Plan.LogScale() }
-
-// Underflows reports whether the loss is too small for a float64.
-func (w *Weighing) Underflows() bool { return w.Hit() && w.LogLoss() < math.Log(SmallestLoss) }
-
-// RelativeError is the standard error over the estimate.
-func (w *Weighing) RelativeError() float64 { return w.sample.StandardError() / w.sample.Estimate() }
-
-// Episodes is as in a Reading.
-func (w *Weighing) Episodes() float64 {
-	if !w.Hit() {
-		return 0
-	}
-	return 1 / (w.RelativeError() * w.RelativeError())
-}
-
-// Cost is the effort that a relative standard error of 1 would take.
-func (w *Weighing) Cost() float64 { return float64(w.Total.Effort) / w.Episodes() }
-
-// EffectiveHits is Kish's effective sample size, (sum w)^2 / sum w^2.
-func (w *Weighing) EffectiveHits() float64 {
-	losses := w.Total.WeightedLosses
-	return losses.Sum / losses.SumSquares * losses.Sum
-}
-
-// Degenerate reports whether a few trials carry most of the spread.
-func (w *Weighing) Degenerate() bool {
-	return len(w.squares) == BlockCount && floats.Max(w.squares) > dominantShare*floats.Sum(w.squares)
-}
-
-// DrawsEveryService reports whether trials span whole busy periods, so that no service escapes the sampler.
-func (w *Weighing) DrawsEveryService() bool {
-	switch plan := w.Plan.(type) {
-	case rare.BigJump, rare.Mixture:
-		return true
-	case rare.Tilting:
-		return plan.Stages[0].From == 1
-	}
-	return false
-}
-
-// SeveralMustStick reports whether a loss of this size, for which a plan was made, may come from long services on several servers at once.
-// A good part of it then comes from middling services that no jump favours, and that trials meet no more often than plain runs do.
-func SeveralMustStick(plan rare.Plan, logLoss float64) bool {
-	// Where one service that fills the queue is this much rarer than the loss, in logarithms, the losses come from surges.
-	const margin = 3
-	mixture, ok := plan.(rare.Mixture)
-	return ok && mixture.BigJump.Jumps > 1 && -mixture.BigJump.Reach > logLoss-margin
-}
-
-// SamplerName is how results name a plan.
-func SamplerName(plan rare.Plan) string {
-	switch plan.(type) {
-	case rare.Tilting:
-		return "exponential tilting"
-	case rare.BigJump:
-		return "big jump"
-	case rare.Mixture:
-		return "tilting and big jumps"
-	}
-	return "multilevel splitting"
-}
-
-// RareLoss is a loss probability as the sum of its causes.
-type RareLoss struct {
+// Weighed is a metric that samplers have measured, as the sum of its causes. Only a loss can have several.
+type Weighed struct {
 	// Causes has a weighing that has Hit for each cause that was measured. There is at least one.
 	Causes []*Weighing
 	// Bound is the most that the others can add.
 	Bound float64
 }
 
-// LogLoss is the natural logarithm of the estimate.
-func (l *RareLoss) LogLoss() float64 {
+// LogValue is the natural logarithm of the estimate.
+func (l *Weighed) LogValue() float64 {
 	logs := make([]float64, len(l.Causes))
 	for i, w := range l.Causes {
-		logs[i] = w.LogLoss()
+		logs[i] = w.LogValue()
 	}
 	return floats.LogSumExp(logs)
 }
 
 // Share is that of one of the causes in the estimate.
-func (l *RareLoss) Share(w *Weighing) float64 { return math.Exp(w.LogLoss() - l.LogLoss()) }
+func (l *Weighed) Share(w *Weighing) float64 { return math.Exp(w.LogValue() - l.LogValue()) }
 
 // RelativeError is the standard error over the estimate.
-func (l *RareLoss) RelativeError() (sum float64) {
+func (l *Weighed) RelativeError() (sum float64) {
 	for _, w := range l.Causes {
 		sum = math.Hypot(sum, l.Share(w)*w.RelativeError())
 	}
@@ -142,7 +41,7 @@ func (l *RareLoss) RelativeError() (sum float64) {
 }
 
 // Degenerate reports whether a cause with degenerate weights bears on the spread.
-func (l *RareLoss) Degenerate() bool {
+func (l *Weighed) Degenerate() bool {
 	const negligible = 0.25
 	return slices.ContainsFunc(l.Causes, func(w *Weighing) bool {
 		return w.Degenerate() && l.Share(w)*w.RelativeError() > negligible*l.RelativeError()
@@ -150,22 +49,14 @@ func (l *RareLoss) Degenerate() bool {
 }
 
 // Main is the cause of most of the losses.
-func (l *RareLoss) Main() *Weighing {
-	return slices.MaxFunc(l.Causes, func(a, b *Weighing) int { return cmp.Compare(a.LogLoss(), b.LogLoss()) })
+func (l *Weighed) Main() *Weighing {
+	return slices.MaxFunc(l.Causes, func(a, b *Weighing) int { return cmp.Compare(a.LogValue(), b.LogValue()) })
 }
 
-// readRare reads a loss probability from its samplers' blocks. The causes are independent, so their blocks can stand side by side.
+// readRare reads a metric from its samplers' blocks. The causes are independent, so their blocks can stand side by side.
 func (e *Evidence) readRare(loss *metric.Metric) Reading {
 	l, m := e.Rare[loss.Name], *loss
-	switch plan := l.Main().Plan.(type) {
-	case rare.BigJump:
-		m.TailIndex = plan.TailIndex(loss.Part.ServiceTail())
-	case rare.Mixture:
-		m.TailIndex = plan.BigJump.TailIndex(loss.Part.ServiceTail())
-	case rare.Tilting:
-		// The losses of a service that outlasts the tilt have its tail.
-		m.TailIndex = loss.Part.ServiceTail()
-	}
+	m.TailIndex = SamplerTail(loss, l.Main().Plan)
 	if l.Main().Underflows() {
 		r := exactly(0)
 		r.Metric, r.Rare = &m, l
@@ -181,16 +72,48 @@ func (e *Evidence) readRare(loss *metric.Metric) Reading {
 			blocks[i] = append(blocks[i], w.sample.Blocks[i]...)
 		}
 	}
-	r := e.ReadSample(&m, stats.Sample{Blocks: blocks, Statistic: func(s []float64) (loss float64) {
+	sample := stats.Sample{Blocks: blocks, Statistic: func(s []float64) (loss float64) {
 		for i, half := range halfScales {
 			loss += s[2*i] / s[2*i+1] * half * half
 		}
 		return loss
-	}})
+	}}
+	r, blur := e.readSharpened(&m, sample, l.Main().controls, nil), 0.0
+	if tail := l.Main().tail; tail != nil && m.Quantile != nil {
+		r, m.PerEvent = tail.quantile(&m, r, sample.Estimate(), e.Confidence), max(1, l.Main().Quantile(&m)/m.Part.MeanService())
+	} else if tail != nil {
+		blur = tail.blur() * r.Estimate
+	}
 	measured := r.Interval
 	r.Metric, r.Rare, r.Interval = &m, l, func(method Method, level float64) stats.Interval {
 		i := measured(method, level)
-		return stats.Interval{Lower: i.Lower, Upper: i.Upper + l.Bound}
+		return stats.Interval{Lower: i.Lower - blur, Upper: i.Upper + blur + l.Bound}
+	}
+	return r
+}
+
+// readFollowing reads a metric of a G/G/n/K queue from its mean wait.
+func (e *Evidence) readFollowing(m *metric.Metric) Reading {
+	wait, rate, own := e.Read(e.Metric(model.MeanWait)), exactly(1), *m
+	shift := 0.0
+	if m.Follows.ServiceToo {
+		shift = m.Part.MeanService()
+	}
+	if own.TailIndex = wait.TailIndex; m.Follows.PerTime {
+		rate = e.Read(e.Metric(model.Throughput))
+	}
+	r := wait
+	r.Metric, r.Plain, r.Estimate = &own, nil, (wait.Estimate+shift)*rate.Estimate
+	r.HalfWidth, r.StandardError = wait.HalfWidth*rate.Estimate, wait.StandardError*rate.Estimate
+	if fromRate := rate.HalfWidth * (wait.Estimate + shift); fromRate > r.HalfWidth/10 {
+		own.TailIndex = min(own.TailIndex, e.Read(e.Metric(model.LossProbability)).TailIndex)
+	}
+	r.Interval = func(method Method, level float64) stats.Interval {
+		w, x := wait.Interval(method, level), rate.Interval(method, level)
+		reach := func(w, x float64) float64 {
+			return math.Hypot((w-wait.Estimate)*rate.Estimate, (x-rate.Estimate)*(wait.Estimate+shift))
+		}
+		return stats.Interval{Lower: r.Estimate - reach(w.Lower, x.Lower), Upper: r.Estimate + reach(w.Upper, x.Upper)}
 	}
 	return r
 }

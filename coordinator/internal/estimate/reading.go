@@ -45,7 +45,7 @@ type Reading struct {
 	// Broken means that there is no estimate: nothing was counted, or a sum overflowed.
 	Broken bool
 	// Rare is set if the reading rests on rare-event samplers.
-	Rare *RareLoss
+	Rare *Weighed
 	// Plain is the reading without control variates, if this one has them. Gain is the ratio of their variances.
 	Plain *Reading
 	Gain  float64
@@ -55,15 +55,22 @@ type Reading struct {
 type Method func(s stats.Sample, level float64) stats.Interval
 
 // Read estimates a metric by the best means at hand.
-func (e *Evidence) Read(m *metric.Metric) Reading {
+func (e *Evidence) Read(m *metric.Metric) Reading { return e.read(m, e.Rare) }
+
+// ReadPlain estimates it without the rare-event methods.
+func (e *Evidence) ReadPlain(m *metric.Metric) Reading { return e.read(m, nil) }
+
+func (e *Evidence) read(m *metric.Metric, weighed map[model.Metric]*Weighed) Reading {
 	var r Reading
 	switch {
 	case m.Infinite():
 		r = exactly(math.Inf(1))
 	case m.PerAdmitted != 0:
 		r = e.readAdmitted(m)
-	case e.Rare[m.Name] != nil:
+	case weighed[m.Name] != nil:
 		r = e.readRare(m)
+	case m.Follows != nil && weighed[model.MeanWait] != nil:
+		r = e.readFollowing(m)
 	case m.Quantile != nil:
 		r = e.readQuantile(m)
 	default:

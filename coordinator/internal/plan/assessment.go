@@ -13,7 +13,9 @@ import (
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/rare"
 )
 
 // Assessment is what a point's rounds have shown.
@@ -69,25 +71,32 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 	if early := track.Filled(t.GetEarlyBlocks()); len(early) > 0 {
 		a.Early = estimate.NewEvidence(p.Catalogue, early, p.Confidence)
 	}
+	a.Sounder = func(m *metric.Metric) bool {
+		return p.Hazards.Lap == 0 && a.causesOf(p.weighedFor(m)) == nil && p.needsJumps(m)
+	}
 	a.Spent, a.Budget = e.Arrivals, p.Budget()
 	a.weighRare(t.GetRareBlocks())
 	return a
 }
 
-// weighRare counts a loss as measured once each of its causes has been, or has a bound.
+// weighRare counts a metric as measured once each of its causes has been, or has a bound.
 func (a *Assessment) weighRare(blocks []*pb.Tally) {
+	var service dist.Distribution
+	if n := a.Point.Model; n.Single {
+		service = n.Treatment(0, 0).Service
+	}
 	incomplete := map[model.Metric]bool{}
 	for i, target := range a.Findings.GetRareTargets() {
 		var w *estimate.Weighing
 		// A plan could be read when it was recorded.
-		if plan, err := translate.Plan(cmp.Or(target.GetChosen(), target.GetTrying())); err == nil && len(blocks) > i*blockCount {
+		name, sampler := model.Metric(target.GetMetric()), cmp.Or(target.GetChosen(), target.GetTrying())
+		if plan, err := translate.Plan(sampler); err == nil && len(blocks) > i*blockCount {
 			if filled := track.Filled(blocks[i*blockCount:][:blockCount]); len(filled) > 0 {
-				w = estimate.Weigh(plan, filled)
+				w = a.Weigh(a.Metric(name), plan, translate.Event(sampler), service, filled)
 			}
 		}
 		a.weighings = append(a.weighings, w)
-		name := model.Metric(target.GetMetric())
-		loss := cmp.Or(a.Rare[name], new(estimate.RareLoss))
+		loss := cmp.Or(a.Rare[name], new(estimate.Weighed))
 		a.Rare[name] = loss
 		if target.GetChosen() != nil && w != nil && target.GetNextEffort() == 0 {
 			a.Spent += w.Total.Effort
@@ -101,28 +110,31 @@ func (a *Assessment) weighRare(blocks []*pb.Tally) {
 			incomplete[name] = true
 		}
 	}
-	maps.DeleteFunc(a.Rare, func(name model.Metric, loss *estimate.RareLoss) bool {
+	maps.DeleteFunc(a.Rare, func(name model.Metric, loss *estimate.Weighed) bool {
 		return incomplete[name] || len(loss.Causes) == 0
 	})
 }
 
-// Gain compares the cost of a loss's samplers with that of plain runs. Where those saw too few losses to measure theirs,
-// it is taken as 1/loss, which it would be if losses never came in bursts.
-func (a *Assessment) Gain(loss *metric.Metric, cost, logLoss float64) (gain float64, measured bool) {
-	if plain := a.ReadSample(loss, loss.Sample(a.Blocks)); plain.Episodes >= estimate.EpisodesToTrust && plain.StandardError > 0 {
-		return float64(a.Arrivals) / plain.Episodes / cost, true
+// Gain compares the cost of a metric's samplers with that of plain runs. Where those saw too few events to measure theirs,
+// it is at least one over their chance, which it would be if they never came in bursts. A quantile counts as the share above it.
+func (a *Assessment) Gain(m *metric.Metric, cost, logValue float64) (gain float64, measured bool) {
+	if plain := a.ReadPlain(m); plain.Episodes >= estimate.EpisodesToTrust && plain.StandardError > 0 {
+		return float64(a.Arrivals) / plain.Episodes / max(plain.Gain, 1) / cost, true
 	}
-	return min(math.Exp(-logLoss-math.Log(cost)), math.MaxFloat64), false
+	if m.Event.Kind == rare.Wait {
+		logValue -= math.Log(m.PerEvent)
+	}
+	return min(max(math.Exp(-logValue-math.Log(cost)), float64(a.Arrivals)/estimate.EpisodesToTrust/cost), math.MaxFloat64), false
 }
 
-// MethodReason explains the method of a model that can lose customers.
+// MethodReason explains why rare-event methods ran or did not, where they were tried or the model can lose customers.
 func (a *Assessment) MethodReason() string {
 	p, targets := a.Point, a.Findings.GetRareTargets()
 	if i := slices.IndexFunc(targets, func(t *statev1.RareTarget) bool { return a.Rare[model.Metric(t.GetMetric())] != nil }); i >= 0 {
 		return targets[i].GetReason()
 	}
 	switch {
-	case !a.Whole().CanLose:
+	case !a.Whole().CanLose && len(targets) == 0:
 		return ""
 	case len(targets) > 0 && (targets[0].GetChosen() != nil || targets[0].GetBounded() || targets[0].GetReason() == ""):
 		return "a rare-event method has not measured anything so far"

@@ -15,7 +15,7 @@ import (
 	"github.com/tailsim/tailsim/simcore/rare"
 )
 
-// choose decides between a loss's samplers and plain runs, once the trials of all its causes are over.
+// choose decides between a metric's samplers and plain runs, once the trials of all its causes are over.
 func (a *Assessment) choose(loss *metric.Metric) {
 	p, targets := a.Point, a.Findings.GetRareTargets()
 	var (
@@ -31,7 +31,7 @@ func (a *Assessment) choose(loss *metric.Metric) {
 		}
 	}
 	if measured == nil {
-		a.usePlainRuns(loss, "no rare-event method reached a loss within the budget of its pilot run")
+		a.usePlainRuns(loss, "no rare-event method reached the event within the budget of its pilot run")
 		return
 	}
 	// With the effort shared by Neyman's allocation, the roots of the costs add up, each times its cause's share.
@@ -48,7 +48,7 @@ func (a *Assessment) choose(loss *metric.Metric) {
 		targets[i].Bounded = !slices.Contains(measured, targets[i])
 	}
 	// Most of what the trials suggest, so that the next round rests on measured blocks.
-	effort := cmp.Or(p.FixedArrivals(), min(max(a.effortFor(cost)/4, episodesToStop*cost), ampleEffort, float64(p.Budget())/2))
+	effort := cmp.Or(p.FixedArrivals(), min(max(a.effortFor(loss, cost)/4, episodesToStop*cost), ampleEffort, float64(p.Budget())/2))
 	for i, target := range measured {
 		best := bestTrial(target)
 		target.Chosen, target.NextEffort = best.GetSampler(), effort*spreads[i]/floats.Sum(spreads)
@@ -66,26 +66,32 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	// It could be read when it was tried.
 	plan, _ := translate.Plan(bestTrial(main).GetSampler())
 	_, tilted := plan.(rare.Tilting)
-	importance, _ := p.importancePlan()
+	_, crowded := plan.(rare.Crowd)
+	_, long := plan.(rare.LongServices)
+	importance, _ := p.importance(translate.Event(bestTrial(main).GetSampler()))
+	rarity := "losses are rare"
+	if !loss.IsLoss() {
+		rarity = string(loss.Name) + " rests on rare events"
+	}
 	// A burst loses about a room's worth at most.
 	countable := 4*episodesToStop*loss.Part.EpisodeSize*math.Exp(-logLoss) <= float64(p.Budget())
 	switch gain, measured := a.Gain(loss, cost, logLoss); {
 	case p.forced():
 		return "the study asks for it", true
-	case countable && estimate.SeveralMustStick(importance, logLoss):
+	case countable && !long && slices.ContainsFunc(importance, func(plan rare.Plan) bool { return estimate.SeveralMustStick(plan, logLoss) }):
 		return "several servers must be stuck at once, which rare-event methods sample poorly", false
-	case jumps(plan) && p.needsJumps():
-		return "under this heavy-tailed service a plain count of losses is too erratic for an interval", true
+	case jumps(plan) && p.needsJumps(loss):
+		return "under this heavy-tailed service plain runs are too erratic for an interval", true
 	case measured && gain < 2*p.speed(p.Measures), gain < 1:
 		return fmt.Sprintf("a pilot run of %s showed that it would save no time", estimate.SamplerName(plan)), false
-	case tilted:
-		return "losses are rare, and they come from a sustained surge", true
+	case tilted || crowded:
+		return rarity + ", and they come from a sustained surge", true
 	case jumps(plan):
-		return "losses are rare, and with heavy-tailed service they may come from very long services", true
+		return rarity + ", and with heavy-tailed service they may come from very long services", true
 	case len(main.GetTrials()) > 1:
-		return "losses are rare, and it did better than importance sampling in pilot runs", true
+		return rarity + ", and it did better than importance sampling in pilot runs", true
 	}
-	return "losses are rare, and importance sampling does not apply to this model", true
+	return rarity + ", and importance sampling does not apply to this model", true
 }
 
 func (a *Assessment) usePlainRuns(loss *metric.Metric, reason string) {

@@ -9,7 +9,6 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/model"
 )
 
 const (
@@ -31,8 +30,10 @@ type need struct {
 // needs reads the targets, and records them unless the last round was only a trial.
 func (a *Assessment) needs(last *statev1.Round) []need {
 	p, targets := a.Point, a.Targets
-	if p.forced() && p.Decided == nil && !slices.ContainsFunc(targets, func(name model.Metric) bool { return a.Metric(name).IsLoss() }) {
-		targets = append(slices.Clone(targets), model.LossProbability)
+	for _, name := range p.forcedMetrics() {
+		if p.Decided == nil && !slices.Contains(targets, name) {
+			targets = append(slices.Clone(targets), name)
+		}
 	}
 	needs := make([]need, len(targets))
 	for i, name := range targets {
@@ -66,6 +67,9 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 	}
 	ratio := r.HalfWidth / (p.Precision * r.Estimate)
 	growth = max(growth, ratio*ratio, episodesToStop/r.Episodes)
+	if r.Quantile != nil && r.Rare == nil {
+		growth = max(growth, episodesToStop/(1-r.Quantile.Probability)/a.Offered(r.Part))
+	}
 	if r.Dominated || r.Rare != nil && r.Rare.Degenerate() {
 		// More arrivals usually dilute one outsize episode. If not, the study ends with a warning.
 		growth = max(growth, min(4*ratio*ratio, 2))
@@ -75,7 +79,7 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 
 // BudgetOf is the arrivals up to which a target may go on.
 func (a *Assessment) BudgetOf(r estimate.Reading) uint64 {
-	causes := a.causesOf(r.Metric)
+	causes := a.causesOf(a.Point.weighedFor(r.Metric))
 	reached := slices.ContainsFunc(causes, func(i int) bool {
 		target := a.Findings.GetRareTargets()[i]
 		return bestTrial(target) != nil || len(target.GetTrials()) == 0
@@ -105,8 +109,8 @@ func (a *Assessment) neediestCause(n need) (index int, lacking float64) {
 		indexes []int
 		spreads []float64
 	)
-	for i, target := range a.Findings.GetRareTargets() {
-		if w := a.weighings[i]; target.GetMetric() != string(n.Name) || target.GetChosen() == nil {
+	for _, i := range a.causesOf(a.Point.weighedFor(n.Metric)) {
+		if w := a.weighings[i]; a.Findings.GetRareTargets()[i].GetChosen() == nil {
 			continue
 		} else if !w.Hit() {
 			return i, math.Inf(1)

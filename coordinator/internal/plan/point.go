@@ -12,7 +12,6 @@ import (
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/model"
-	"github.com/tailsim/tailsim/simcore/rare"
 )
 
 // Point is one model with the settings of its run. It is safe for concurrent use.
@@ -27,8 +26,8 @@ type Point struct {
 	// Decided, if not nil, lets a target stop sooner, once a reading has told what a search needs to know.
 	Decided func(*Assessment, estimate.Reading) bool
 
-	// importancePlan returns the importance sampler that applies, or why none does.
-	importancePlan func() (rare.Plan, error)
+	// plans keeps the answers of importance.
+	plans sync.Map
 }
 
 // Place says which of a study's points one is.
@@ -44,7 +43,6 @@ type Place struct {
 func NewPoint(settings Settings, place Place, n *model.Network, targets []string) (*Point, error) {
 	parts := metric.Parts(n)
 	p := &Point{Settings: settings, Place: place, Model: n, Hazards: diagnose.NewHazards(n, parts)}
-	p.importancePlan = sync.OnceValues(func() (rare.Plan, error) { return importancePlan(n) })
 	if p.Hazards.Lap > 0 {
 		// The rare-event methods need independent gaps, or a state that can be copied.
 		if p.forced() {
@@ -114,8 +112,7 @@ func (p *Point) Budget() uint64 {
 
 // erratic reports whether a metric's estimate has infinite variance by every method that the study allows.
 func (p *Point) erratic(name model.Metric) bool {
-	weighable := p.Metric(name).IsLoss() && p.method != pb.Method_METHOD_PLAIN && p.needsJumps()
-	return p.Metric(name).TailIndex <= 2 && !weighable
+	return p.Metric(name).TailIndex <= 2 && (p.method == pb.Method_METHOD_PLAIN || !p.needsJumps(p.Metric(name)))
 }
 
 func (p *Point) lanesApply(measures model.Measures) bool {

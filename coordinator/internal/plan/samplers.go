@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -11,10 +10,8 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	statev1 "github.com/tailsim/tailsim/coordinator/internal/proto/tailsim/state/v1"
 	"github.com/tailsim/tailsim/internal/feature"
-	"github.com/tailsim/tailsim/internal/invalid"
-	"github.com/tailsim/tailsim/internal/metric"
+	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
-	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/rare"
 )
 
@@ -26,84 +23,18 @@ const (
 	leastImportanceLimit = 1 << 34
 )
 
-// CheckMethod refuses a method that does not apply, and names one that does.
-func (s Settings) CheckMethod(n *model.Network) error {
-	switch {
-	case s.forced() && !n.Traffic().CanLose:
-		return invalid.Fieldf("method", "estimates rare losses, and this model loses nobody; use plain, or give a capacity")
-	case s.method == pb.Method_METHOD_IMPORTANCE_SAMPLING:
-		if _, err := importancePlan(n); err != nil {
-			return invalid.Fieldf("method", "importance_sampling does not apply, because %v; use splitting, or auto", err)
-		}
-	case s.method == pb.Method_METHOD_SPLITTING:
-		if _, err := rare.SplitNetwork(n, rare.Total); err != nil {
-			return invalid.Fieldf("method", "splitting does not apply, because %v; use plain, or auto", err)
-		}
-	}
-	return nil
-}
-
-// importancePlan never has to choose between tilting and big jumps: the one that misses a way to overflow would look the better.
-func importancePlan(n *model.Network) (rare.Plan, error) {
-	q, ok := n.Queue()
-	if !ok {
-		return nil, errors.New("it takes only a G/G/n/K queue with one class")
-	}
-	if mixture, err := rare.NewMixture(q); err == nil {
-		return mixture, nil
-	}
-	return rare.NewTilting(q)
-}
-
-// needsJumps reports whether plain counts of the loss are too erratic for an interval, and big jumps would not be.
-func (p *Point) needsJumps() bool {
-	loss := p.Metric(model.LossProbability)
-	if loss == nil || loss.TailIndex > 3 {
-		return false
-	}
-	plan, err := p.importancePlan()
-	return err == nil && jumps(plan) && !estimate.SeveralMustStick(plan, math.Inf(-1))
-}
-
-func jumps(plan rare.Plan) bool {
-	switch plan.(type) {
-	case rare.BigJump, rare.Mixture:
-		return true
-	}
-	return false
-}
-
-// candidates lists, for each cause of a part's losses, the samplers that the study allows, likeliest first.
-func (p *Point) candidates(losing *metric.Part) (byCause [][]rare.Plan) {
-	var importance []rare.Plan
-	// Importance sampling applies only to queues with one cause. Where it does not, splitting is left.
-	if p.method != pb.Method_METHOD_SPLITTING {
-		if plan, err := p.importancePlan(); err == nil {
-			importance = []rare.Plan{plan}
-		}
-	}
-	if p.method == pb.Method_METHOD_IMPORTANCE_SAMPLING && len(importance) > 0 {
-		return [][]rare.Plan{importance}
-	}
-	// The whole's index less one is rare.Total.
-	splittings, _ := rare.SplitByCause(p.Model, losing.Index-1)
-	for _, splitting := range splittings {
-		byCause = append(byCause, append(slices.Clone(importance), splitting))
-	}
-	return byCause
-}
-
 // dropOutdatedSamplers forgets those that format 1 planned, where they are now known to miss losses.
 func (p *Point) dropOutdatedSamplers(f *statev1.Findings) {
 	if len(f.GetRareTargets()) != 1 {
 		return
 	}
 	target := f.GetRareTargets()[0]
-	sampler, causes := cmp.Or(target.GetChosen(), target.GetTrying()), p.candidates(p.Metric(model.Metric(target.GetMetric())).Part)
-	if sampler == nil || len(causes) == 0 || sampler.GetSplitting().GetTarget().GetCause() != nil {
+	sampler := cmp.Or(target.GetChosen(), target.GetTrying())
+	if sampler == nil || sampler.GetEvent() != nil || sampler.GetSplitting().GetTarget().GetCause() != nil {
 		return
 	}
-	_, mixed := causes[0][0].(rare.Mixture)
+	plans, _ := p.importance(rare.Event{})
+	mixed := slices.ContainsFunc(plans, jumps)
 	unseen := []feature.Name{feature.Police, feature.Averaging, feature.Shaper, feature.TokenBucket, feature.StartWindow, feature.BackPressure}
 	if mixed && sampler.GetTilting() != nil || slices.ContainsFunc(unseen, feature.Of(p.Model).Has) {
 		f.RareTargets = nil
@@ -114,6 +45,9 @@ func (p *Point) dropOutdatedSamplers(f *statev1.Findings) {
 func (a *Assessment) samplerRound(index int, sampler *pb.Sampler, effort, spent float64) *statev1.Round {
 	p, f := a.Point, a.Findings
 	warmup := float64(given(p.warmup, f.GetWarmup()))
+	if plan, _ := translate.Plan(sampler); sampler.GetCrowd() != nil && p.warmup == nil {
+		warmup = max(warmup, min(float64(p.Hazards.ServiceWarmup(p.Whole(), p.Precision/10/estimate.Sensitivity(plan, p.Whole()))), float64(p.Budget())/blockCount/mostGrowth))
+	}
 	if sampler.GetSplitting() != nil || f.RareTargets[index].GetRounds() > 0 {
 		// The warm-ups cost this much anyway. An importance sampler's first trial stays short, since its cost is not yet known.
 		effort = max(effort, blockCount*warmup)
@@ -122,7 +56,7 @@ func (a *Assessment) samplerRound(index int, sampler *pb.Sampler, effort, spent 
 	replications := blockCount * uint64(math.Ceil(effort/(blockCount*each)))
 	length := uint64(math.Ceil(effort / float64(replications) / sampler.GetEffortPerArrival()))
 	f.RareTargets[index].Rounds++
-	unit := p.baseUnit(f, samplerSeries+samplerRounds(f), p.warmupFor(f, length), length)
+	unit := p.baseUnit(f, samplerSeries+samplerRounds(f), max(p.warmupFor(f, length), uint64(warmup)), length)
 	unit.Sampler = proto.CloneOf(sampler)
 	least := float64(leastImportanceLimit)
 	if sampler.GetSplitting() != nil {

@@ -29,8 +29,12 @@ const (
 	mostTrialRounds          = 2000
 	// degeneratePenalty multiplies the cost of a sampler whose spread is probably understated.
 	degeneratePenalty = 10
+	// splittingPrice is about what one of its steps costs in those of importance sampling.
+	splittingPrice = 4
 	// A cause is left at its bound once that is below this share of the precision.
 	negligibleCause = 0.02
+	// A quantile's sampler aims at a delay that is so many times as long.
+	aimBeyond = 1.3
 )
 
 func isTrial(round *statev1.Round) bool {
@@ -45,63 +49,80 @@ func (a *Assessment) nextTrial(last *statev1.Round, needs []need) *statev1.Round
 		a.afterTrial(i)
 	}
 	for _, n := range needs {
-		if !n.IsLoss() {
+		m := a.Point.weighedFor(n.Metric)
+		if m == nil {
 			continue
 		}
-		if a.causesOf(n.Metric) == nil && a.wantsSamplers(n) {
-			a.addRareTargets(n.Metric)
+		if a.causesOf(m) == nil && a.wantsSamplers(m, n) {
+			a.addRareTargets(m)
 		}
 		if a.Contradicted(n.Reading) && !a.Point.forced() {
-			a.usePlainRuns(n.Metric, "a rare-event method found fewer losses than the plain runs did")
+			a.usePlainRuns(m, "a rare-event method found less than the plain runs did")
 			return a.Point.levelRound(f, float64(a.Arrivals), max(a.Point.Budget()-min(a.Spent, a.Point.Budget()), 1))
 		}
-		if round := a.nextTrialOf(n.Metric); round != nil {
+		if round := a.nextTrialOf(m); round != nil {
 			return round
 		}
 	}
 	return nil
 }
 
-func (a *Assessment) causesOf(loss *metric.Metric) (indexes []int) {
+// causesOf takes a metric that may be nil.
+func (a *Assessment) causesOf(m *metric.Metric) (indexes []int) {
 	for i, target := range a.Findings.GetRareTargets() {
-		if target.GetMetric() == string(loss.Name) {
+		if m != nil && target.GetMetric() == string(m.Name) {
 			indexes = append(indexes, i)
 		}
 	}
 	return indexes
 }
 
-// wantsSamplers reports whether rare-event methods should be tried for a loss.
-func (a *Assessment) wantsSamplers(n need) bool {
-	switch p := a.Point; {
-	case p.method == pb.Method_METHOD_PLAIN || n.Certain:
+// wantsSamplers reports whether rare-event methods should be tried for the metric that serves a need.
+func (a *Assessment) wantsSamplers(m *metric.Metric, n need) bool {
+	// A delay that more customers have than this is slow to measure for some other reason than being rare.
+	const rareDelay = 0.02
+	p := a.Point
+	switch {
+	case p.method == pb.Method_METHOD_PLAIN || m.Certain || n.Settled && !m.IsLoss():
 		return false
-	case p.forced():
+	case slices.Contains(p.forcedMetrics(), m.Name):
 		return true
-	case p.FixedArrivals() != 0:
+	case p.FixedArrivals() != 0 || p.forced():
 		return false
-	default:
-		return p.needsJumps() || float64(a.Arrivals)*n.growth > min(quickEffort*p.speed(p.Measures), float64(p.Budget()))
+	case p.needsJumps(m):
+		return true
 	}
+	if work := float64(a.Arrivals) * max(n.growth, slices.Max(a.Growths(n.Reading))); work <= min(quickEffort*p.speed(p.Measures), float64(p.Budget())) || n.growth == 0 {
+		return false
+	} else if m.IsLoss() {
+		return true
+	}
+	share := n.Estimate
+	if m.Quantile != nil {
+		share = 1 - m.Quantile.Probability
+	} else if m.Event.Kind == rare.Wait {
+		share = a.ReadPlain(a.Metric(model.WaitProbability.Of(m.Part.Name))).Estimate
+	}
+	_, tilted := events(m, p.someLongDelay())
+	plans, _ := p.importance(tilted)
+	return share < rareDelay || slices.ContainsFunc(plans, jumps)
 }
 
-func (a *Assessment) addRareTargets(loss *metric.Metric) {
-	f, causes := a.Findings, a.Point.candidates(loss.Part)
-	for _, plans := range causes {
-		target := &statev1.RareTarget{Metric: string(loss.Name)}
-		try(target, firstSampler(plans[0]), firstTrialEffort)
+func (a *Assessment) addRareTargets(m *metric.Metric) {
+	f, time := a.Findings, 0.0
+	if m.Quantile != nil {
+		time = aimBeyond * a.Extrapolate(m, a.Point.someLongDelay())
+	}
+	causes, _ := a.Point.candidates(m, time)
+	for _, samplers := range causes {
+		target := &statev1.RareTarget{Metric: string(m.Name)}
+		try(target, samplers[0], firstTrialEffort)
 		f.RareTargets, a.weighings = append(f.RareTargets, target), append(a.weighings, nil)
 	}
-	if len(causes) == 0 {
-		f.RareTargets = append(f.RareTargets, &statev1.RareTarget{Metric: string(loss.Name), Reason: "no rare-event method applies to these losses"})
+	if len(causes) == 0 && m.IsRareChance() {
+		f.RareTargets = append(f.RareTargets, &statev1.RareTarget{Metric: string(m.Name), Reason: "no rare-event method applies to " + string(m.Name)})
 		a.weighings = append(a.weighings, nil)
 	}
-}
-
-func firstSampler(plan rare.Plan) *pb.Sampler {
-	sampler := translate.PlanMessage(plan)
-	sampler.EffortPerArrival = 1
-	return sampler
 }
 
 func try(target *statev1.RareTarget, sampler *pb.Sampler, effort float64) {
@@ -152,12 +173,15 @@ func (a *Assessment) afterTrial(index int) {
 	a.Findings.PilotArrivals += w.Total.Effort
 	target.Trying.EffortPerArrival = max(float64(w.Total.Effort)/float64(w.Total.Arrivals), 1)
 	loss := a.Metric(model.Metric(target.GetMetric()))
-	if a.longerTrial(target, w, loss) {
+	if a.reaim(target, w, loss) || a.longerTrial(target, w, loss) {
 		return
 	}
 	trial := &statev1.Trial{Sampler: target.GetTrying(), Cost: math.Inf(1), RelativeError: math.Inf(1)}
 	if w.Hit() && w.Total.Abandoned == 0 {
-		trial.Cost, trial.LogLoss, trial.RelativeError = w.Cost(), w.LogLoss(), w.RelativeError()
+		trial.Cost, trial.LogLoss, trial.RelativeError = w.Cost(), w.LogValue(), w.RelativeError()
+		if trial.GetSampler().GetSplitting() != nil && bestTrial(target) != nil {
+			trial.Cost *= splittingPrice
+		}
 		if w.Degenerate() || w.Episodes() < estimate.EpisodesToTrust {
 			trial.Cost *= degeneratePenalty
 		}
@@ -166,16 +190,39 @@ func (a *Assessment) afterTrial(index int) {
 	causes := a.causesOf(loss)
 	// A cause that could not be reached keeps its bound, provided that some other is measured.
 	target.Bounded = len(causes) > 1 && !w.Hit() && w.Total.Abandoned == 0
-	if best := bestTrial(target); w.Underflows() || best != nil && a.effortFor(best.GetCost()) <= ampleEffort && !w.Degenerate() {
+	// Once the long services have been weighed, no other sampler is as sure to meet them all.
+	if w.Underflows() || trial.GetSampler().GetSplitting() != nil || w.WeighsEveryService() && w.Episodes() >= estimate.EpisodesToTrust {
 		return
 	}
-	if plans := a.Point.candidates(loss.Part); len(plans) == len(causes) && trial.GetSampler().GetSplitting() == nil {
-		for _, next := range plans[slices.Index(causes, index)] {
-			if _, ok := next.(rare.Splitting); ok {
-				try(target, firstSampler(next), firstTrialEffort)
-			}
-		}
+	byCause, _ := a.Point.candidates(loss, w.Event.Time)
+	if len(byCause) != len(causes) || len(target.GetTrials()) >= len(byCause[slices.Index(causes, index)]) {
+		return
 	}
+	next, ample := byCause[slices.Index(causes, index)][len(target.GetTrials())], float64(ampleEffort)
+	if next.GetSplitting() != nil {
+		ample *= splittingPrice
+	}
+	if best := bestTrial(target); best == nil || a.effortFor(loss, best.GetCost()) > ample || w.Degenerate() {
+		try(target, next, firstTrialEffort)
+	}
+}
+
+// reaim starts a quantile's trial afresh if its sampler aims at a delay that is too short, or needlessly long.
+func (a *Assessment) reaim(target *statev1.RareTarget, w *estimate.Weighing, m *metric.Metric) bool {
+	const tooNear, tooFar, mostStep, roughEpisodes, mostRounds = 1.05, 2.5, 8, 10, 200
+	if m.Quantile == nil || w.Episodes() < roughEpisodes || target.GetRounds() > mostRounds {
+		return false
+	}
+	quantile, aim := w.Quantile(m), w.Event.Time
+	if quantile == 0 || aim > tooNear*quantile && aim < tooFar*quantile {
+		return false
+	}
+	byCause, _ := a.Point.candidates(m, min(max(aimBeyond*quantile, aim/mostStep), aim*mostStep))
+	if len(byCause) != 1 || len(target.GetTrials()) >= len(byCause[0]) {
+		return false
+	}
+	try(target, byCause[0][len(target.GetTrials())], firstTrialEffort)
+	return true
 }
 
 // longerTrial reports false if the last trial has shown what there is to know of its sampler.
@@ -193,7 +240,7 @@ func (a *Assessment) longerTrial(target *statev1.RareTarget, w *estimate.Weighin
 		target.LogBound = logBound(w, refined, loss.Part)
 		gained := splitting.LogScale() - refined.LogScale()
 		if spent < max(float64(p.Budget()), p.FixedArrivals())/4 && (reached < top && (gained >= 1 || last < stuckEffort) || gained > 2) {
-			next := translate.PlanMessage(refined)
+			next := translate.PlanMessage(refined, w.Event)
 			if next.EffortPerArrival = target.GetTrying().GetEffortPerArrival(); gained >= 1 {
 				last = 0
 			}
@@ -218,7 +265,7 @@ func logBound(w *estimate.Weighing, refined rare.Splitting, losing *metric.Part)
 	if !w.Hit() {
 		return min(unseen, 0)
 	}
-	return min(max(unseen, w.LogLoss()+math.Log(margin)), 0)
+	return min(max(unseen, w.LogValue()+math.Log(margin)), 0)
 }
 
 // bestTrial is the cheapest that met a loss, or nil, unless another shows that it misses some: a poor sampler errs low, and looks precise.
@@ -235,4 +282,11 @@ func bestTrial(target *statev1.RareTarget) *statev1.Trial {
 }
 
 // effortFor is the effort that the precision takes at a given cost, for an interval of two standard errors.
-func (a *Assessment) effortFor(cost float64) float64 { return cost * 4 / (a.Precision * a.Precision) }
+// A far quantile moves far less than the share above it.
+func (a *Assessment) effortFor(m *metric.Metric, cost float64) float64 {
+	const leverage = 8
+	if m.Quantile != nil {
+		cost /= leverage * leverage
+	}
+	return cost * 4 / (a.Precision * a.Precision)
+}

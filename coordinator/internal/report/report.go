@@ -110,7 +110,7 @@ func addRareEvents(result *pb.Point, a *plan.Assessment) {
 		for _, w := range loss.Causes {
 			event.Arrivals, event.Hits = event.Arrivals+w.Total.Effort, event.Hits+w.Total.WeightedLosses.Count
 		}
-		event.Gain, _ = a.Gain(m, float64(event.GetArrivals())*loss.RelativeError()*loss.RelativeError(), loss.LogLoss())
+		event.Gain, _ = a.Gain(m, float64(event.GetArrivals())*loss.RelativeError()*loss.RelativeError(), loss.LogValue())
 		if result.RareEvent != nil {
 			result.FurtherRareEvents = append(result.FurtherRareEvents, event)
 			continue
@@ -126,7 +126,7 @@ func metricMessage(a *plan.Assessment, r estimate.Reading) *pb.Metric {
 	p, headline, targeted := a.Point, a.Headline(r), slices.Contains(a.Targets, r.Name)
 	m := &pb.Metric{
 		Estimate: new(r.Estimate), Lower: new(headline.Lower), Upper: new(headline.Upper), Headline: pb.IntervalMethod_INTERVAL_METHOD_JACKKNIFE,
-		Target: targeted && p.FixedArrivals() == 0, Asked: targeted || r.Listed || r.Rare != nil && r.IsLoss(),
+		Target: targeted && p.FixedArrivals() == 0, Asked: targeted || r.Listed || a.Rare[r.Name] != nil,
 	}
 	for _, warning := range a.Warnings(r) {
 		m.Warnings, m.Mark = append(m.Warnings, warning.Text), cmp.Or(m.GetMark(), warning.Mark)

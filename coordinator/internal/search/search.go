@@ -59,7 +59,11 @@ func New(spec *pb.StudySpec, settings plan.Settings, place plan.Place) (*Search,
 	if s.pattern, err = s.readPattern(spec.GetQueue()); err != nil {
 		return nil, invalid.Under("queue", err)
 	}
-	if err := settings.CheckMethod(s.pattern.Network()); err != nil {
+	pattern, err := plan.NewPoint(settings, place, s.pattern.Network(), nil)
+	if err == nil {
+		err = pattern.CheckMethod()
+	}
+	if err != nil {
 		return nil, invalid.Under("run", err)
 	}
 	s.smallestPoint, err = s.candidate(s.smallest)

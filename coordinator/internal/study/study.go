@@ -94,7 +94,7 @@ func newPoint(setting translate.Setting, index, siblings int) (p point, err erro
 		return p, err
 	}
 	if p.Point, err = plan.NewPoint(settings, place, n, spec.GetRun().GetTargets()); err == nil {
-		err = settings.CheckMethod(n)
+		err = p.CheckMethod()
 	}
 	return p, invalid.Under("run", err)
 }

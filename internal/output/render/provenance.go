@@ -29,6 +29,7 @@ func (r *report) provenance(points []*pb.Point) {
 		r.entry("Method", joinSome("; ", r.each(points, methodText), r.seedText()))
 		r.entry("Why", r.reasons(points))
 		r.entry("Gain", gainText(points))
+		r.entry("Controls", controlsText(points))
 		r.entry("Intervals", intervalText(points))
 	}
 	r.entry("Stopped", r.each(points, r.stopText))
@@ -48,7 +49,7 @@ func methodText(point *pb.Point) string {
 	method := enumWords(point.GetMethod())
 	switch sampler := point.GetRareEvent().GetSampler(); {
 	case point.GetMethod() == pb.Method_METHOD_PLAIN:
-		return "plain simulation"
+		return plainText(point)
 	case method == "":
 		return ""
 	case point.GetMethod() == pb.Method_METHOD_SPLITTING:
@@ -60,7 +61,52 @@ func methodText(point *pb.Point) string {
 	for _, further := range point.GetFurtherRareEvents() {
 		losses = append(losses, further.GetMetric())
 	}
-	return method + " for " + strings.Join(losses, ", ") + " and plain simulation for the rest"
+	return method + " for " + strings.Join(losses, ", ") + " and " + plainText(point) + " for the rest"
+}
+
+func plainText(point *pb.Point) string {
+	if len(controlled(point)) > 0 {
+		return "simulation with control variates"
+	}
+	return "plain simulation"
+}
+
+// controlled lists, in order, the targets that control variates sharpened in the plain runs.
+func controlled(point *pb.Point) (names []string) {
+	weighed := append([]*pb.RareEvent{point.GetRareEvent()}, point.GetFurtherRareEvents()...)
+	for name, m := range point.GetMetrics() {
+		if m.GetTarget() && m.GetPlain() != nil && !slices.ContainsFunc(weighed, func(e *pb.RareEvent) bool { return e.GetMetric() == name }) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// gainRange is one factor, or the least and the largest.
+func gainRange(gains []float64) string {
+	if least, most := gainCell(slices.Min(gains)), gainCell(slices.Max(gains)); least != most {
+		return least + " to " + most
+	}
+	return gainCell(gains[0])
+}
+
+// controlsText says what control variates saved.
+func controlsText(points []*pb.Point) string {
+	gains := map[string][]float64{}
+	for _, point := range points {
+		for _, name := range controlled(point) {
+			gains[name] = append(gains[name], point.GetMetrics()[name].GetPlain().GetGain())
+		}
+	}
+	var texts []string
+	for _, name := range slices.Sorted(maps.Keys(gains)) {
+		texts = append(texts, gainRange(gains[name])+" times the arrivals for "+name)
+	}
+	if len(texts) == 0 {
+		return ""
+	}
+	return "without them it would take " + strings.Join(texts, ", ")
 }
 
 // reasons says why the methods were picked, unless it takes a table to say so.
@@ -76,18 +122,14 @@ func (r *report) reasons(points []*pb.Point) string {
 func gainText(points []*pb.Point) string {
 	var gains []float64
 	for _, point := range points {
-		if gain := point.GetRareEvent().GetGain(); gain > 0 {
+		if gain := point.GetRareEvent().GetGain(); gain >= 1 {
 			gains = append(gains, gain)
 		}
 	}
 	if len(gains) == 0 {
 		return ""
 	}
-	factor, most := gainCell(slices.Min(gains)), gainCell(slices.Max(gains))
-	if factor != most {
-		factor += " to " + most
-	}
-	text := "plain simulation would need at least " + factor + " times the arrivals for the same interval of the loss"
+	text := "plain simulation would need at least " + gainRange(gains) + " times the arrivals for the same interval of " + cmp.Or(points[0].GetRareEvent().GetMetric(), "the loss")
 	if rare := points[0].GetRareEvent(); len(points) == 1 {
 		text += fmt.Sprintf("; the sampler took %s, and its %s count as %s of equal weight", counted(rare.GetArrivals(), "arrival", "arrivals"),
 			counted(rare.GetHits(), "hit", "hits"), grouped(uint64(rare.GetEffectiveHits())))

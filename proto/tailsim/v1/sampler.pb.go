@@ -21,6 +21,71 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A kind of thing that trials count.
+type EventKind int32
+
+const (
+	// Customers who are turned away.
+	EventKind_EVENT_KIND_UNSPECIFIED EventKind = 0
+	// Customers who find the overflow level or more.
+	EventKind_EVENT_KIND_OVERFLOW EventKind = 1
+	// Time with every place taken.
+	EventKind_EVENT_KIND_FULL EventKind = 2
+	// The sum of the waits.
+	EventKind_EVENT_KIND_WAIT EventKind = 3
+	// Waits above a time.
+	EventKind_EVENT_KIND_WAIT_ABOVE EventKind = 4
+	// Sojourns above a time.
+	EventKind_EVENT_KIND_SOJOURN_ABOVE EventKind = 5
+)
+
+// Enum value maps for EventKind.
+var (
+	EventKind_name = map[int32]string{
+		0: "EVENT_KIND_UNSPECIFIED",
+		1: "EVENT_KIND_OVERFLOW",
+		2: "EVENT_KIND_FULL",
+		3: "EVENT_KIND_WAIT",
+		4: "EVENT_KIND_WAIT_ABOVE",
+		5: "EVENT_KIND_SOJOURN_ABOVE",
+	}
+	EventKind_value = map[string]int32{
+		"EVENT_KIND_UNSPECIFIED":   0,
+		"EVENT_KIND_OVERFLOW":      1,
+		"EVENT_KIND_FULL":          2,
+		"EVENT_KIND_WAIT":          3,
+		"EVENT_KIND_WAIT_ABOVE":    4,
+		"EVENT_KIND_SOJOURN_ABOVE": 5,
+	}
+)
+
+func (x EventKind) Enum() *EventKind {
+	p := new(EventKind)
+	*p = x
+	return p
+}
+
+func (x EventKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (EventKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_tailsim_v1_sampler_proto_enumTypes[0].Descriptor()
+}
+
+func (EventKind) Type() protoreflect.EnumType {
+	return &file_tailsim_v1_sampler_proto_enumTypes[0]
+}
+
+func (x EventKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use EventKind.Descriptor instead.
+func (EventKind) EnumDescriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{0}
+}
+
 // A kind of number by which customers are turned away.
 type LossRule int32
 
@@ -58,11 +123,11 @@ func (x LossRule) String() string {
 }
 
 func (LossRule) Descriptor() protoreflect.EnumDescriptor {
-	return file_tailsim_v1_sampler_proto_enumTypes[0].Descriptor()
+	return file_tailsim_v1_sampler_proto_enumTypes[1].Descriptor()
 }
 
 func (LossRule) Type() protoreflect.EnumType {
-	return &file_tailsim_v1_sampler_proto_enumTypes[0]
+	return &file_tailsim_v1_sampler_proto_enumTypes[1]
 }
 
 func (x LossRule) Number() protoreflect.EnumNumber {
@@ -71,10 +136,10 @@ func (x LossRule) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use LossRule.Descriptor instead.
 func (LossRule) EnumDescriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{0}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{1}
 }
 
-// A plan for weighing rare losses, worked out by the coordinator.
+// A plan for weighing a rare event, worked out by the coordinator.
 type Sampler struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Exactly one method.
@@ -85,7 +150,11 @@ type Sampler struct {
 	//	*Sampler_BigJump
 	//	*Sampler_Splitting
 	//	*Sampler_Mixture
+	//	*Sampler_Crowd
+	//	*Sampler_LongServices
 	Plan isSampler_Plan `protobuf_oneof:"plan"`
+	// What it weighs. Default: the losses.
+	Event *WeighedEvent `protobuf:"bytes,9,opt,name=event,proto3" json:"event,omitempty"`
 	// Arrivals that are expected to be simulated, trials included, for each one of the ordinary run.
 	EffortPerArrival float64 `protobuf:"fixed64,4,opt,name=effort_per_arrival,json=effortPerArrival,proto3" json:"effort_per_arrival,omitempty"`
 	// Arrivals after which a batch is abandoned.
@@ -167,6 +236,31 @@ func (x *Sampler) GetMixture() *Mixture {
 	return nil
 }
 
+func (x *Sampler) GetCrowd() *Crowd {
+	if x != nil {
+		if x, ok := x.Plan.(*Sampler_Crowd); ok {
+			return x.Crowd
+		}
+	}
+	return nil
+}
+
+func (x *Sampler) GetLongServices() *LongServices {
+	if x != nil {
+		if x, ok := x.Plan.(*Sampler_LongServices); ok {
+			return x.LongServices
+		}
+	}
+	return nil
+}
+
+func (x *Sampler) GetEvent() *WeighedEvent {
+	if x != nil {
+		return x.Event
+	}
+	return nil
+}
+
 func (x *Sampler) GetEffortPerArrival() float64 {
 	if x != nil {
 		return x.EffortPerArrival
@@ -205,6 +299,16 @@ type Sampler_Mixture struct {
 	Mixture *Mixture `protobuf:"bytes,6,opt,name=mixture,proto3,oneof"`
 }
 
+type Sampler_Crowd struct {
+	// Importance sampling for many servers and little room.
+	Crowd *Crowd `protobuf:"bytes,7,opt,name=crowd,proto3,oneof"`
+}
+
+type Sampler_LongServices struct {
+	// Importance sampling of the episodes that long services begin.
+	LongServices *LongServices `protobuf:"bytes,8,opt,name=long_services,json=longServices,proto3,oneof"`
+}
+
 func (*Sampler_Tilting) isSampler_Plan() {}
 
 func (*Sampler_BigJump) isSampler_Plan() {}
@@ -212,6 +316,311 @@ func (*Sampler_BigJump) isSampler_Plan() {}
 func (*Sampler_Splitting) isSampler_Plan() {}
 
 func (*Sampler_Mixture) isSampler_Plan() {}
+
+func (*Sampler_Crowd) isSampler_Plan() {}
+
+func (*Sampler_LongServices) isSampler_Plan() {}
+
+// What a sampler weighs. A tally's weighted sums are the base of its share, its own sum, and then any bins.
+type WeighedEvent struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What trials count.
+	Kind EventKind `protobuf:"varint,1,opt,name=kind,proto3,enum=tailsim.v1.EventKind" json:"kind,omitempty"`
+	// The class, counted from 1, or 0 for the whole. A splitting goes by its target instead.
+	Class uint32 `protobuf:"varint,2,opt,name=class,proto3" json:"class,omitempty"`
+	// The time that delays must exceed, in time units.
+	Time float64 `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
+	// Whether the shorter delays are weighed too, in 512 bins of equal width.
+	Binned        bool `protobuf:"varint,4,opt,name=binned,proto3" json:"binned,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WeighedEvent) Reset() {
+	*x = WeighedEvent{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WeighedEvent) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WeighedEvent) ProtoMessage() {}
+
+func (x *WeighedEvent) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WeighedEvent.ProtoReflect.Descriptor instead.
+func (*WeighedEvent) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *WeighedEvent) GetKind() EventKind {
+	if x != nil {
+		return x.Kind
+	}
+	return EventKind_EVENT_KIND_UNSPECIFIED
+}
+
+func (x *WeighedEvent) GetClass() uint32 {
+	if x != nil {
+		return x.Class
+	}
+	return 0
+}
+
+func (x *WeighedEvent) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *WeighedEvent) GetBinned() bool {
+	if x != nil {
+		return x.Binned
+	}
+	return false
+}
+
+// Tilts of the arrivals before one that is to find the servers taken.
+type Crowd struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In rising order.
+	Ages []*CrowdAge `protobuf:"bytes,1,rep,name=ages,proto3" json:"ages,omitempty"`
+	// By which each customer who lasts until then is favoured.
+	Factor float64 `protobuf:"fixed64,2,opt,name=factor,proto3" json:"factor,omitempty"`
+	// Natural logarithm of the unit of the weights.
+	Scale         float64 `protobuf:"fixed64,3,opt,name=scale,proto3" json:"scale,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Crowd) Reset() {
+	*x = Crowd{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Crowd) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Crowd) ProtoMessage() {}
+
+func (x *Crowd) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Crowd.ProtoReflect.Descriptor instead.
+func (*Crowd) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Crowd) GetAges() []*CrowdAge {
+	if x != nil {
+		return x.Ages
+	}
+	return nil
+}
+
+func (x *Crowd) GetFactor() float64 {
+	if x != nil {
+		return x.Factor
+	}
+	return 0
+}
+
+func (x *Crowd) GetScale() float64 {
+	if x != nil {
+		return x.Scale
+	}
+	return 0
+}
+
+// The tilts for the arrivals up to some time before.
+type CrowdAge struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// That time, in time units.
+	Until float64 `protobuf:"fixed64,1,opt,name=until,proto3" json:"until,omitempty"`
+	// Services longer than this are favoured, in time units.
+	Lasting float64 `protobuf:"fixed64,2,opt,name=lasting,proto3" json:"lasting,omitempty"`
+	// Their chance under the original law.
+	Chance float64 `protobuf:"fixed64,3,opt,name=chance,proto3" json:"chance,omitempty"`
+	// The tilt of the gaps.
+	Gap           *Tilt `protobuf:"bytes,4,opt,name=gap,proto3" json:"gap,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CrowdAge) Reset() {
+	*x = CrowdAge{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CrowdAge) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CrowdAge) ProtoMessage() {}
+
+func (x *CrowdAge) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CrowdAge.ProtoReflect.Descriptor instead.
+func (*CrowdAge) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *CrowdAge) GetUntil() float64 {
+	if x != nil {
+		return x.Until
+	}
+	return 0
+}
+
+func (x *CrowdAge) GetLasting() float64 {
+	if x != nil {
+		return x.Lasting
+	}
+	return 0
+}
+
+func (x *CrowdAge) GetChance() float64 {
+	if x != nil {
+		return x.Chance
+	}
+	return 0
+}
+
+func (x *CrowdAge) GetGap() *Tilt {
+	if x != nil {
+		return x.Gap
+	}
+	return nil
+}
+
+// Trials of long services in strata.
+type LongServices struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The bounds of the strata, each about minus the natural logarithm of the chance of a longer service.
+	Depths []float64 `protobuf:"fixed64,1,rep,packed,name=depths,proto3" json:"depths,omitempty"`
+	// Each stratum's trials per admitted customer.
+	Rates []float64 `protobuf:"fixed64,2,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	// The most trials within one another.
+	Nesting uint32 `protobuf:"varint,3,opt,name=nesting,proto3" json:"nesting,omitempty"`
+	// Whether the waits are summed by way of the balance of the squared work.
+	Balance bool `protobuf:"varint,4,opt,name=balance,proto3" json:"balance,omitempty"`
+	// The order from which a trial's weighted count has infinite moments, or zero if there is none.
+	Index float64 `protobuf:"fixed64,5,opt,name=index,proto3" json:"index,omitempty"`
+	// If not zero, waits are counted by their crossings, and longer ones than this are seldom followed. In time units.
+	Followed      float64 `protobuf:"fixed64,6,opt,name=followed,proto3" json:"followed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LongServices) Reset() {
+	*x = LongServices{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LongServices) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LongServices) ProtoMessage() {}
+
+func (x *LongServices) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LongServices.ProtoReflect.Descriptor instead.
+func (*LongServices) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *LongServices) GetDepths() []float64 {
+	if x != nil {
+		return x.Depths
+	}
+	return nil
+}
+
+func (x *LongServices) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
+func (x *LongServices) GetNesting() uint32 {
+	if x != nil {
+		return x.Nesting
+	}
+	return 0
+}
+
+func (x *LongServices) GetBalance() bool {
+	if x != nil {
+		return x.Balance
+	}
+	return false
+}
+
+func (x *LongServices) GetIndex() float64 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
+func (x *LongServices) GetFollowed() float64 {
+	if x != nil {
+		return x.Followed
+	}
+	return 0
+}
 
 // Half the trials by tilting and half by big jumps, each weighed by the mean of both densities.
 type Mixture struct {
@@ -226,7 +635,7 @@ type Mixture struct {
 
 func (x *Mixture) Reset() {
 	*x = Mixture{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -238,7 +647,7 @@ func (x *Mixture) String() string {
 func (*Mixture) ProtoMessage() {}
 
 func (x *Mixture) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[1]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -251,7 +660,7 @@ func (x *Mixture) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mixture.ProtoReflect.Descriptor instead.
 func (*Mixture) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{1}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Mixture) GetTilting() *Tilting {
@@ -281,7 +690,7 @@ type Tilting struct {
 
 func (x *Tilting) Reset() {
 	*x = Tilting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -293,7 +702,7 @@ func (x *Tilting) String() string {
 func (*Tilting) ProtoMessage() {}
 
 func (x *Tilting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[2]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -306,7 +715,7 @@ func (x *Tilting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilting.ProtoReflect.Descriptor instead.
 func (*Tilting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{2}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Tilting) GetStages() []*TiltStage {
@@ -338,7 +747,7 @@ type TiltStage struct {
 
 func (x *TiltStage) Reset() {
 	*x = TiltStage{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -350,7 +759,7 @@ func (x *TiltStage) String() string {
 func (*TiltStage) ProtoMessage() {}
 
 func (x *TiltStage) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[3]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -363,7 +772,7 @@ func (x *TiltStage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TiltStage.ProtoReflect.Descriptor instead.
 func (*TiltStage) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{3}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *TiltStage) GetFrom() uint32 {
@@ -408,7 +817,7 @@ type Tilt struct {
 
 func (x *Tilt) Reset() {
 	*x = Tilt{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -420,7 +829,7 @@ func (x *Tilt) String() string {
 func (*Tilt) ProtoMessage() {}
 
 func (x *Tilt) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[4]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -433,7 +842,7 @@ func (x *Tilt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilt.ProtoReflect.Descriptor instead.
 func (*Tilt) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{4}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Tilt) GetTheta() float64 {
@@ -493,7 +902,7 @@ type BigJump struct {
 
 func (x *BigJump) Reset() {
 	*x = BigJump{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -505,7 +914,7 @@ func (x *BigJump) String() string {
 func (*BigJump) ProtoMessage() {}
 
 func (x *BigJump) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -518,7 +927,7 @@ func (x *BigJump) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BigJump.ProtoReflect.Descriptor instead.
 func (*BigJump) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *BigJump) GetReach() float64 {
@@ -555,7 +964,7 @@ type Splitting struct {
 
 func (x *Splitting) Reset() {
 	*x = Splitting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -567,7 +976,7 @@ func (x *Splitting) String() string {
 func (*Splitting) ProtoMessage() {}
 
 func (x *Splitting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -580,7 +989,7 @@ func (x *Splitting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Splitting.ProtoReflect.Descriptor instead.
 func (*Splitting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Splitting) GetThresholds() []*Threshold {
@@ -609,14 +1018,18 @@ type SplittingTarget struct {
 	// Leaves out the losses that have any other cause. Default: all count.
 	Cause *LossCause `protobuf:"bytes,4,opt,name=cause,proto3" json:"cause,omitempty"`
 	// They raise the level as they are used up.
-	Reserves      []*Reserve `protobuf:"bytes,5,rep,name=reserves,proto3" json:"reserves,omitempty"`
+	Reserves []*Reserve `protobuf:"bytes,5,rep,name=reserves,proto3" json:"reserves,omitempty"`
+	// For a delay: for each node, the time that a customer ahead counts for, in time units.
+	Paces []float64 `protobuf:"fixed64,6,rep,packed,name=paces,proto3" json:"paces,omitempty"`
+	// For a delay: the one at which the level is zero, in time units.
+	Calm          float64 `protobuf:"fixed64,7,opt,name=calm,proto3" json:"calm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SplittingTarget) Reset() {
 	*x = SplittingTarget{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -628,7 +1041,7 @@ func (x *SplittingTarget) String() string {
 func (*SplittingTarget) ProtoMessage() {}
 
 func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -641,7 +1054,7 @@ func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SplittingTarget.ProtoReflect.Descriptor instead.
 func (*SplittingTarget) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SplittingTarget) GetPart() int32 {
@@ -679,6 +1092,20 @@ func (x *SplittingTarget) GetReserves() []*Reserve {
 	return nil
 }
 
+func (x *SplittingTarget) GetPaces() []float64 {
+	if x != nil {
+		return x.Paces
+	}
+	return nil
+}
+
+func (x *SplittingTarget) GetCalm() float64 {
+	if x != nil {
+		return x.Calm
+	}
+	return 0
+}
+
 // Something that a surge may use up before a node's own backlog grows.
 type Reserve struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -694,7 +1121,7 @@ type Reserve struct {
 
 func (x *Reserve) Reset() {
 	*x = Reserve{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -706,7 +1133,7 @@ func (x *Reserve) String() string {
 func (*Reserve) ProtoMessage() {}
 
 func (x *Reserve) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -719,7 +1146,7 @@ func (x *Reserve) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reserve.ProtoReflect.Descriptor instead.
 func (*Reserve) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Reserve) GetNode() uint32 {
@@ -762,7 +1189,7 @@ type LossCause struct {
 
 func (x *LossCause) Reset() {
 	*x = LossCause{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -774,7 +1201,7 @@ func (x *LossCause) String() string {
 func (*LossCause) ProtoMessage() {}
 
 func (x *LossCause) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -787,7 +1214,7 @@ func (x *LossCause) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LossCause.ProtoReflect.Descriptor instead.
 func (*LossCause) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *LossCause) GetRule() LossRule {
@@ -838,7 +1265,7 @@ type Gauge struct {
 
 func (x *Gauge) Reset() {
 	*x = Gauge{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -850,7 +1277,7 @@ func (x *Gauge) String() string {
 func (*Gauge) ProtoMessage() {}
 
 func (x *Gauge) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -863,7 +1290,7 @@ func (x *Gauge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gauge.ProtoReflect.Descriptor instead.
 func (*Gauge) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Gauge) GetOffset() float64 {
@@ -895,7 +1322,7 @@ type GaugeTerm struct {
 
 func (x *GaugeTerm) Reset() {
 	*x = GaugeTerm{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -907,7 +1334,7 @@ func (x *GaugeTerm) String() string {
 func (*GaugeTerm) ProtoMessage() {}
 
 func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -920,7 +1347,7 @@ func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GaugeTerm.ProtoReflect.Descriptor instead.
 func (*GaugeTerm) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *GaugeTerm) GetFlow() int32 {
@@ -957,7 +1384,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -969,7 +1396,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -982,7 +1409,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{12}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Threshold) GetLevel() uint32 {
@@ -1004,15 +1431,39 @@ var File_tailsim_v1_sampler_proto protoreflect.FileDescriptor
 const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"\x18tailsim/v1/sampler.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xad\x02\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xc9\x03\n" +
 	"\aSampler\x12/\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingH\x00R\atilting\x120\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpH\x00R\abigJump\x125\n" +
 	"\tsplitting\x18\x03 \x01(\v2\x15.tailsim.v1.SplittingH\x00R\tsplitting\x12/\n" +
-	"\amixture\x18\x06 \x01(\v2\x13.tailsim.v1.MixtureH\x00R\amixture\x12,\n" +
+	"\amixture\x18\x06 \x01(\v2\x13.tailsim.v1.MixtureH\x00R\amixture\x12)\n" +
+	"\x05crowd\x18\a \x01(\v2\x11.tailsim.v1.CrowdH\x00R\x05crowd\x12?\n" +
+	"\rlong_services\x18\b \x01(\v2\x18.tailsim.v1.LongServicesH\x00R\flongServices\x12.\n" +
+	"\x05event\x18\t \x01(\v2\x18.tailsim.v1.WeighedEventR\x05event\x12,\n" +
 	"\x12effort_per_arrival\x18\x04 \x01(\x01R\x10effortPerArrival\x12!\n" +
 	"\feffort_limit\x18\x05 \x01(\x04R\veffortLimitB\x06\n" +
-	"\x04plan\"h\n" +
+	"\x04plan\"{\n" +
+	"\fWeighedEvent\x12)\n" +
+	"\x04kind\x18\x01 \x01(\x0e2\x15.tailsim.v1.EventKindR\x04kind\x12\x14\n" +
+	"\x05class\x18\x02 \x01(\rR\x05class\x12\x12\n" +
+	"\x04time\x18\x03 \x01(\x01R\x04time\x12\x16\n" +
+	"\x06binned\x18\x04 \x01(\bR\x06binned\"_\n" +
+	"\x05Crowd\x12(\n" +
+	"\x04ages\x18\x01 \x03(\v2\x14.tailsim.v1.CrowdAgeR\x04ages\x12\x16\n" +
+	"\x06factor\x18\x02 \x01(\x01R\x06factor\x12\x14\n" +
+	"\x05scale\x18\x03 \x01(\x01R\x05scale\"v\n" +
+	"\bCrowdAge\x12\x14\n" +
+	"\x05until\x18\x01 \x01(\x01R\x05until\x12\x18\n" +
+	"\alasting\x18\x02 \x01(\x01R\alasting\x12\x16\n" +
+	"\x06chance\x18\x03 \x01(\x01R\x06chance\x12\"\n" +
+	"\x03gap\x18\x04 \x01(\v2\x10.tailsim.v1.TiltR\x03gap\"\xa2\x01\n" +
+	"\fLongServices\x12\x16\n" +
+	"\x06depths\x18\x01 \x03(\x01R\x06depths\x12\x14\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\x12\x18\n" +
+	"\anesting\x18\x03 \x01(\rR\anesting\x12\x18\n" +
+	"\abalance\x18\x04 \x01(\bR\abalance\x12\x14\n" +
+	"\x05index\x18\x05 \x01(\x01R\x05index\x12\x1a\n" +
+	"\bfollowed\x18\x06 \x01(\x01R\bfollowed\"h\n" +
 	"\aMixture\x12-\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingR\atilting\x12.\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpR\abigJump\"T\n" +
@@ -1038,13 +1489,15 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"thresholds\x18\x01 \x03(\v2\x15.tailsim.v1.ThresholdR\n" +
 	"thresholds\x123\n" +
-	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"\xc0\x01\n" +
+	"\x06target\x18\x02 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x06target\"\xea\x01\n" +
 	"\x0fSplittingTarget\x12\x12\n" +
 	"\x04part\x18\x01 \x01(\x05R\x04part\x12\x10\n" +
 	"\x03top\x18\x02 \x01(\rR\x03top\x12)\n" +
 	"\x06gauges\x18\x03 \x03(\v2\x11.tailsim.v1.GaugeR\x06gauges\x12+\n" +
 	"\x05cause\x18\x04 \x01(\v2\x15.tailsim.v1.LossCauseR\x05cause\x12/\n" +
-	"\breserves\x18\x05 \x03(\v2\x13.tailsim.v1.ReserveR\breserves\"I\n" +
+	"\breserves\x18\x05 \x03(\v2\x13.tailsim.v1.ReserveR\breserves\x12\x14\n" +
+	"\x05paces\x18\x06 \x03(\x01R\x05paces\x12\x12\n" +
+	"\x04calm\x18\a \x01(\x01R\x04calm\"I\n" +
 	"\aReserve\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x12\n" +
 	"\x04gate\x18\x02 \x01(\bR\x04gate\x12\x16\n" +
@@ -1064,7 +1517,14 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\"9\n" +
 	"\tThreshold\x12\x14\n" +
 	"\x05level\x18\x01 \x01(\rR\x05level\x12\x16\n" +
-	"\x06copies\x18\x02 \x01(\rR\x06copies*S\n" +
+	"\x06copies\x18\x02 \x01(\rR\x06copies*\xa3\x01\n" +
+	"\tEventKind\x12\x1a\n" +
+	"\x16EVENT_KIND_UNSPECIFIED\x10\x00\x12\x17\n" +
+	"\x13EVENT_KIND_OVERFLOW\x10\x01\x12\x13\n" +
+	"\x0fEVENT_KIND_FULL\x10\x02\x12\x13\n" +
+	"\x0fEVENT_KIND_WAIT\x10\x03\x12\x19\n" +
+	"\x15EVENT_KIND_WAIT_ABOVE\x10\x04\x12\x1c\n" +
+	"\x18EVENT_KIND_SOJOURN_ABOVE\x10\x05*S\n" +
 	"\bLossRule\x12\x19\n" +
 	"\x15LOSS_RULE_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11LOSS_RULE_AVERAGE\x10\x01\x12\x15\n" +
@@ -1082,48 +1542,59 @@ func file_tailsim_v1_sampler_proto_rawDescGZIP() []byte {
 	return file_tailsim_v1_sampler_proto_rawDescData
 }
 
-var file_tailsim_v1_sampler_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_tailsim_v1_sampler_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_tailsim_v1_sampler_proto_goTypes = []any{
-	(LossRule)(0),           // 0: tailsim.v1.LossRule
-	(*Sampler)(nil),         // 1: tailsim.v1.Sampler
-	(*Mixture)(nil),         // 2: tailsim.v1.Mixture
-	(*Tilting)(nil),         // 3: tailsim.v1.Tilting
-	(*TiltStage)(nil),       // 4: tailsim.v1.TiltStage
-	(*Tilt)(nil),            // 5: tailsim.v1.Tilt
-	(*BigJump)(nil),         // 6: tailsim.v1.BigJump
-	(*Splitting)(nil),       // 7: tailsim.v1.Splitting
-	(*SplittingTarget)(nil), // 8: tailsim.v1.SplittingTarget
-	(*Reserve)(nil),         // 9: tailsim.v1.Reserve
-	(*LossCause)(nil),       // 10: tailsim.v1.LossCause
-	(*Gauge)(nil),           // 11: tailsim.v1.Gauge
-	(*GaugeTerm)(nil),       // 12: tailsim.v1.GaugeTerm
-	(*Threshold)(nil),       // 13: tailsim.v1.Threshold
-	(*Distribution)(nil),    // 14: tailsim.v1.Distribution
+	(EventKind)(0),          // 0: tailsim.v1.EventKind
+	(LossRule)(0),           // 1: tailsim.v1.LossRule
+	(*Sampler)(nil),         // 2: tailsim.v1.Sampler
+	(*WeighedEvent)(nil),    // 3: tailsim.v1.WeighedEvent
+	(*Crowd)(nil),           // 4: tailsim.v1.Crowd
+	(*CrowdAge)(nil),        // 5: tailsim.v1.CrowdAge
+	(*LongServices)(nil),    // 6: tailsim.v1.LongServices
+	(*Mixture)(nil),         // 7: tailsim.v1.Mixture
+	(*Tilting)(nil),         // 8: tailsim.v1.Tilting
+	(*TiltStage)(nil),       // 9: tailsim.v1.TiltStage
+	(*Tilt)(nil),            // 10: tailsim.v1.Tilt
+	(*BigJump)(nil),         // 11: tailsim.v1.BigJump
+	(*Splitting)(nil),       // 12: tailsim.v1.Splitting
+	(*SplittingTarget)(nil), // 13: tailsim.v1.SplittingTarget
+	(*Reserve)(nil),         // 14: tailsim.v1.Reserve
+	(*LossCause)(nil),       // 15: tailsim.v1.LossCause
+	(*Gauge)(nil),           // 16: tailsim.v1.Gauge
+	(*GaugeTerm)(nil),       // 17: tailsim.v1.GaugeTerm
+	(*Threshold)(nil),       // 18: tailsim.v1.Threshold
+	(*Distribution)(nil),    // 19: tailsim.v1.Distribution
 }
 var file_tailsim_v1_sampler_proto_depIdxs = []int32{
-	3,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
-	6,  // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
-	7,  // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
-	2,  // 3: tailsim.v1.Sampler.mixture:type_name -> tailsim.v1.Mixture
-	3,  // 4: tailsim.v1.Mixture.tilting:type_name -> tailsim.v1.Tilting
-	6,  // 5: tailsim.v1.Mixture.big_jump:type_name -> tailsim.v1.BigJump
-	4,  // 6: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
-	5,  // 7: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
-	5,  // 8: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
-	14, // 9: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
-	13, // 10: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
-	8,  // 11: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
-	11, // 12: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
-	10, // 13: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
-	9,  // 14: tailsim.v1.SplittingTarget.reserves:type_name -> tailsim.v1.Reserve
-	0,  // 15: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
-	12, // 16: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
-	17, // [17:17] is the sub-list for method output_type
-	17, // [17:17] is the sub-list for method input_type
-	17, // [17:17] is the sub-list for extension type_name
-	17, // [17:17] is the sub-list for extension extendee
-	0,  // [0:17] is the sub-list for field type_name
+	8,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
+	11, // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
+	12, // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
+	7,  // 3: tailsim.v1.Sampler.mixture:type_name -> tailsim.v1.Mixture
+	4,  // 4: tailsim.v1.Sampler.crowd:type_name -> tailsim.v1.Crowd
+	6,  // 5: tailsim.v1.Sampler.long_services:type_name -> tailsim.v1.LongServices
+	3,  // 6: tailsim.v1.Sampler.event:type_name -> tailsim.v1.WeighedEvent
+	0,  // 7: tailsim.v1.WeighedEvent.kind:type_name -> tailsim.v1.EventKind
+	5,  // 8: tailsim.v1.Crowd.ages:type_name -> tailsim.v1.CrowdAge
+	10, // 9: tailsim.v1.CrowdAge.gap:type_name -> tailsim.v1.Tilt
+	8,  // 10: tailsim.v1.Mixture.tilting:type_name -> tailsim.v1.Tilting
+	11, // 11: tailsim.v1.Mixture.big_jump:type_name -> tailsim.v1.BigJump
+	9,  // 12: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
+	10, // 13: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
+	10, // 14: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
+	19, // 15: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
+	18, // 16: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
+	13, // 17: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
+	16, // 18: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
+	15, // 19: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
+	14, // 20: tailsim.v1.SplittingTarget.reserves:type_name -> tailsim.v1.Reserve
+	1,  // 21: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
+	17, // 22: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_sampler_proto_init() }
@@ -1137,14 +1608,16 @@ func file_tailsim_v1_sampler_proto_init() {
 		(*Sampler_BigJump)(nil),
 		(*Sampler_Splitting)(nil),
 		(*Sampler_Mixture)(nil),
+		(*Sampler_Crowd)(nil),
+		(*Sampler_LongServices)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_sampler_proto_rawDesc), len(file_tailsim_v1_sampler_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   13,
+			NumEnums:      2,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

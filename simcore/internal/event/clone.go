@@ -7,22 +7,41 @@ type Snapshot struct{ twins []twin }
 
 // Progress is what one step of a replication brought.
 type Progress struct {
-	// Arrived counts customers from the sources. Offered and Lost are those of one part.
-	Arrived, Offered, Lost uint64
+	// Arrived counts customers from the sources. The rest is that of one part.
+	Arrived, Offered, Lost, Overflowed uint64
+	// Elapsed and FullTime are kept if the step is timed.
+	Elapsed, FullTime float64
+	// Delays are those that became known, with Start.Promise. They hold until the next step.
+	Delays []float64
 	// Cause is that of the loss, if there was one.
 	Cause Cause
 }
 
 // Step goes on until just after the next customer has come from a source or to a node. It reports on a part, or on the
 // total if that is negative. A replication goes either by Run, or by Step, Save and Branch.
-func (r *Replication) Step(part int) (Progress, error) {
-	sums, arrived := &r.meterOf(part).Sums, r.books.arrived
-	sums.Arrivals, sums.Lost = 0, 0
+func (r *Replication) Step(part int, timed bool) (Progress, error) {
+	m, arrived := r.meterOf(part), r.books.arrived
+	if m.Sums.Arrivals, m.Sums.Lost, m.Sums.Overflowed, r.delays = 0, 0, 0, r.delays[:0]; timed {
+		r.flushed = r.now
+		r.total.StartTiming(r.now)
+		m.StartTiming(r.now)
+	}
 	for until := r.books.offered + 1; r.books.offered < until && r.fault == nil; {
 		r.takeEvents(math.MaxInt, &r.books.offered, until)
 	}
-	return Progress{r.books.arrived - arrived, sums.Arrivals, sums.Lost, r.cause}, r.fault
+	p := Progress{Arrived: r.books.arrived - arrived, Offered: m.Sums.Arrivals, Lost: m.Sums.Lost, Overflowed: m.Sums.Overflowed, Delays: r.delays, Cause: r.cause}
+	if timed {
+		r.total.Advance(r.now)
+		if m.Advance(r.now); r.single && m != r.total {
+			r.addSharedFullTime(m)
+		}
+		p.Elapsed, p.FullTime = r.now-r.flushed, m.Sums.FullTime
+	}
+	return p, r.fault
 }
+
+// Tie is the distance within which two times are the same.
+func (r *Replication) Tie() float64 { return r.tie }
 
 // Count returns the place where the number of a flow's customers at a node is kept, or with a negative flow
 // that of all customers there.

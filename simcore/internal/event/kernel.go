@@ -77,6 +77,7 @@ type Replication struct {
 	deadlocks deadlockSearch
 	// controls is nil unless they are asked for.
 	controls *controls
+	promises
 	// port is nil unless that short cut applies.
 	port *port
 
@@ -108,6 +109,9 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 		r.buildFlow(i)
 	}
 	r.buildBackPressure()
+	if k.start.Promise != nil {
+		r.buildPromises(k.start.Promise)
+	}
 	if r.port = newPort(r); k.start.Controls != nil {
 		r.controls = newControls(r)
 	}

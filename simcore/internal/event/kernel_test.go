@@ -124,7 +124,7 @@ func TestHugeGapsCostLaterTimesNoDigits(t *testing.T) {
 func steps(t *testing.T, r *event.Replication, count int) {
 	t.Helper()
 	for range count {
-		if _, err := r.Step(total); err != nil {
+		if _, err := r.Step(total, false); err != nil {
 			t.Fatal(err)
 		}
 	}

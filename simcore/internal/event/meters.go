@@ -142,6 +142,11 @@ func (r *Replication) recordJitter(f *flow, sojourn float64) {
 	f.sojourn = sojourn
 }
 
+// addSharedFullTime allows for a class finding no room while the shared places are all taken, too.
+func (r *Replication) addSharedFullTime(class *meter.Meter) {
+	class.Sums.FullTime = max(class.Sums.FullTime, 0) + r.total.Sums.FullTime
+}
+
 // flush moves every meter's sums into total, or discards them if that is nil.
 func (r *Replication) flush(total *tally.Tally) {
 	parts := r.parts[:r.kernel.model.Parts()]
@@ -158,8 +163,7 @@ func (r *Replication) flush(total *tally.Tally) {
 		}
 		for i := range parts {
 			if r.single && i < len(r.flows) {
-				// A class finds no room while the shared places are all taken, too.
-				parts[i].Sums.FullTime = max(parts[i].Sums.FullTime, 0) + r.total.Sums.FullTime
+				r.addSharedFullTime(&parts[i])
 			}
 			parts[i].AddTo(&total.Parts[i])
 		}

@@ -20,6 +20,8 @@ type Start struct {
 	// Controls and Alternate are as in a simcore.Job.
 	Controls  []float64
 	Alternate bool
+	// Promise, if not nil, allows Promised and has each Step report the delays. It needs Measures.Delays.
+	Promise *Promise
 }
 
 // starter is what a replication needs only to start.

@@ -24,6 +24,8 @@ type Config struct {
 	Tie float64
 	// Shared is, for a class with places of its own, the meter of the room that it shares. Time for which that is full is left out of FullTime.
 	Shared *Meter
+	// Hear, if not nil, takes each delay in place of the distributions.
+	Hear func(wait, service float64)
 }
 
 // Meter keeps the number present and the sums since the last flush.
@@ -159,6 +161,10 @@ func (m *Meter) Serve(wait, service float64) {
 
 // Delay records the same in the distributions of the delays.
 func (m *Meter) Delay(wait, service float64) {
+	if m.Hear != nil {
+		m.Hear(wait, service)
+		return
+	}
 	m.Bin(wait, service)
 	for i, t := range m.TailTimes {
 		m.Sums.WaitsAbove[i] += Count(wait > t+m.Tie)
@@ -190,6 +196,11 @@ func (m *Meter) addFromOrigin(sojourn float64) {
 	default:
 		m.Sums.SojournsFrom[i].Add(sojourn - m.Origins[i])
 	}
+}
+
+// StartTiming makes the time full count from now, whatever the clock read before.
+func (m *Meter) StartTiming(now float64) {
+	m.FullSince, m.Since, m.Sums.FullTime, m.sharedFull = now, now, 0, 0
 }
 
 // Restart forgets the events so far, which the next ones do not follow.
