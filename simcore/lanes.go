@@ -78,10 +78,10 @@ func generalLanesApply(queue model.Queue) bool {
 	if hasAtoms(queue.Arrival) && hasAtoms(queue.Service) {
 		return false
 	}
-	if !queue.Bounded() || queue.Capacity == queue.Servers {
+	if queue.Capacity == queue.Servers {
 		return true
 	}
-	return queue.Capacity-queue.Servers <= lanes.MaxWaitingRoom && clockResolves(queue)
+	return (!queue.Bounded() || queue.Capacity-queue.Servers <= lanes.MaxWaitingRoom) && clockResolves(queue)
 }
 
 // clockResolves rules out a gap and a service that are both too short for a clock to take in the right order.

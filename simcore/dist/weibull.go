@@ -49,7 +49,9 @@ func (d Weibull) Scaled(factor float64) Distribution {
 // Sampler returns a source of variates.
 func (d Weibull) Sampler() Sampler {
 	return samplerFunc(func(s *stream.Stream, dst []float64) {
-		s.Exponential(dst, 1)
+		// A small shape would magnify the error of Stream.Exponential.
+		s.Uniform(dst)
+		vector.ScaledLog(dst, -1)
 		vector.ScaledLog(dst, 1/d.Shape)
 		vector.Exp(dst)
 		vector.Affine(dst, d.Scale, 0)

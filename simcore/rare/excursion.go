@@ -23,7 +23,7 @@ type excursions struct {
 	logScale        float64
 	natural         *natural
 	proposal        proposal
-	ordinary, trial queue
+	ordinary, trial state
 	// poissonRate is not zero where the arrivals during a service can be replaced by their mean.
 	poissonRate float64
 	// perWait is the height that a unit of waiting time stands for. Decay, if not zero, is the fall in the logarithm of a
@@ -82,7 +82,7 @@ func prepareExcursions(job simcore.Job, e Event, base int, plan Plan, fit func(*
 	}, nil
 }
 
-func like(q queue) (twin queue) {
+func like(q state) (twin state) {
 	if twin = new(workload); !holdsWork(q) {
 		twin = new(occupancy)
 	}
@@ -90,7 +90,7 @@ func like(q queue) (twin queue) {
 	return twin
 }
 
-func holdsWork(q queue) bool {
+func holdsWork(q state) bool {
 	_, ok := q.(*workload)
 	return ok
 }
@@ -147,7 +147,7 @@ func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
 }
 
 // offer decides on an arrival.
-func (e *excursions) offer(q queue, law law) (admitted bool) {
+func (e *excursions) offer(q state, law law) (admitted bool) {
 	chance := e.admits(q.found())
 	if admitted = chance >= 1 || chance > 0 && law.admits(chance); admitted {
 		q.admit(law)
@@ -156,7 +156,7 @@ func (e *excursions) offer(q queue, law law) (admitted bool) {
 }
 
 // step goes from just before one arrival to just before the next.
-func (e *excursions) step(q queue, law law) {
+func (e *excursions) step(q state, law law) {
 	e.offer(q, law)
 	q.pass(law.gap(q.found()), law)
 }
@@ -233,7 +233,7 @@ func roughExp(x float64) float64 {
 }
 
 // height is the number present, or for a delay about the arrivals during it.
-func (e *excursions) height(q queue) float64 {
+func (e *excursions) height(q state) float64 {
 	if e.ofDelays() {
 		return float64(min(q.found(), e.Servers)) + float64(q.wait()*e.perWait)
 	}

@@ -115,7 +115,7 @@ func (s *subject) planLongServices() (LongServices, error) {
 
 // surgesMatter reports whether fewer stuck servers and a surge could add to the event, and the surge is too rare for a trial to meet.
 func (s *subject) surgesMatter(k stuckness) bool {
-	const met, margin, mostTried = 10, 4, 6
+	const met, margin, mostTried = 12, 4, 6
 	q := s.aim()
 	within, _ := dist.Expect(s.Service, func(x float64) float64 { return min(x, k.filling) }, k.filling)
 	logStuck := math.Log(max(s.Service.Mean()-within, k.filling*s.Service.Survival(k.filling)/100) / s.Arrival.Mean())

@@ -32,7 +32,7 @@ func (o *occupancy) fullFor() float64 {
 	return o.ends[0] - o.now
 }
 
-func (o *occupancy) copyFrom(source queue) {
+func (o *occupancy) copyFrom(source state) {
 	own := o.ends[:0]
 	*o = *source.(*occupancy)
 	own = append(own, o.ends...)

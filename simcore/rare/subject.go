@@ -151,7 +151,7 @@ func (s *subject) admits(found int) float64 {
 }
 
 // weighArrival returns what an arrival adds to the Sum, before it is admitted.
-func (s *subject) weighArrival(q queue, weight float64, t *tally.Tally) float64 {
+func (s *subject) weighArrival(q state, weight float64, t *tally.Tally) float64 {
 	switch found := q.found(); {
 	case s.ofDelays() && found < s.Capacity:
 		return s.weighDelay(q.wait(), weight, q.tie(), t)
@@ -164,7 +164,7 @@ func (s *subject) weighArrival(q queue, weight float64, t *tally.Tally) float64 
 }
 
 // weighAdmission returns what it adds once it has been.
-func (s *subject) weighAdmission(q queue, weight float64) float64 {
+func (s *subject) weighAdmission(q state, weight float64) float64 {
 	if s.Kind != Full || q.found() < s.Capacity {
 		return 0
 	}

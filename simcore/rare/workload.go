@@ -31,7 +31,7 @@ func (w *workload) fullFor() float64 {
 	return w.ends[0] - w.now
 }
 
-func (w *workload) copyFrom(source queue) {
+func (w *workload) copyFrom(source state) {
 	ends, starts := w.ends[:0], w.starts[:0]
 	*w = *source.(*workload)
 	ends, starts = append(ends, w.ends...), append(starts, w.starts[w.first:]...)

@@ -59,7 +59,7 @@ func (s *Stream) Uniform(dst []float64) {
 	s.strands.Uniform(dst)
 }
 
-// Exponential fills dst with exponential variates of the given mean, -mean*log(u) to within 1e-9 of itself.
+// Exponential fills dst with exponential variates of the given mean, -mean*log(u) to within 1e-13 of itself.
 func (s *Stream) Exponential(dst []float64, mean float64) {
 	requireWholeRows(dst)
 	s.strands.Exponential(dst, mean)
@@ -76,10 +76,10 @@ func (s *Stream) PowerTail(dst []float64, power, scale, offset float64) {
 	vector.AffineExpm1(dst, scale, offset)
 }
 
-// PowerTails returns a function that does as [Stream.PowerTail] does. For the usual powers, from 0.001 to 1.25, it takes
-// half the time and has a relative error below 1e-9.
+// PowerTails returns a function that does as [Stream.PowerTail] does. For the usual powers, from 0.02 to 1.25, it takes
+// half the time and has a relative error below 1e-12.
 func PowerTails(power, scale, offset float64) func(s *Stream, dst []float64) {
-	if !(power >= 1e-3 && power <= vector.MaxPower && scale > 1e-250 && scale < 1e250) {
+	if !(power >= 0.02 && power <= vector.MaxPower && scale > 1e-250 && scale < 1e250) {
 		return func(s *Stream, dst []float64) { s.PowerTail(dst, power, scale, offset) }
 	}
 	tables := vector.NewPower(power, scale, offset)

@@ -90,7 +90,7 @@ func TestPowerTailKeepsItsRelativeAccuracy(t *testing.T) {
 func TestExponentialKeepsItsRelativeAccuracy(t *testing.T) {
 	us := draw(New(1, 0, Arrivals), (*Stream).Uniform, 4096)
 	for i, x := range draw(New(1, 0, Arrivals), func(s *Stream, dst []float64) { s.Exponential(dst, 3) }, 4096) {
-		if want := -3 * math.Log(us[i]); !(math.Abs(x/want-1) < 1e-9) {
+		if want := -3 * math.Log(us[i]); !(math.Abs(x/want-1) < 1e-13) {
 			t.Fatalf("at u = %v: got %v, want %v", us[i], x, want)
 		}
 	}
@@ -98,9 +98,9 @@ func TestExponentialKeepsItsRelativeAccuracy(t *testing.T) {
 
 func TestPowerTailsKeepTheirRelativeAccuracy(t *testing.T) {
 	us := draw(New(1, 0, Arrivals), (*Stream).Uniform, 4096)
-	for _, power := range []float64{1e-12, 1e-3, 0.1, 0.4, 1, 1.25, 3} {
+	for _, power := range []float64{1e-12, 0.02, 0.1, 0.4, 1, 1.25, 3} {
 		for i, x := range draw(New(1, 0, Arrivals), PowerTails(power, 3, 0), 4096) {
-			if want := 3 * math.Expm1(-power*math.Log(us[i])); !(math.Abs(x/want-1) < 1e-9) {
+			if want := 3 * math.Expm1(-power*math.Log(us[i])); !(math.Abs(x/want-1) < 1e-12) {
 				t.Fatalf("power %v at u = %v: got %v, want %v", power, us[i], x, want)
 			}
 		}

@@ -10,10 +10,10 @@ import (
 
 // The constants of simcore/internal/vector/cells.go.
 const (
-	cellTerms           = 7
-	cellShift           = mantissaBits - 4
-	firstCell, lastCell = (exponentBias - 65) << 4, exponentBias<<4 - 1
-	mirror              = oneBits + lastCell<<cellShift
+	cellTerms = 7
+	cellShift = mantissaBits - 4
+	firstCell = (exponentBias - 65) << 4
+	halfBits  = 0x3fe0000000000000
 )
 
 // byCells makes a kernel that finishes each element from its step, r and Q(r). AVX-512 works out the step that AVX2 gathers.
@@ -21,11 +21,14 @@ func byCells(b *simd.Builder, field func(name string) operand.Mem, workOut func(
 	coefficient := func(i int) simd.Value { return b.Broadcast(field("series").Offset(i * simd.WordBytes)) }
 	elementwise(func(b *simd.Builder, u simd.Value) simd.Value {
 		cell := b.ShiftRight(u, cellShift)
-		r := b.FMA(b.SubInt(b.Bits(mirror), b.And(u, b.Bits(1<<64-1<<cellShift))), u, b.Const(-1))
-		var step simd.Value
+		var step, r simd.Value
 		if b.Permutes() {
+			r = b.FMA(b.Mantissa(u), b.Permute16(simd.Global("reciprocals", 0), b.Variable(cell)), b.Const(-1))
 			step = workOut(u, b.Permute16(field("fine"), cell))
 		} else {
+			const topByte = 56
+			fraction := b.ShiftRight(b.ShiftLeft(b.PermuteBytes(simd.Global("reciprocalBytes", 0), b.And(cell, b.Bits(15))), topByte), 64-mantissaBits)
+			r = b.FMA(b.Or(b.And(u, b.Bits(1<<mantissaBits-1)), b.Bits(halfBits)), b.Or(fraction, b.Const(1)), b.Const(-1))
 			step = b.Gather(field("steps").Offset(-firstCell*simd.WordBytes), cell)
 		}
 		q := b.FMA(b.Variable(r), coefficient(cellTerms-1), coefficient(cellTerms-2))

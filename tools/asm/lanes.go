@@ -15,13 +15,13 @@ const generalParams = "q *generalQueue, work, ring, gaps, services, found []floa
 
 var lanesPackage = simd.Package{
 	Name:   "lanes",
-	Types:  []string{"constantQueue", "generalQueue", "merge", "noiseSums"},
+	Types:  []string{"constantQueue", "generalQueue", "unboundedQueue", "merge", "noiseSums"},
 	Import: "github.com/tailsim/tailsim/simcore/internal/vector",
 	Kernels: []simd.Kernel{
 		{Name: "advanceConstant", Params: "q *constantQueue, gaps, found []float64", Depth: single, Body: advanceConstant},
 		{Name: "countAbove", Params: "counts *[32]uint64, found []float64, limit float64", Depth: single, Body: countAbove},
 		{Name: "advanceOccupancy", Params: "q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64", Depth: single, Body: advanceOccupancy},
-		{Name: "advanceUnbounded", Params: generalParams, Depth: deep, Body: advanceUnbounded},
+		{Name: "advanceUnbounded", Params: "q *unboundedQueue, ends, gaps, services, found []float64", Depth: deep, Body: advanceUnbounded},
 		{Name: "advanceNoRoom", Params: generalParams, Depth: deep, Body: general(customer.noRoom)},
 		{Name: "advanceRoom", Params: generalParams, Depth: deep, Body: general(customer.room)},
 		{Name: "stamp", Params: "clock *[32]float64, ends, gaps, services []float64", Depth: simd.Depth{AVX2: 2, AVX512: 2}, Body: stamp},
@@ -141,10 +141,8 @@ func general(arrive func(customer)) func(*simd.Builder) {
 // offer adds the service of those admitted to the first server, and restores the order.
 func (c customer) offer(admitted simd.Mask) {
 	service := c.Keep(admitted, c.service)
-	if admitted != nil {
-		// This is a Select, for which there are no registers left.
-		c.Write(c.services.Offset(c.offset), c.AddInt(c.Keep(admitted, c.SubInt(c.service, c.Const(lost))), c.Const(lost)))
-	}
+	// This is a Select, for which there are no registers left.
+	c.Write(c.services.Offset(c.offset), c.AddInt(c.Keep(admitted, c.SubInt(c.service, c.Const(lost))), c.Const(lost)))
 	wait := c.Keep(admitted, c.wait)
 	c.Count(c.sum("admitted"), admitted, c.Bits(1))
 	c.Count(c.sum("delayed"), c.Less(c.zero, wait), c.Bits(1))

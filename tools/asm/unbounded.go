@@ -8,50 +8,83 @@ import (
 	"github.com/tailsim/tailsim/tools/asm/simd"
 )
 
-// Between these numbers of servers, the stores of their work would take most of the time, and AVX-512 has a register for each.
-const fewestHeld, mostHeld = 6, 20
+// From fewestHeld servers on, storing their times would take most of the time, and AVX-512 has registers for them: for
+// two columns at once up to mostPaired, and then for one.
+const fewestHeld, mostPaired, mostHeld = 4, 12, 20
 
 func advanceUnbounded(b *simd.Builder) {
 	for servers := fewestHeld; b.Permutes() && servers <= mostHeld; servers++ {
-		other := fmt.Sprint("not", servers)
-		b.CMPQ(b.Load(b.Param("work").Len(), b.GP64()), operand.U32(servers*simd.RowBytes/simd.WordBytes))
+		other, depth := fmt.Sprint("not", servers), 1
+		if servers <= mostPaired {
+			depth = 2
+		}
+		b.CMPQ(b.Load(b.Param("ends").Len(), b.GP64()), operand.U32(servers*simd.RowBytes/simd.WordBytes))
 		b.JNE(operand.LabelRef(other))
-		b.AtDepth(1, func() { holdServers(b, servers) })
-		b.VZEROUPPER()
-		b.RET()
+		b.AtDepth(depth, func() { holdServers(b, servers) })
+		b.JMP(operand.LabelRef("sums"))
 		b.Label(other)
 	}
-	general(func(c customer) { c.offer(nil) })(b)
+	q, ends, gaps, services, found := b.Pointer("q"), b.Slice("ends"), b.Slice("gaps"), b.Slice("services"), b.Slice("found")
+	b.Loop(gaps, simd.RowBytes, func() {
+		b.Columns(func(offset int) {
+			end := column{b, q.Offset(offset)}.start(ends.Offset(offset), ends.End().Offset(offset-simd.RowBytes), gaps.Offset(offset), services.Offset(offset), found.Offset(offset))
+			replaceFirst(b, ends, offset, end, func(other simd.Value) simd.Value { return other })
+		})
+		b.Advance(services, simd.RowBytes)
+		b.Advance(found, simd.RowBytes)
+	})
+	b.Label("sums")
+	b.AtDepth(1, func() { sumUnbounded(b) })
 }
 
-// holdServers takes one column at a time through all its rows. Each server's new work is the middle one of its own, the next one's and the newcomer's.
+// sumUnbounded is a pass of its own, for which there are registers again.
+func sumUnbounded(b *simd.Builder) {
+	q, services, found := column{b, b.Pointer("q")}, b.Slice("services"), b.Slice("found")
+	zero, one := b.Const(0), b.Bits(1)
+	b.Holding([]operand.Mem{q.sum("delayed"), q.sum("wait"), q.sum("service")}, func() {
+		b.Loop(found, simd.RowBytes, func() {
+			b.Columns(func(offset int) {
+				c, wait := column{b, q.queue.Offset(offset)}, b.Read(found.Offset(offset))
+				b.Count(c.sum("delayed"), b.Less(zero, wait), one)
+				b.Accumulate(c.sum("wait"), nil, wait)
+				b.Accumulate(c.sum("service"), nil, b.Read(services.Offset(offset)))
+			})
+			b.Advance(services, simd.RowBytes)
+		})
+	})
+}
+
+// start takes an arrival to the server that is free first, and returns the time at which it leaves.
+func (c column) start(first, last, gap, service, found operand.Mem) simd.Value {
+	clock := c.field("unboundedQueue_clock")
+	c.Write(clock, c.Min(c.Add(c.Read(clock), c.Read(gap)), c.Read(last)))
+	start := c.Max(c.Read(first), c.Read(clock))
+	c.Write(found, c.Sub(start, c.Read(clock)))
+	return c.Add(start, c.Read(service))
+}
+
+// holdServers takes some columns at a time through all their rows. Each server's new time is the middle one of its own, the next one's and the newcomer's.
 func holdServers(b *simd.Builder, servers int) {
-	q, stored, gaps, services, found := b.Pointer("q"), b.Slice("work"), b.Slice("gaps"), b.Slice("services"), b.Slice("found")
-	zero, one, columns := b.Const(0), b.Bits(1), b.Row(q)
+	columns, stored, gaps, services, found := b.Row(b.Pointer("q")), b.Slice("ends"), b.Slice("gaps"), b.Slice("services"), b.Slice("found")
 	b.Loop(columns, b.ValueBytes(), func() {
-		c := column{b, columns.Mem}
-		held := []operand.Mem{c.sum("admitted"), c.sum("delayed"), c.sum("wait"), c.sum("service")}
-		for i := range servers {
-			held = append(held, stored.Offset(i*simd.RowBytes))
+		c, ends := column{b, columns.Mem}, make([]operand.Mem, servers)
+		for i := range ends {
+			ends[i] = stored.Offset(i * simd.RowBytes)
 		}
-		work, gap, service, wait := held[4:], b.From(gaps, 0), b.From(services, 0), b.From(found, 0)
-		b.HoldingValues(held, func() {
+		gap, service, wait := b.From(gaps, 0), b.From(services, 0), b.From(found, 0)
+		b.HoldingValues(append([]operand.Mem{c.field("unboundedQueue_clock")}, ends...), func() {
 			b.Loop(gap, simd.RowBytes, func() {
-				passed, needed := b.Read(gap.Mem), b.Read(service.Mem)
-				waited := b.Max(b.Sub(b.Read(work[0]), passed), zero)
-				carried := b.Add(waited, needed)
-				b.Write(wait.Mem, waited)
-				lower := carried
-				for i := 1; i < servers; i++ {
-					next := b.Sub(b.Read(work[i]), passed)
-					b.Write(work[i-1], b.MinInt(next, lower))
-					lower = b.MaxInt(next, carried)
+				end := c.start(ends[0], ends[servers-1], gap.Mem, service.Mem, wait.Mem)
+				for i, at := range ends {
+					lower := end
+					if i > 0 {
+						lower = b.Read(at)
+						b.MaxIntInto(lower, lower, end)
+					}
+					if i+1 < servers {
+						b.MinInto(b.Read(at), lower, b.Read(ends[i+1]))
+					}
 				}
-				b.Write(work[servers-1], lower)
-				b.Count(held[0], nil, one)
-				b.Count(held[1], b.Less(zero, waited), one)
-				b.Accumulate(held[2], nil, waited)
-				b.Accumulate(held[3], nil, needed)
 				b.Advance(service, simd.RowBytes)
 				b.Advance(wait, simd.RowBytes)
 			})

@@ -128,7 +128,8 @@ func (p *Pilot) Forgotten() int {
 
 // Coupled reports whether the starts have come to give the very same sums. If they only seem to agree, a small difference may remain.
 func (p *Pilot) Coupled() bool {
-	return p.find(lateHalf, func(w *watched, v view) bool {
+	const lastBatches = 2
+	return p.find(PilotBatches-lastBatches, func(w *watched, v view) bool {
 		return w.part != nil && v.difference != nil && v.difference.largest() > 0
 	}) == ""
 }

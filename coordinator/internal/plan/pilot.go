@@ -26,6 +26,8 @@ const (
 	// After patientPilot, it takes a backlog that has only grown for unstable, and, unless a budget was given,
 	// starts that rest apart for two states.
 	briefPilot, patientPilot = 1 << 21, 1 << 24
+	// From a persistence of slow, a longer run adds less than another run would. From frozen, it adds next to nothing.
+	slow, frozen = 0.25, 0.9
 	// mostWatchedParts keeps a pilot's many batches small. A larger network is watched by its whole and its state.
 	mostWatchedParts = 32
 )
@@ -125,7 +127,9 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 	}
 	longer := (batchSize+offBeat)*pilotGrowth - offBeat
 	last := !p.affords(f, longer, 2)
-	if batches > 0 && f.GetBacklog() == 0 && !last && spent < patientPilot/2 && pilot.Untested(batchSize) {
+	// In short batches, an ordinary queue's memory can pass for one that lasts.
+	unsure := spent < briefPilot/8 && !p.lanesApply(model.Measures{}) && pilot.Persistence() > slow && pilot.Persistence() <= frozen
+	if batches > 0 && f.GetBacklog() == 0 && !last && (unsure || spent < patientPilot/2 && pilot.Untested(batchSize)) {
 		return p.pilotRound(f, longer, 0)
 	}
 	if batches > 0 {
@@ -149,10 +153,6 @@ func (p *Point) afterPilot(t *statev1.Track, f *statev1.Findings) *statev1.Round
 }
 
 func (p *Point) endPilot(f *statev1.Findings, pilot *diagnose.Pilot, warmup uint64) {
-	const (
-		// From slow, a longer run adds less than another run would. From frozen, it adds next to nothing.
-		slow, frozen = 0.25, 0.9
-	)
 	f.Pilot, f.Warmup, f.Doubted = false, warmup, ""
 	if least, cause, affordable := p.leastWarmup(); affordable {
 		f.Warmup = max(warmup, least)
@@ -175,7 +175,9 @@ func (p *Point) endPilot(f *statev1.Findings, pilot *diagnose.Pilot, warmup uint
 
 // planChecks has the measured runs look for what the pilot's few replications could have missed.
 func (p *Point) planChecks(f *statev1.Findings, pilot *diagnose.Pilot, backlog uint32) {
-	if f.Beats = pilot.Beats(); p.lanesApply(model.Measures{}) || f.GetBacklog() > 0 || p.hand != nil {
+	// The fast paths take only the usual start, and their queues' waits rise with the work that they start with.
+	q, single := p.Model.Queue()
+	if f.Beats = pilot.Beats(); single && q.Renewal() || f.GetBacklog() > 0 || p.hand != nil {
 		return
 	}
 	if pilot.Forgotten() > 0 && !pilot.Coupled() && f.GetShortRun() == 0 {

@@ -6,14 +6,14 @@ import (
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 )
 
-// censusQueue is a generalQueue that also measures its occupancy, and changes nothing else.
+// censusQueue is a G/G/n/K queue that also measures its occupancy, and changes nothing else.
 //
 // Workloads do not tell how many customers there are; that takes the arrivals and departures in
 // order of time. Each admitted customer replaces the earliest of the servers' finishing times with
 // a later one, so the times replaced are the departures, already sorted. The vector units stamp
 // both kinds of event, and each lane's two lists are then merged.
 type censusQueue struct {
-	*generalQueue
+	kernel
 	capacity int
 	// now is the time of the latest arrival, on a clock that stops while the system is empty.
 	now row
@@ -26,8 +26,8 @@ type censusQueue struct {
 	offered int
 }
 
-func newCensusQueue(q *generalQueue, g General) *censusQueue {
-	c := &censusQueue{generalQueue: q, capacity: g.Capacity, ends: make([]float64, g.Servers*Width)}
+func newCensusQueue(k kernel, g General) *censusQueue {
+	c := &censusQueue{kernel: k, capacity: g.Capacity, ends: make([]float64, g.Servers*Width)}
 	const usualLength = spanRows + 4*BlockRows
 	for lane := range c.lines {
 		// The times at which the servers start out free are nobody's departures.
@@ -37,7 +37,7 @@ func newCensusQueue(q *generalQueue, g General) *censusQueue {
 }
 
 func (c *censusQueue) advance(set vector.InstructionSet, b block) {
-	c.generalQueue.advance(set, b)
+	c.kernel.advance(set, b)
 	c.arrivals, c.departures = append(c.arrivals[:0], b.gaps...), append(c.departures[:0], b.services...)
 	stamp(set, &c.now, c.ends, c.arrivals, c.departures)
 	for lane := range c.lines {
@@ -72,7 +72,7 @@ func stampGo(clock *row, ends, gaps, services []float64) {
 }
 
 func (c *censusQueue) collect(set vector.InstructionSet, totals *[Width]Totals) {
-	c.generalQueue.collect(set, totals)
+	c.kernel.collect(set, totals)
 	for first := 0; first < Width; first += mergeWidth {
 		var merges [mergeWidth]merge
 		for i := range merges {

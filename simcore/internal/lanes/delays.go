@@ -43,7 +43,7 @@ func (g *Group) MeasureDelays(m model.Measures, typicalService, tie float64) {
 		d.origin = m.Origins[0]
 	}
 	if g.observers = append(g.observers, d); g.services.source == nil {
-		g.services = newFeed(func([]float64) {})
+		g.services.source = func([]float64) {}
 	}
 }
 

@@ -27,7 +27,7 @@ type General struct {
 	Occupancy bool
 }
 
-// generalQueue keeps the work left at each server in rising order, so that the first is the
+// generalQueue is one with a capacity. It keeps the work left at each server in rising order, so that the first is the
 // wait of the next customer (Kiefer and Wolfowitz, "On the theory of queues with many servers").
 //
 // Customers start service in order, so one of m waiting places is free once the m-th latest
@@ -49,23 +49,25 @@ type generalQueue struct {
 
 // NewGeneral returns a group of G/G/n/K queues. A lost customer uses up a service time too.
 func NewGeneral(g General, gaps, services Source) *Group {
-	q := &generalQueue{work: make([]float64, g.Servers*Width)}
-	switch g.Capacity {
-	case 0:
-		q.step = advanceUnbounded
-	case g.Servers:
-		q.step = advanceNoRoom
-	default:
-		q.step = advanceRoom
-		q.ring = make([]float64, (g.Capacity-g.Servers)*Width)
+	var k kernel = &unboundedQueue{ends: make([]float64, g.Servers*Width)}
+	if g.Capacity != 0 {
+		k = newGeneralQueue(g)
+	}
+	if g.Occupancy {
+		k = newCensusQueue(k, g)
+	}
+	return newGroup(k, gaps, services)
+}
+
+func newGeneralQueue(g General) *generalQueue {
+	q := &generalQueue{work: make([]float64, g.Servers*Width), step: advanceNoRoom}
+	if g.Capacity > g.Servers {
+		q.step, q.ring = advanceRoom, make([]float64, (g.Capacity-g.Servers)*Width)
 		for lane := range q.next {
 			q.next[lane] = uint64(lane)
 		}
 	}
-	if g.Occupancy {
-		return newGroup(newCensusQueue(q, g), gaps, services)
-	}
-	return newGroup(q, gaps, services)
+	return q
 }
 
 func (q *generalQueue) advance(set vector.InstructionSet, b block) {
@@ -100,17 +102,6 @@ func assign(work []float64, lane int, gap, first float64) {
 		carried = max(other, carried)
 	}
 	work[i] = math.Float64frombits(uint64(carried))
-}
-
-func advanceUnboundedGo(q *generalQueue, work, _, gaps, services, found []float64) {
-	for i, gap := range gaps {
-		lane := i % Width
-		wait := positive(work[lane] - gap)
-		found[i] = wait
-		q.sums.admit(lane, wait)
-		q.sums.service[lane] += services[i]
-		assign(work, lane, gap, wait+services[i])
-	}
 }
 
 func advanceNoRoomGo(q *generalQueue, work, _, gaps, services, found []float64) {

@@ -115,13 +115,6 @@ type feed struct {
 	block  []float64
 }
 
-func newFeed(source Source) feed {
-	if source == nil {
-		return feed{}
-	}
-	return feed{source, make([]float64, BlockRows*Width)}
-}
-
 func (f *feed) rows(first, count int) []float64 {
 	if f.source == nil {
 		return nil
@@ -133,7 +126,10 @@ func (f *feed) rows(first, count int) []float64 {
 }
 
 func newGroup(k kernel, gaps, services Source) *Group {
-	return &Group{set: vector.Active(), kernel: k, gaps: newFeed(gaps), services: newFeed(services), found: make([]float64, (1+BlockRows)*Width)}
+	// A load waits for an earlier store to the same place in another page, so each row is stored where it has just been loaded.
+	const length = BlockRows * Width
+	slab := make([]float64, 4*length)
+	return &Group{set: vector.Active(), kernel: k, gaps: feed{gaps, slab[:length]}, services: feed{services, slab[length : 2*length]}, found: slab[3*length-Width:]}
 }
 
 // Run offers each lane its next arrivals, and overwrites totals with what they did.

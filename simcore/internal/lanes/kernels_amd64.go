@@ -55,22 +55,22 @@ func advanceOccupancyAVX2(q *constantQueue, gaps, found []float64, cells []uint6
 //go:noescape
 func advanceOccupancyAVX512(q *constantQueue, gaps, found []float64, cells []uint64, rate, top float64)
 
-func advanceUnbounded(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
+func advanceUnbounded(set vector.InstructionSet, q *unboundedQueue, ends, gaps, services, found []float64) {
 	switch set {
 	case vector.AVX512:
-		advanceUnboundedAVX512(q, work, ring, gaps, services, found)
+		advanceUnboundedAVX512(q, ends, gaps, services, found)
 	case vector.AVX2:
-		advanceUnboundedAVX2(q, work, ring, gaps, services, found)
+		advanceUnboundedAVX2(q, ends, gaps, services, found)
 	default:
-		advanceUnboundedGo(q, work, ring, gaps, services, found)
+		advanceUnboundedGo(q, ends, gaps, services, found)
 	}
 }
 
 //go:noescape
-func advanceUnboundedAVX2(q *generalQueue, work, ring, gaps, services, found []float64)
+func advanceUnboundedAVX2(q *unboundedQueue, ends, gaps, services, found []float64)
 
 //go:noescape
-func advanceUnboundedAVX512(q *generalQueue, work, ring, gaps, services, found []float64)
+func advanceUnboundedAVX512(q *unboundedQueue, ends, gaps, services, found []float64)
 
 func advanceNoRoom(set vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
 	switch set {

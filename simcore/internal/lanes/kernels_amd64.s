@@ -1751,2631 +1751,2647 @@ test2:
 	VZEROUPPER
 	RET
 
-// func advanceUnboundedAVX2(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
+// func advanceUnboundedAVX2(q *unboundedQueue, ends []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX2
-TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-128
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         ring_base+32(FP), BX
-	MOVQ         ring_len+40(FP), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         gaps_base+56(FP), BX
-	MOVQ         gaps_len+64(FP), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         services_base+80(FP), DI
-	MOVQ         services_len+88(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	MOVQ         found_base+104(FP), R8
-	MOVQ         found_len+112(FP), R9
-	LEAQ         (R8)(R9*8), R9
-	VBROADCASTSD constants<>+0(SB), Y0
-	JMP          test2
+TEXT ·advanceUnboundedAVX2(SB), NOSPLIT, $0-104
+	MOVQ q+0(FP), AX
+	MOVQ ends_base+8(FP), CX
+	MOVQ ends_len+16(FP), DX
+	LEAQ (CX)(DX*8), DX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test2
 
 loop1:
-	VMOVUPD      (BX), Y1
-	VMOVUPD      32(BX), Y2
-	VMOVUPD      (CX), Y3
-	VMOVUPD      32(CX), Y4
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       Y2, Y4, Y4
-	VMAXPD       Y0, Y3, Y3
-	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y3, (R8)
-	VMOVUPD      Y4, 32(R8)
-	VMOVUPD      (DI), Y5
-	VMOVUPD      32(DI), Y6
-	VBROADCASTSD constants<>+8(SB), Y7
-	VMOVUPD      sums_admitted+0(AX), Y8
-	VMOVUPD      sums_admitted+32(AX), Y9
-	VPADDQ       Y8, Y7, Y8
-	VPADDQ       Y9, Y7, Y7
-	VMOVUPD      Y8, sums_admitted+0(AX)
-	VMOVUPD      Y7, sums_admitted+32(AX)
-	VCMPPD       $0x11, Y3, Y0, Y7
-	VCMPPD       $0x11, Y4, Y0, Y8
-	VBROADCASTSD constants<>+8(SB), Y9
-	VANDPD       Y9, Y7, Y7
-	VANDPD       Y9, Y8, Y8
-	VMOVUPD      sums_delayed+0(AX), Y9
-	VMOVUPD      sums_delayed+32(AX), Y10
-	VPADDQ       Y9, Y7, Y7
-	VPADDQ       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_delayed+0(AX)
-	VMOVUPD      Y8, sums_delayed+32(AX)
-	VMOVUPD      sums_wait+0(AX), Y7
-	VMOVUPD      sums_wait+32(AX), Y8
-	VADDPD       Y7, Y3, Y7
-	VADDPD       Y8, Y4, Y8
-	VMOVUPD      Y7, sums_wait+0(AX)
-	VMOVUPD      Y8, sums_wait+32(AX)
-	VMOVUPD      sums_service+0(AX), Y7
-	VMOVUPD      sums_service+32(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+0(AX)
-	VMOVUPD      Y8, sums_service+32(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
-	LEAQ         256(CX), R9
-	JMP          test4
+	VMOVUPD unboundedQueue_clock+0(AX), Y0
+	VMOVUPD unboundedQueue_clock+32(AX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD -256(DX), Y2
+	VMOVUPD -224(DX), Y3
+	VMINPD  Y2, Y0, Y0
+	VMINPD  Y3, Y1, Y1
+	VMOVUPD Y0, unboundedQueue_clock+0(AX)
+	VMOVUPD Y1, unboundedQueue_clock+32(AX)
+	VMOVUPD (CX), Y0
+	VMOVUPD 32(CX), Y1
+	VMOVUPD unboundedQueue_clock+0(AX), Y2
+	VMOVUPD unboundedQueue_clock+32(AX), Y3
+	VMAXPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VMOVUPD unboundedQueue_clock+0(AX), Y2
+	VMOVUPD unboundedQueue_clock+32(AX), Y3
+	VSUBPD  Y2, Y0, Y2
+	VSUBPD  Y3, Y1, Y3
+	VMOVUPD Y2, (R8)
+	VMOVUPD Y3, 32(R8)
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	LEAQ    256(CX), R9
+	JMP     test4
 
 loop3:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y6, Y6
-	VMINPD  Y3, Y5, Y7
-	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
-	VMAXPD  Y3, Y5, Y3
-	VMAXPD  Y4, Y6, Y4
-	VMOVAPD Y3, Y3
-	VMOVAPD Y4, Y4
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R9)
+	VMOVUPD Y5, -224(R9)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
 	ADDQ    $0x00000100, R9
 
 test4:
-	CMPQ         R9, DX
-	JB           loop3
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
-	VMOVUPD      64(BX), Y1
-	VMOVUPD      96(BX), Y2
-	VMOVUPD      64(CX), Y3
-	VMOVUPD      96(CX), Y4
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       Y2, Y4, Y4
-	VMAXPD       Y0, Y3, Y3
-	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y3, 64(R8)
-	VMOVUPD      Y4, 96(R8)
-	VMOVUPD      64(DI), Y5
-	VMOVUPD      96(DI), Y6
-	VBROADCASTSD constants<>+8(SB), Y7
-	VMOVUPD      sums_admitted+64(AX), Y8
-	VMOVUPD      sums_admitted+96(AX), Y9
-	VPADDQ       Y8, Y7, Y8
-	VPADDQ       Y9, Y7, Y7
-	VMOVUPD      Y8, sums_admitted+64(AX)
-	VMOVUPD      Y7, sums_admitted+96(AX)
-	VCMPPD       $0x11, Y3, Y0, Y7
-	VCMPPD       $0x11, Y4, Y0, Y8
-	VBROADCASTSD constants<>+8(SB), Y9
-	VANDPD       Y9, Y7, Y7
-	VANDPD       Y9, Y8, Y8
-	VMOVUPD      sums_delayed+64(AX), Y9
-	VMOVUPD      sums_delayed+96(AX), Y10
-	VPADDQ       Y9, Y7, Y7
-	VPADDQ       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_delayed+64(AX)
-	VMOVUPD      Y8, sums_delayed+96(AX)
-	VMOVUPD      sums_wait+64(AX), Y7
-	VMOVUPD      sums_wait+96(AX), Y8
-	VADDPD       Y7, Y3, Y7
-	VADDPD       Y8, Y4, Y8
-	VMOVUPD      Y7, sums_wait+64(AX)
-	VMOVUPD      Y8, sums_wait+96(AX)
-	VMOVUPD      sums_service+64(AX), Y7
-	VMOVUPD      sums_service+96(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+64(AX)
-	VMOVUPD      Y8, sums_service+96(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
-	LEAQ         320(CX), R9
-	JMP          test6
+	CMPQ    R9, DX
+	JB      loop3
+	VMOVUPD Y0, -256(R9)
+	VMOVUPD Y1, -224(R9)
+	VMOVUPD unboundedQueue_clock+64(AX), Y0
+	VMOVUPD unboundedQueue_clock+96(AX), Y1
+	VMOVUPD 64(BX), Y2
+	VMOVUPD 96(BX), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD -192(DX), Y2
+	VMOVUPD -160(DX), Y3
+	VMINPD  Y2, Y0, Y0
+	VMINPD  Y3, Y1, Y1
+	VMOVUPD Y0, unboundedQueue_clock+64(AX)
+	VMOVUPD Y1, unboundedQueue_clock+96(AX)
+	VMOVUPD 64(CX), Y0
+	VMOVUPD 96(CX), Y1
+	VMOVUPD unboundedQueue_clock+64(AX), Y2
+	VMOVUPD unboundedQueue_clock+96(AX), Y3
+	VMAXPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VMOVUPD unboundedQueue_clock+64(AX), Y2
+	VMOVUPD unboundedQueue_clock+96(AX), Y3
+	VSUBPD  Y2, Y0, Y2
+	VSUBPD  Y3, Y1, Y3
+	VMOVUPD Y2, 64(R8)
+	VMOVUPD Y3, 96(R8)
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	LEAQ    320(CX), R9
+	JMP     test6
 
 loop5:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y6, Y6
-	VMINPD  Y3, Y5, Y7
-	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
-	VMAXPD  Y3, Y5, Y3
-	VMAXPD  Y4, Y6, Y4
-	VMOVAPD Y3, Y3
-	VMOVAPD Y4, Y4
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R9)
+	VMOVUPD Y5, -224(R9)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
 	ADDQ    $0x00000100, R9
 
 test6:
-	CMPQ         R9, DX
-	JB           loop5
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
-	VMOVUPD      128(BX), Y1
-	VMOVUPD      160(BX), Y2
-	VMOVUPD      128(CX), Y3
-	VMOVUPD      160(CX), Y4
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       Y2, Y4, Y4
-	VMAXPD       Y0, Y3, Y3
-	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y3, 128(R8)
-	VMOVUPD      Y4, 160(R8)
-	VMOVUPD      128(DI), Y5
-	VMOVUPD      160(DI), Y6
-	VBROADCASTSD constants<>+8(SB), Y7
-	VMOVUPD      sums_admitted+128(AX), Y8
-	VMOVUPD      sums_admitted+160(AX), Y9
-	VPADDQ       Y8, Y7, Y8
-	VPADDQ       Y9, Y7, Y7
-	VMOVUPD      Y8, sums_admitted+128(AX)
-	VMOVUPD      Y7, sums_admitted+160(AX)
-	VCMPPD       $0x11, Y3, Y0, Y7
-	VCMPPD       $0x11, Y4, Y0, Y8
-	VBROADCASTSD constants<>+8(SB), Y9
-	VANDPD       Y9, Y7, Y7
-	VANDPD       Y9, Y8, Y8
-	VMOVUPD      sums_delayed+128(AX), Y9
-	VMOVUPD      sums_delayed+160(AX), Y10
-	VPADDQ       Y9, Y7, Y7
-	VPADDQ       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_delayed+128(AX)
-	VMOVUPD      Y8, sums_delayed+160(AX)
-	VMOVUPD      sums_wait+128(AX), Y7
-	VMOVUPD      sums_wait+160(AX), Y8
-	VADDPD       Y7, Y3, Y7
-	VADDPD       Y8, Y4, Y8
-	VMOVUPD      Y7, sums_wait+128(AX)
-	VMOVUPD      Y8, sums_wait+160(AX)
-	VMOVUPD      sums_service+128(AX), Y7
-	VMOVUPD      sums_service+160(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+128(AX)
-	VMOVUPD      Y8, sums_service+160(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
-	LEAQ         384(CX), R9
-	JMP          test8
+	CMPQ    R9, DX
+	JB      loop5
+	VMOVUPD Y0, -256(R9)
+	VMOVUPD Y1, -224(R9)
+	VMOVUPD unboundedQueue_clock+128(AX), Y0
+	VMOVUPD unboundedQueue_clock+160(AX), Y1
+	VMOVUPD 128(BX), Y2
+	VMOVUPD 160(BX), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD -128(DX), Y2
+	VMOVUPD -96(DX), Y3
+	VMINPD  Y2, Y0, Y0
+	VMINPD  Y3, Y1, Y1
+	VMOVUPD Y0, unboundedQueue_clock+128(AX)
+	VMOVUPD Y1, unboundedQueue_clock+160(AX)
+	VMOVUPD 128(CX), Y0
+	VMOVUPD 160(CX), Y1
+	VMOVUPD unboundedQueue_clock+128(AX), Y2
+	VMOVUPD unboundedQueue_clock+160(AX), Y3
+	VMAXPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VMOVUPD unboundedQueue_clock+128(AX), Y2
+	VMOVUPD unboundedQueue_clock+160(AX), Y3
+	VSUBPD  Y2, Y0, Y2
+	VSUBPD  Y3, Y1, Y3
+	VMOVUPD Y2, 128(R8)
+	VMOVUPD Y3, 160(R8)
+	VMOVUPD 128(DI), Y2
+	VMOVUPD 160(DI), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	LEAQ    384(CX), R9
+	JMP     test8
 
 loop7:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y6, Y6
-	VMINPD  Y3, Y5, Y7
-	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
-	VMAXPD  Y3, Y5, Y3
-	VMAXPD  Y4, Y6, Y4
-	VMOVAPD Y3, Y3
-	VMOVAPD Y4, Y4
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R9)
+	VMOVUPD Y5, -224(R9)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
 	ADDQ    $0x00000100, R9
 
 test8:
-	CMPQ         R9, DX
-	JB           loop7
-	VMOVUPD      Y3, -256(R9)
-	VMOVUPD      Y4, -224(R9)
-	VMOVUPD      192(BX), Y1
-	VMOVUPD      224(BX), Y2
-	VMOVUPD      192(CX), Y3
-	VMOVUPD      224(CX), Y4
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       Y2, Y4, Y4
-	VMAXPD       Y0, Y3, Y3
-	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y3, 192(R8)
-	VMOVUPD      Y4, 224(R8)
-	VMOVUPD      192(DI), Y5
-	VMOVUPD      224(DI), Y6
-	VBROADCASTSD constants<>+8(SB), Y7
-	VMOVUPD      sums_admitted+192(AX), Y8
-	VMOVUPD      sums_admitted+224(AX), Y9
-	VPADDQ       Y8, Y7, Y8
-	VPADDQ       Y9, Y7, Y7
-	VMOVUPD      Y8, sums_admitted+192(AX)
-	VMOVUPD      Y7, sums_admitted+224(AX)
-	VCMPPD       $0x11, Y3, Y0, Y7
-	VCMPPD       $0x11, Y4, Y0, Y8
-	VBROADCASTSD constants<>+8(SB), Y9
-	VANDPD       Y9, Y7, Y7
-	VANDPD       Y9, Y8, Y8
-	VMOVUPD      sums_delayed+192(AX), Y9
-	VMOVUPD      sums_delayed+224(AX), Y10
-	VPADDQ       Y9, Y7, Y7
-	VPADDQ       Y10, Y8, Y8
-	VMOVUPD      Y7, sums_delayed+192(AX)
-	VMOVUPD      Y8, sums_delayed+224(AX)
-	VMOVUPD      sums_wait+192(AX), Y7
-	VMOVUPD      sums_wait+224(AX), Y8
-	VADDPD       Y7, Y3, Y7
-	VADDPD       Y8, Y4, Y8
-	VMOVUPD      Y7, sums_wait+192(AX)
-	VMOVUPD      Y8, sums_wait+224(AX)
-	VMOVUPD      sums_service+192(AX), Y7
-	VMOVUPD      sums_service+224(AX), Y8
-	VADDPD       Y7, Y5, Y7
-	VADDPD       Y8, Y6, Y8
-	VMOVUPD      Y7, sums_service+192(AX)
-	VMOVUPD      Y8, sums_service+224(AX)
-	VADDPD       Y5, Y3, Y3
-	VADDPD       Y6, Y4, Y4
-	LEAQ         448(CX), R9
-	JMP          test10
+	CMPQ    R9, DX
+	JB      loop7
+	VMOVUPD Y0, -256(R9)
+	VMOVUPD Y1, -224(R9)
+	VMOVUPD unboundedQueue_clock+192(AX), Y0
+	VMOVUPD unboundedQueue_clock+224(AX), Y1
+	VMOVUPD 192(BX), Y2
+	VMOVUPD 224(BX), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD -64(DX), Y2
+	VMOVUPD -32(DX), Y3
+	VMINPD  Y2, Y0, Y0
+	VMINPD  Y3, Y1, Y1
+	VMOVUPD Y0, unboundedQueue_clock+192(AX)
+	VMOVUPD Y1, unboundedQueue_clock+224(AX)
+	VMOVUPD 192(CX), Y0
+	VMOVUPD 224(CX), Y1
+	VMOVUPD unboundedQueue_clock+192(AX), Y2
+	VMOVUPD unboundedQueue_clock+224(AX), Y3
+	VMAXPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VMOVUPD unboundedQueue_clock+192(AX), Y2
+	VMOVUPD unboundedQueue_clock+224(AX), Y3
+	VSUBPD  Y2, Y0, Y2
+	VSUBPD  Y3, Y1, Y3
+	VMOVUPD Y2, 192(R8)
+	VMOVUPD Y3, 224(R8)
+	VMOVUPD 192(DI), Y2
+	VMOVUPD 224(DI), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	LEAQ    448(CX), R9
+	JMP     test10
 
 loop9:
-	VMOVUPD (R9), Y5
-	VMOVUPD 32(R9), Y6
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y6, Y6
-	VMINPD  Y3, Y5, Y7
-	VMINPD  Y4, Y6, Y8
-	VMOVUPD Y7, -256(R9)
-	VMOVUPD Y8, -224(R9)
-	VMAXPD  Y3, Y5, Y3
-	VMAXPD  Y4, Y6, Y4
-	VMOVAPD Y3, Y3
-	VMOVAPD Y4, Y4
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	VMINPD  Y0, Y2, Y4
+	VMINPD  Y1, Y3, Y5
+	VMOVUPD Y4, -256(R9)
+	VMOVUPD Y5, -224(R9)
+	VMAXPD  Y0, Y2, Y0
+	VMAXPD  Y1, Y3, Y1
+	VMOVAPD Y0, Y0
+	VMOVAPD Y1, Y1
 	ADDQ    $0x00000100, R9
 
 test10:
 	CMPQ    R9, DX
 	JB      loop9
-	VMOVUPD Y3, -256(R9)
-	VMOVUPD Y4, -224(R9)
+	VMOVUPD Y0, -256(R9)
+	VMOVUPD Y1, -224(R9)
 	ADDQ    $0x00000100, DI
 	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
 test2:
-	CMPQ BX, SI
-	JB   loop1
+	CMPQ         BX, SI
+	JB           loop1
+	MOVQ         q+0(FP), AX
+	MOVQ         services_base+56(FP), CX
+	MOVQ         services_len+64(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         found_base+80(FP), DX
+	MOVQ         found_len+88(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	VBROADCASTSD constants<>+0(SB), Y0
+	VBROADCASTSD constants<>+8(SB), Y1
+	JMP          test12
+
+loop11:
+	VMOVUPD (DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+0(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+0(AX)
+	VMOVUPD sums_wait+0(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+0(AX)
+	VMOVUPD (CX), Y2
+	VMOVUPD sums_service+0(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+0(AX)
+	VMOVUPD 32(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+32(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+32(AX)
+	VMOVUPD sums_wait+32(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+32(AX)
+	VMOVUPD 32(CX), Y2
+	VMOVUPD sums_service+32(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+32(AX)
+	VMOVUPD 64(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+64(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+64(AX)
+	VMOVUPD sums_wait+64(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+64(AX)
+	VMOVUPD 64(CX), Y2
+	VMOVUPD sums_service+64(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+64(AX)
+	VMOVUPD 96(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+96(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+96(AX)
+	VMOVUPD sums_wait+96(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+96(AX)
+	VMOVUPD 96(CX), Y2
+	VMOVUPD sums_service+96(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+96(AX)
+	VMOVUPD 128(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+128(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+128(AX)
+	VMOVUPD sums_wait+128(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+128(AX)
+	VMOVUPD 128(CX), Y2
+	VMOVUPD sums_service+128(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+128(AX)
+	VMOVUPD 160(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+160(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+160(AX)
+	VMOVUPD sums_wait+160(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+160(AX)
+	VMOVUPD 160(CX), Y2
+	VMOVUPD sums_service+160(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+160(AX)
+	VMOVUPD 192(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+192(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+192(AX)
+	VMOVUPD sums_wait+192(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+192(AX)
+	VMOVUPD 192(CX), Y2
+	VMOVUPD sums_service+192(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+192(AX)
+	VMOVUPD 224(DX), Y2
+	VCMPPD  $0x11, Y2, Y0, Y3
+	VANDPD  Y1, Y3, Y3
+	VMOVUPD sums_delayed+224(AX), Y4
+	VPADDQ  Y4, Y3, Y3
+	VMOVUPD Y3, sums_delayed+224(AX)
+	VMOVUPD sums_wait+224(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_wait+224(AX)
+	VMOVUPD 224(CX), Y2
+	VMOVUPD sums_service+224(AX), Y3
+	VADDPD  Y3, Y2, Y2
+	VMOVUPD Y2, sums_service+224(AX)
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+
+test12:
+	CMPQ DX, BX
+	JB   loop11
 	VZEROUPPER
 	RET
 
-// func advanceUnboundedAVX512(q *generalQueue, work []float64, ring []float64, gaps []float64, services []float64, found []float64)
+// func advanceUnboundedAVX512(q *unboundedQueue, ends []float64, gaps []float64, services []float64, found []float64)
 // Requires: AVX, AVX512F
-TEXT ·advanceUnboundedAVX512(SB), NOSPLIT, $0-128
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x000000c0
-	JNE          not6
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test2
+TEXT ·advanceUnboundedAVX512(SB), NOSPLIT, $0-104
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000080
+	JNE  not4
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test2
 
 loop1:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
 	JMP     test4
 
 loop3:
-	VMOVUPD (R9), Z12
-	VMOVUPD (R10), Z13
-	VSUBPD  Z12, Z6, Z6
-	VMAXPD  Z0, Z6, Z14
-	VADDPD  Z13, Z14, Z15
-	VMOVUPD Z14, (R11)
-	VSUBPD  Z12, Z7, Z7
-	VPMINSQ Z15, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z15, Z7, Z7
-	VSUBPD  Z12, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z15, Z8, Z8
-	VSUBPD  Z12, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z15, Z9, Z9
-	VSUBPD  Z12, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z15, Z10, Z10
-	VSUBPD  Z12, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z15, Z11, Z11
-	VMOVAPD Z11, Z11
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z14, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z14, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z13, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z10
+	VMOVUPD 64(R9), Z11
+	VADDPD  Z10, Z0, Z0
+	VADDPD  Z11, Z1, Z1
+	VMINPD  Z8, Z0, Z0
+	VMINPD  Z9, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z10
+	VSUBPD  Z1, Z3, Z11
+	VMOVUPD Z10, (R11)
+	VMOVUPD Z11, 64(R11)
+	VMOVUPD (R10), Z10
+	VMOVUPD 64(R10), Z11
+	VADDPD  Z10, Z2, Z10
+	VADDPD  Z11, Z3, Z11
+	VMINPD  Z4, Z10, Z2
+	VMINPD  Z5, Z11, Z3
+	VPMAXSQ Z10, Z4, Z4
+	VPMAXSQ Z11, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z10, Z6, Z6
+	VPMAXSQ Z11, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z10, Z8, Z8
+	VPMAXSQ Z11, Z9, Z9
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test4:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop3
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test2:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop1
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not6:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x000000e0
-	JNE          not7
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test6
+not4:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000000a0
+	JNE  not5
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test6
 
 loop5:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
 	JMP     test8
 
 loop7:
-	VMOVUPD (R9), Z13
-	VMOVUPD (R10), Z14
-	VSUBPD  Z13, Z6, Z6
-	VMAXPD  Z0, Z6, Z15
-	VADDPD  Z14, Z15, Z16
-	VMOVUPD Z15, (R11)
-	VSUBPD  Z13, Z7, Z7
-	VPMINSQ Z16, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z16, Z7, Z7
-	VSUBPD  Z13, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z16, Z8, Z8
-	VSUBPD  Z13, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z16, Z9, Z9
-	VSUBPD  Z13, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z16, Z10, Z10
-	VSUBPD  Z13, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z16, Z11, Z11
-	VSUBPD  Z13, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z16, Z12, Z12
-	VMOVAPD Z12, Z12
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z15, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z15, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z14, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z12
+	VMOVUPD 64(R9), Z13
+	VADDPD  Z12, Z0, Z0
+	VADDPD  Z13, Z1, Z1
+	VMINPD  Z10, Z0, Z0
+	VMINPD  Z11, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z12
+	VSUBPD  Z1, Z3, Z13
+	VMOVUPD Z12, (R11)
+	VMOVUPD Z13, 64(R11)
+	VMOVUPD (R10), Z12
+	VMOVUPD 64(R10), Z13
+	VADDPD  Z12, Z2, Z12
+	VADDPD  Z13, Z3, Z13
+	VMINPD  Z4, Z12, Z2
+	VMINPD  Z5, Z13, Z3
+	VPMAXSQ Z12, Z4, Z4
+	VPMAXSQ Z13, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z12, Z6, Z6
+	VPMAXSQ Z13, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z12, Z8, Z8
+	VPMAXSQ Z13, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z12, Z10, Z10
+	VPMAXSQ Z13, Z11, Z11
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test8:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop7
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test6:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop5
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not7:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000100
-	JNE          not8
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test10
+not5:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000000c0
+	JNE  not6
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test10
 
 loop9:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
 	JMP     test12
 
 loop11:
 	VMOVUPD (R9), Z14
-	VMOVUPD (R10), Z15
-	VSUBPD  Z14, Z6, Z6
-	VMAXPD  Z0, Z6, Z16
-	VADDPD  Z15, Z16, Z17
-	VMOVUPD Z16, (R11)
-	VSUBPD  Z14, Z7, Z7
-	VPMINSQ Z17, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z17, Z7, Z7
-	VSUBPD  Z14, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z17, Z8, Z8
-	VSUBPD  Z14, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z17, Z9, Z9
-	VSUBPD  Z14, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z17, Z10, Z10
-	VSUBPD  Z14, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z17, Z11, Z11
-	VSUBPD  Z14, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z17, Z12, Z12
-	VSUBPD  Z14, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z17, Z13, Z13
-	VMOVAPD Z13, Z13
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z16, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z16, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z15, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD 64(R9), Z15
+	VADDPD  Z14, Z0, Z0
+	VADDPD  Z15, Z1, Z1
+	VMINPD  Z12, Z0, Z0
+	VMINPD  Z13, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z14
+	VSUBPD  Z1, Z3, Z15
+	VMOVUPD Z14, (R11)
+	VMOVUPD Z15, 64(R11)
+	VMOVUPD (R10), Z14
+	VMOVUPD 64(R10), Z15
+	VADDPD  Z14, Z2, Z14
+	VADDPD  Z15, Z3, Z15
+	VMINPD  Z4, Z14, Z2
+	VMINPD  Z5, Z15, Z3
+	VPMAXSQ Z14, Z4, Z4
+	VPMAXSQ Z15, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z14, Z6, Z6
+	VPMAXSQ Z15, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z14, Z8, Z8
+	VPMAXSQ Z15, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z14, Z10, Z10
+	VPMAXSQ Z15, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z14, Z12, Z12
+	VPMAXSQ Z15, Z13, Z13
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test12:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop11
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test10:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop9
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not8:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000120
-	JNE          not9
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test14
+not6:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000000e0
+	JNE  not7
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test14
 
 loop13:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
 	JMP     test16
 
 loop15:
-	VMOVUPD (R9), Z15
+	VMOVUPD (R9), Z16
+	VMOVUPD 64(R9), Z17
+	VADDPD  Z16, Z0, Z0
+	VADDPD  Z17, Z1, Z1
+	VMINPD  Z14, Z0, Z0
+	VMINPD  Z15, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z16
+	VSUBPD  Z1, Z3, Z17
+	VMOVUPD Z16, (R11)
+	VMOVUPD Z17, 64(R11)
 	VMOVUPD (R10), Z16
-	VSUBPD  Z15, Z6, Z6
-	VMAXPD  Z0, Z6, Z17
-	VADDPD  Z16, Z17, Z18
-	VMOVUPD Z17, (R11)
-	VSUBPD  Z15, Z7, Z7
-	VPMINSQ Z18, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z18, Z7, Z7
-	VSUBPD  Z15, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z18, Z8, Z8
-	VSUBPD  Z15, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z18, Z9, Z9
-	VSUBPD  Z15, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z18, Z10, Z10
-	VSUBPD  Z15, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z18, Z11, Z11
-	VSUBPD  Z15, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z18, Z12, Z12
-	VSUBPD  Z15, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z18, Z13, Z13
-	VSUBPD  Z15, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z18, Z14, Z14
-	VMOVAPD Z14, Z14
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z17, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z17, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z16, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD 64(R10), Z17
+	VADDPD  Z16, Z2, Z16
+	VADDPD  Z17, Z3, Z17
+	VMINPD  Z4, Z16, Z2
+	VMINPD  Z5, Z17, Z3
+	VPMAXSQ Z16, Z4, Z4
+	VPMAXSQ Z17, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z16, Z6, Z6
+	VPMAXSQ Z17, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z16, Z8, Z8
+	VPMAXSQ Z17, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z16, Z10, Z10
+	VPMAXSQ Z17, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z16, Z12, Z12
+	VPMAXSQ Z17, Z13, Z13
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
+	VPMAXSQ Z16, Z14, Z14
+	VPMAXSQ Z17, Z15, Z15
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test16:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop15
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test14:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop13
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not9:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000140
-	JNE          not10
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test18
+not7:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000100
+	JNE  not8
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test18
 
 loop17:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
+	VMOVUPD 1792(DX), Z16
+	VMOVUPD 1856(DX), Z17
 	JMP     test20
 
 loop19:
-	VMOVUPD (R9), Z16
-	VMOVUPD (R10), Z17
-	VSUBPD  Z16, Z6, Z6
-	VMAXPD  Z0, Z6, Z18
-	VADDPD  Z17, Z18, Z19
+	VMOVUPD (R9), Z18
+	VMOVUPD 64(R9), Z19
+	VADDPD  Z18, Z0, Z0
+	VADDPD  Z19, Z1, Z1
+	VMINPD  Z16, Z0, Z0
+	VMINPD  Z17, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z18
+	VSUBPD  Z1, Z3, Z19
 	VMOVUPD Z18, (R11)
-	VSUBPD  Z16, Z7, Z7
-	VPMINSQ Z19, Z7, Z6
-	VMOVAPD Z6, Z6
+	VMOVUPD Z19, 64(R11)
+	VMOVUPD (R10), Z18
+	VMOVUPD 64(R10), Z19
+	VADDPD  Z18, Z2, Z18
+	VADDPD  Z19, Z3, Z19
+	VMINPD  Z4, Z18, Z2
+	VMINPD  Z5, Z19, Z3
+	VPMAXSQ Z18, Z4, Z4
+	VPMAXSQ Z19, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z18, Z6, Z6
 	VPMAXSQ Z19, Z7, Z7
-	VSUBPD  Z16, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z19, Z8, Z8
-	VSUBPD  Z16, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z18, Z8, Z8
 	VPMAXSQ Z19, Z9, Z9
-	VSUBPD  Z16, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z19, Z10, Z10
-	VSUBPD  Z16, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z18, Z10, Z10
 	VPMAXSQ Z19, Z11, Z11
-	VSUBPD  Z16, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z19, Z12, Z12
-	VSUBPD  Z16, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z18, Z12, Z12
 	VPMAXSQ Z19, Z13, Z13
-	VSUBPD  Z16, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z19, Z14, Z14
-	VSUBPD  Z16, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
+	VPMAXSQ Z18, Z14, Z14
 	VPMAXSQ Z19, Z15, Z15
-	VMOVAPD Z15, Z15
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z18, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z18, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z17, Z5
-	VMOVAPD Z5, Z5
+	VMINPD  Z16, Z14, Z14
+	VMINPD  Z17, Z15, Z15
+	VPMAXSQ Z18, Z16, Z16
+	VPMAXSQ Z19, Z17, Z17
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test20:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop19
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	VMOVUPD Z16, 1792(DX)
+	VMOVUPD Z17, 1856(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test18:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop17
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not10:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000160
-	JNE          not11
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test22
+not8:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000120
+	JNE  not9
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test22
 
 loop21:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
+	VMOVUPD 1792(DX), Z16
+	VMOVUPD 1856(DX), Z17
+	VMOVUPD 2048(DX), Z18
+	VMOVUPD 2112(DX), Z19
 	JMP     test24
 
 loop23:
-	VMOVUPD (R9), Z17
-	VMOVUPD (R10), Z18
-	VSUBPD  Z17, Z6, Z6
-	VMAXPD  Z0, Z6, Z19
-	VADDPD  Z18, Z19, Z20
-	VMOVUPD Z19, (R11)
-	VSUBPD  Z17, Z7, Z7
-	VPMINSQ Z20, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z20, Z7, Z7
-	VSUBPD  Z17, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
+	VMOVUPD (R9), Z20
+	VMOVUPD 64(R9), Z21
+	VADDPD  Z20, Z0, Z0
+	VADDPD  Z21, Z1, Z1
+	VMINPD  Z18, Z0, Z0
+	VMINPD  Z19, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z20
+	VSUBPD  Z1, Z3, Z21
+	VMOVUPD Z20, (R11)
+	VMOVUPD Z21, 64(R11)
+	VMOVUPD (R10), Z20
+	VMOVUPD 64(R10), Z21
+	VADDPD  Z20, Z2, Z20
+	VADDPD  Z21, Z3, Z21
+	VMINPD  Z4, Z20, Z2
+	VMINPD  Z5, Z21, Z3
+	VPMAXSQ Z20, Z4, Z4
+	VPMAXSQ Z21, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z20, Z6, Z6
+	VPMAXSQ Z21, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
 	VPMAXSQ Z20, Z8, Z8
-	VSUBPD  Z17, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z20, Z9, Z9
-	VSUBPD  Z17, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
+	VPMAXSQ Z21, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
 	VPMAXSQ Z20, Z10, Z10
-	VSUBPD  Z17, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z20, Z11, Z11
-	VSUBPD  Z17, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
+	VPMAXSQ Z21, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
 	VPMAXSQ Z20, Z12, Z12
-	VSUBPD  Z17, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z20, Z13, Z13
-	VSUBPD  Z17, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
+	VPMAXSQ Z21, Z13, Z13
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
 	VPMAXSQ Z20, Z14, Z14
-	VSUBPD  Z17, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z20, Z15, Z15
-	VSUBPD  Z17, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
+	VPMAXSQ Z21, Z15, Z15
+	VMINPD  Z16, Z14, Z14
+	VMINPD  Z17, Z15, Z15
 	VPMAXSQ Z20, Z16, Z16
-	VMOVAPD Z16, Z16
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z19, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z19, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z18, Z5
-	VMOVAPD Z5, Z5
+	VPMAXSQ Z21, Z17, Z17
+	VMINPD  Z18, Z16, Z16
+	VMINPD  Z19, Z17, Z17
+	VPMAXSQ Z20, Z18, Z18
+	VPMAXSQ Z21, Z19, Z19
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test24:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop23
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	VMOVUPD Z16, 1792(DX)
+	VMOVUPD Z17, 1856(DX)
+	VMOVUPD Z18, 2048(DX)
+	VMOVUPD Z19, 2112(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test22:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop21
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not11:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000180
-	JNE          not12
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test26
+not9:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000140
+	JNE  not10
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test26
 
 loop25:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
+	VMOVUPD 1792(DX), Z16
+	VMOVUPD 1856(DX), Z17
+	VMOVUPD 2048(DX), Z18
+	VMOVUPD 2112(DX), Z19
+	VMOVUPD 2304(DX), Z20
+	VMOVUPD 2368(DX), Z21
 	JMP     test28
 
 loop27:
-	VMOVUPD (R9), Z18
-	VMOVUPD (R10), Z19
-	VSUBPD  Z18, Z6, Z6
-	VMAXPD  Z0, Z6, Z20
-	VADDPD  Z19, Z20, Z21
-	VMOVUPD Z20, (R11)
-	VSUBPD  Z18, Z7, Z7
-	VPMINSQ Z21, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z21, Z7, Z7
-	VSUBPD  Z18, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z21, Z8, Z8
-	VSUBPD  Z18, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z21, Z9, Z9
-	VSUBPD  Z18, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z21, Z10, Z10
-	VSUBPD  Z18, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z21, Z11, Z11
-	VSUBPD  Z18, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z21, Z12, Z12
-	VSUBPD  Z18, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z21, Z13, Z13
-	VSUBPD  Z18, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z21, Z14, Z14
-	VSUBPD  Z18, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z21, Z15, Z15
-	VSUBPD  Z18, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z21, Z16, Z16
-	VSUBPD  Z18, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z21, Z17, Z17
-	VMOVAPD Z17, Z17
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z20, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z20, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z19, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z22
+	VMOVUPD 64(R9), Z23
+	VADDPD  Z22, Z0, Z0
+	VADDPD  Z23, Z1, Z1
+	VMINPD  Z20, Z0, Z0
+	VMINPD  Z21, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z22
+	VSUBPD  Z1, Z3, Z23
+	VMOVUPD Z22, (R11)
+	VMOVUPD Z23, 64(R11)
+	VMOVUPD (R10), Z22
+	VMOVUPD 64(R10), Z23
+	VADDPD  Z22, Z2, Z22
+	VADDPD  Z23, Z3, Z23
+	VMINPD  Z4, Z22, Z2
+	VMINPD  Z5, Z23, Z3
+	VPMAXSQ Z22, Z4, Z4
+	VPMAXSQ Z23, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z22, Z6, Z6
+	VPMAXSQ Z23, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z22, Z8, Z8
+	VPMAXSQ Z23, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z22, Z10, Z10
+	VPMAXSQ Z23, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z22, Z12, Z12
+	VPMAXSQ Z23, Z13, Z13
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
+	VPMAXSQ Z22, Z14, Z14
+	VPMAXSQ Z23, Z15, Z15
+	VMINPD  Z16, Z14, Z14
+	VMINPD  Z17, Z15, Z15
+	VPMAXSQ Z22, Z16, Z16
+	VPMAXSQ Z23, Z17, Z17
+	VMINPD  Z18, Z16, Z16
+	VMINPD  Z19, Z17, Z17
+	VPMAXSQ Z22, Z18, Z18
+	VPMAXSQ Z23, Z19, Z19
+	VMINPD  Z20, Z18, Z18
+	VMINPD  Z21, Z19, Z19
+	VPMAXSQ Z22, Z20, Z20
+	VPMAXSQ Z23, Z21, Z21
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test28:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop27
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	VMOVUPD Z16, 1792(DX)
+	VMOVUPD Z17, 1856(DX)
+	VMOVUPD Z18, 2048(DX)
+	VMOVUPD Z19, 2112(DX)
+	VMOVUPD Z20, 2304(DX)
+	VMOVUPD Z21, 2368(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test26:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop25
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not12:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x000001a0
-	JNE          not13
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test30
+not10:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000160
+	JNE  not11
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test30
 
 loop29:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
+	VMOVUPD 1792(DX), Z16
+	VMOVUPD 1856(DX), Z17
+	VMOVUPD 2048(DX), Z18
+	VMOVUPD 2112(DX), Z19
+	VMOVUPD 2304(DX), Z20
+	VMOVUPD 2368(DX), Z21
+	VMOVUPD 2560(DX), Z22
+	VMOVUPD 2624(DX), Z23
 	JMP     test32
 
 loop31:
-	VMOVUPD (R9), Z19
-	VMOVUPD (R10), Z20
-	VSUBPD  Z19, Z6, Z6
-	VMAXPD  Z0, Z6, Z21
-	VADDPD  Z20, Z21, Z22
-	VMOVUPD Z21, (R11)
-	VSUBPD  Z19, Z7, Z7
-	VPMINSQ Z22, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z22, Z7, Z7
-	VSUBPD  Z19, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z22, Z8, Z8
-	VSUBPD  Z19, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z22, Z9, Z9
-	VSUBPD  Z19, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z22, Z10, Z10
-	VSUBPD  Z19, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z22, Z11, Z11
-	VSUBPD  Z19, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z22, Z12, Z12
-	VSUBPD  Z19, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z22, Z13, Z13
-	VSUBPD  Z19, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z22, Z14, Z14
-	VSUBPD  Z19, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z22, Z15, Z15
-	VSUBPD  Z19, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z22, Z16, Z16
-	VSUBPD  Z19, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z22, Z17, Z17
-	VSUBPD  Z19, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z22, Z18, Z18
-	VMOVAPD Z18, Z18
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z21, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z21, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z20, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z24
+	VMOVUPD 64(R9), Z25
+	VADDPD  Z24, Z0, Z0
+	VADDPD  Z25, Z1, Z1
+	VMINPD  Z22, Z0, Z0
+	VMINPD  Z23, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z24
+	VSUBPD  Z1, Z3, Z25
+	VMOVUPD Z24, (R11)
+	VMOVUPD Z25, 64(R11)
+	VMOVUPD (R10), Z24
+	VMOVUPD 64(R10), Z25
+	VADDPD  Z24, Z2, Z24
+	VADDPD  Z25, Z3, Z25
+	VMINPD  Z4, Z24, Z2
+	VMINPD  Z5, Z25, Z3
+	VPMAXSQ Z24, Z4, Z4
+	VPMAXSQ Z25, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z24, Z6, Z6
+	VPMAXSQ Z25, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z24, Z8, Z8
+	VPMAXSQ Z25, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z24, Z10, Z10
+	VPMAXSQ Z25, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z24, Z12, Z12
+	VPMAXSQ Z25, Z13, Z13
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
+	VPMAXSQ Z24, Z14, Z14
+	VPMAXSQ Z25, Z15, Z15
+	VMINPD  Z16, Z14, Z14
+	VMINPD  Z17, Z15, Z15
+	VPMAXSQ Z24, Z16, Z16
+	VPMAXSQ Z25, Z17, Z17
+	VMINPD  Z18, Z16, Z16
+	VMINPD  Z19, Z17, Z17
+	VPMAXSQ Z24, Z18, Z18
+	VPMAXSQ Z25, Z19, Z19
+	VMINPD  Z20, Z18, Z18
+	VMINPD  Z21, Z19, Z19
+	VPMAXSQ Z24, Z20, Z20
+	VPMAXSQ Z25, Z21, Z21
+	VMINPD  Z22, Z20, Z20
+	VMINPD  Z23, Z21, Z21
+	VPMAXSQ Z24, Z22, Z22
+	VPMAXSQ Z25, Z23, Z23
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test32:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop31
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	VMOVUPD Z16, 1792(DX)
+	VMOVUPD Z17, 1856(DX)
+	VMOVUPD Z18, 2048(DX)
+	VMOVUPD Z19, 2112(DX)
+	VMOVUPD Z20, 2304(DX)
+	VMOVUPD Z21, 2368(DX)
+	VMOVUPD Z22, 2560(DX)
+	VMOVUPD Z23, 2624(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test30:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop29
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not13:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x000001c0
-	JNE          not14
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test34
+not11:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000180
+	JNE  not12
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test34
 
 loop33:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD (DX), Z2
+	VMOVUPD 64(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 512(DX), Z6
+	VMOVUPD 576(DX), Z7
+	VMOVUPD 768(DX), Z8
+	VMOVUPD 832(DX), Z9
+	VMOVUPD 1024(DX), Z10
+	VMOVUPD 1088(DX), Z11
+	VMOVUPD 1280(DX), Z12
+	VMOVUPD 1344(DX), Z13
+	VMOVUPD 1536(DX), Z14
+	VMOVUPD 1600(DX), Z15
+	VMOVUPD 1792(DX), Z16
+	VMOVUPD 1856(DX), Z17
+	VMOVUPD 2048(DX), Z18
+	VMOVUPD 2112(DX), Z19
+	VMOVUPD 2304(DX), Z20
+	VMOVUPD 2368(DX), Z21
+	VMOVUPD 2560(DX), Z22
+	VMOVUPD 2624(DX), Z23
+	VMOVUPD 2816(DX), Z24
+	VMOVUPD 2880(DX), Z25
 	JMP     test36
 
 loop35:
-	VMOVUPD (R9), Z20
-	VMOVUPD (R10), Z21
-	VSUBPD  Z20, Z6, Z6
-	VMAXPD  Z0, Z6, Z22
-	VADDPD  Z21, Z22, Z23
-	VMOVUPD Z22, (R11)
-	VSUBPD  Z20, Z7, Z7
-	VPMINSQ Z23, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z23, Z7, Z7
-	VSUBPD  Z20, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z23, Z8, Z8
-	VSUBPD  Z20, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z23, Z9, Z9
-	VSUBPD  Z20, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z23, Z10, Z10
-	VSUBPD  Z20, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z23, Z11, Z11
-	VSUBPD  Z20, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z23, Z12, Z12
-	VSUBPD  Z20, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z23, Z13, Z13
-	VSUBPD  Z20, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z23, Z14, Z14
-	VSUBPD  Z20, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z23, Z15, Z15
-	VSUBPD  Z20, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z23, Z16, Z16
-	VSUBPD  Z20, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z23, Z17, Z17
-	VSUBPD  Z20, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z23, Z18, Z18
-	VSUBPD  Z20, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z23, Z19, Z19
-	VMOVAPD Z19, Z19
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z22, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z22, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z21, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z26
+	VMOVUPD 64(R9), Z27
+	VADDPD  Z26, Z0, Z0
+	VADDPD  Z27, Z1, Z1
+	VMINPD  Z24, Z0, Z0
+	VMINPD  Z25, Z1, Z1
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMAXPD  Z0, Z2, Z2
+	VMAXPD  Z1, Z3, Z3
+	VSUBPD  Z0, Z2, Z26
+	VSUBPD  Z1, Z3, Z27
+	VMOVUPD Z26, (R11)
+	VMOVUPD Z27, 64(R11)
+	VMOVUPD (R10), Z26
+	VMOVUPD 64(R10), Z27
+	VADDPD  Z26, Z2, Z26
+	VADDPD  Z27, Z3, Z27
+	VMINPD  Z4, Z26, Z2
+	VMINPD  Z5, Z27, Z3
+	VPMAXSQ Z26, Z4, Z4
+	VPMAXSQ Z27, Z5, Z5
+	VMINPD  Z6, Z4, Z4
+	VMINPD  Z7, Z5, Z5
+	VPMAXSQ Z26, Z6, Z6
+	VPMAXSQ Z27, Z7, Z7
+	VMINPD  Z8, Z6, Z6
+	VMINPD  Z9, Z7, Z7
+	VPMAXSQ Z26, Z8, Z8
+	VPMAXSQ Z27, Z9, Z9
+	VMINPD  Z10, Z8, Z8
+	VMINPD  Z11, Z9, Z9
+	VPMAXSQ Z26, Z10, Z10
+	VPMAXSQ Z27, Z11, Z11
+	VMINPD  Z12, Z10, Z10
+	VMINPD  Z13, Z11, Z11
+	VPMAXSQ Z26, Z12, Z12
+	VPMAXSQ Z27, Z13, Z13
+	VMINPD  Z14, Z12, Z12
+	VMINPD  Z15, Z13, Z13
+	VPMAXSQ Z26, Z14, Z14
+	VPMAXSQ Z27, Z15, Z15
+	VMINPD  Z16, Z14, Z14
+	VMINPD  Z17, Z15, Z15
+	VPMAXSQ Z26, Z16, Z16
+	VPMAXSQ Z27, Z17, Z17
+	VMINPD  Z18, Z16, Z16
+	VMINPD  Z19, Z17, Z17
+	VPMAXSQ Z26, Z18, Z18
+	VPMAXSQ Z27, Z19, Z19
+	VMINPD  Z20, Z18, Z18
+	VMINPD  Z21, Z19, Z19
+	VPMAXSQ Z26, Z20, Z20
+	VPMAXSQ Z27, Z21, Z21
+	VMINPD  Z22, Z20, Z20
+	VMINPD  Z23, Z21, Z21
+	VPMAXSQ Z26, Z22, Z22
+	VPMAXSQ Z27, Z23, Z23
+	VMINPD  Z24, Z22, Z22
+	VMINPD  Z25, Z23, Z23
+	VPMAXSQ Z26, Z24, Z24
+	VPMAXSQ Z27, Z25, Z25
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test36:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop35
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, AX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, (DX)
+	VMOVUPD Z3, 64(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 512(DX)
+	VMOVUPD Z7, 576(DX)
+	VMOVUPD Z8, 768(DX)
+	VMOVUPD Z9, 832(DX)
+	VMOVUPD Z10, 1024(DX)
+	VMOVUPD Z11, 1088(DX)
+	VMOVUPD Z12, 1280(DX)
+	VMOVUPD Z13, 1344(DX)
+	VMOVUPD Z14, 1536(DX)
+	VMOVUPD Z15, 1600(DX)
+	VMOVUPD Z16, 1792(DX)
+	VMOVUPD Z17, 1856(DX)
+	VMOVUPD Z18, 2048(DX)
+	VMOVUPD Z19, 2112(DX)
+	VMOVUPD Z20, 2304(DX)
+	VMOVUPD Z21, 2368(DX)
+	VMOVUPD Z22, 2560(DX)
+	VMOVUPD Z23, 2624(DX)
+	VMOVUPD Z24, 2816(DX)
+	VMOVUPD Z25, 2880(DX)
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x00000080, BX
+	ADDQ    $0x00000080, DI
+	ADDQ    $0x00000080, R8
+	ADDQ    $0x00000080, AX
 
 test34:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop33
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not14:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x000001e0
-	JNE          not15
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test38
+not12:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000001a0
+	JNE  not13
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test38
 
 loop37:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
 	JMP     test40
 
 loop39:
-	VMOVUPD (R9), Z21
-	VMOVUPD (R10), Z22
-	VSUBPD  Z21, Z6, Z6
-	VMAXPD  Z0, Z6, Z23
-	VADDPD  Z22, Z23, Z24
-	VMOVUPD Z23, (R11)
-	VSUBPD  Z21, Z7, Z7
-	VPMINSQ Z24, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z24, Z7, Z7
-	VSUBPD  Z21, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z24, Z8, Z8
-	VSUBPD  Z21, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z24, Z9, Z9
-	VSUBPD  Z21, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z24, Z10, Z10
-	VSUBPD  Z21, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z24, Z11, Z11
-	VSUBPD  Z21, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z24, Z12, Z12
-	VSUBPD  Z21, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z24, Z13, Z13
-	VSUBPD  Z21, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z24, Z14, Z14
-	VSUBPD  Z21, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z24, Z15, Z15
-	VSUBPD  Z21, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z24, Z16, Z16
-	VSUBPD  Z21, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z24, Z17, Z17
-	VSUBPD  Z21, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z24, Z18, Z18
-	VSUBPD  Z21, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z24, Z19, Z19
-	VSUBPD  Z21, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z24, Z20, Z20
-	VMOVAPD Z20, Z20
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z23, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z23, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z22, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z14
+	VADDPD  Z14, Z0, Z0
+	VMINPD  Z13, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z14
+	VMOVUPD Z14, (R11)
+	VMOVUPD (R10), Z14
+	VADDPD  Z14, Z1, Z14
+	VMINPD  Z2, Z14, Z1
+	VPMAXSQ Z14, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z14, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z14, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z14, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z14, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z14, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z14, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z14, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z14, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z14, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z14, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z14, Z13, Z13
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test40:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop39
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test38:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop37
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not15:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000200
-	JNE          not16
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test42
+not13:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000001c0
+	JNE  not14
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test42
 
 loop41:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
-	VMOVUPD 3840(CX), Z21
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
 	JMP     test44
 
 loop43:
-	VMOVUPD (R9), Z22
-	VMOVUPD (R10), Z23
-	VSUBPD  Z22, Z6, Z6
-	VMAXPD  Z0, Z6, Z24
-	VADDPD  Z23, Z24, Z25
-	VMOVUPD Z24, (R11)
-	VSUBPD  Z22, Z7, Z7
-	VPMINSQ Z25, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z25, Z7, Z7
-	VSUBPD  Z22, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z25, Z8, Z8
-	VSUBPD  Z22, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z25, Z9, Z9
-	VSUBPD  Z22, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z25, Z10, Z10
-	VSUBPD  Z22, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z25, Z11, Z11
-	VSUBPD  Z22, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z25, Z12, Z12
-	VSUBPD  Z22, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z25, Z13, Z13
-	VSUBPD  Z22, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z25, Z14, Z14
-	VSUBPD  Z22, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z25, Z15, Z15
-	VSUBPD  Z22, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z25, Z16, Z16
-	VSUBPD  Z22, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z25, Z17, Z17
-	VSUBPD  Z22, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z25, Z18, Z18
-	VSUBPD  Z22, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z25, Z19, Z19
-	VSUBPD  Z22, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z25, Z20, Z20
-	VSUBPD  Z22, Z21, Z21
-	VPMINSQ Z20, Z21, Z20
-	VMOVAPD Z20, Z20
-	VPMAXSQ Z25, Z21, Z21
-	VMOVAPD Z21, Z21
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z24, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z24, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z23, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z15
+	VADDPD  Z15, Z0, Z0
+	VMINPD  Z14, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z15
+	VMOVUPD Z15, (R11)
+	VMOVUPD (R10), Z15
+	VADDPD  Z15, Z1, Z15
+	VMINPD  Z2, Z15, Z1
+	VPMAXSQ Z15, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z15, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z15, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z15, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z15, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z15, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z15, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z15, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z15, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z15, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z15, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z15, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z15, Z14, Z14
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test44:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop43
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	VMOVUPD Z21, 3840(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test42:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop41
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not16:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000220
-	JNE          not17
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test46
+not14:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x000001e0
+	JNE  not15
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test46
 
 loop45:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
-	VMOVUPD 3840(CX), Z21
-	VMOVUPD 4096(CX), Z22
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
 	JMP     test48
 
 loop47:
-	VMOVUPD (R9), Z23
-	VMOVUPD (R10), Z24
-	VSUBPD  Z23, Z6, Z6
-	VMAXPD  Z0, Z6, Z25
-	VADDPD  Z24, Z25, Z26
-	VMOVUPD Z25, (R11)
-	VSUBPD  Z23, Z7, Z7
-	VPMINSQ Z26, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z26, Z7, Z7
-	VSUBPD  Z23, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z26, Z8, Z8
-	VSUBPD  Z23, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z26, Z9, Z9
-	VSUBPD  Z23, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z26, Z10, Z10
-	VSUBPD  Z23, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z26, Z11, Z11
-	VSUBPD  Z23, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z26, Z12, Z12
-	VSUBPD  Z23, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z26, Z13, Z13
-	VSUBPD  Z23, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z26, Z14, Z14
-	VSUBPD  Z23, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z26, Z15, Z15
-	VSUBPD  Z23, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z26, Z16, Z16
-	VSUBPD  Z23, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z26, Z17, Z17
-	VSUBPD  Z23, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z26, Z18, Z18
-	VSUBPD  Z23, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z26, Z19, Z19
-	VSUBPD  Z23, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z26, Z20, Z20
-	VSUBPD  Z23, Z21, Z21
-	VPMINSQ Z20, Z21, Z20
-	VMOVAPD Z20, Z20
-	VPMAXSQ Z26, Z21, Z21
-	VSUBPD  Z23, Z22, Z22
-	VPMINSQ Z21, Z22, Z21
-	VMOVAPD Z21, Z21
-	VPMAXSQ Z26, Z22, Z22
-	VMOVAPD Z22, Z22
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z25, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z25, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z24, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z16
+	VADDPD  Z16, Z0, Z0
+	VMINPD  Z15, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z16
+	VMOVUPD Z16, (R11)
+	VMOVUPD (R10), Z16
+	VADDPD  Z16, Z1, Z16
+	VMINPD  Z2, Z16, Z1
+	VPMAXSQ Z16, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z16, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z16, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z16, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z16, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z16, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z16, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z16, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z16, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z16, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z16, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z16, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z16, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z16, Z15, Z15
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test48:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop47
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	VMOVUPD Z21, 3840(CX)
-	VMOVUPD Z22, 4096(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test46:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop45
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not17:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000240
-	JNE          not18
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test50
+not15:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000200
+	JNE  not16
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test50
 
 loop49:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
-	VMOVUPD 3840(CX), Z21
-	VMOVUPD 4096(CX), Z22
-	VMOVUPD 4352(CX), Z23
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
+	VMOVUPD 3840(DX), Z16
 	JMP     test52
 
 loop51:
-	VMOVUPD (R9), Z24
-	VMOVUPD (R10), Z25
-	VSUBPD  Z24, Z6, Z6
-	VMAXPD  Z0, Z6, Z26
-	VADDPD  Z25, Z26, Z27
-	VMOVUPD Z26, (R11)
-	VSUBPD  Z24, Z7, Z7
-	VPMINSQ Z27, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z27, Z7, Z7
-	VSUBPD  Z24, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z27, Z8, Z8
-	VSUBPD  Z24, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z27, Z9, Z9
-	VSUBPD  Z24, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z27, Z10, Z10
-	VSUBPD  Z24, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z27, Z11, Z11
-	VSUBPD  Z24, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z27, Z12, Z12
-	VSUBPD  Z24, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z27, Z13, Z13
-	VSUBPD  Z24, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z27, Z14, Z14
-	VSUBPD  Z24, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z27, Z15, Z15
-	VSUBPD  Z24, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z27, Z16, Z16
-	VSUBPD  Z24, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z27, Z17, Z17
-	VSUBPD  Z24, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z27, Z18, Z18
-	VSUBPD  Z24, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z27, Z19, Z19
-	VSUBPD  Z24, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z27, Z20, Z20
-	VSUBPD  Z24, Z21, Z21
-	VPMINSQ Z20, Z21, Z20
-	VMOVAPD Z20, Z20
-	VPMAXSQ Z27, Z21, Z21
-	VSUBPD  Z24, Z22, Z22
-	VPMINSQ Z21, Z22, Z21
-	VMOVAPD Z21, Z21
-	VPMAXSQ Z27, Z22, Z22
-	VSUBPD  Z24, Z23, Z23
-	VPMINSQ Z22, Z23, Z22
-	VMOVAPD Z22, Z22
-	VPMAXSQ Z27, Z23, Z23
-	VMOVAPD Z23, Z23
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z26, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z26, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z25, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z17
+	VADDPD  Z17, Z0, Z0
+	VMINPD  Z16, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z17
+	VMOVUPD Z17, (R11)
+	VMOVUPD (R10), Z17
+	VADDPD  Z17, Z1, Z17
+	VMINPD  Z2, Z17, Z1
+	VPMAXSQ Z17, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z17, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z17, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z17, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z17, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z17, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z17, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z17, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z17, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z17, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z17, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z17, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z17, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z17, Z15, Z15
+	VMINPD  Z16, Z15, Z15
+	VPMAXSQ Z17, Z16, Z16
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test52:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop51
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	VMOVUPD Z21, 3840(CX)
-	VMOVUPD Z22, 4096(CX)
-	VMOVUPD Z23, 4352(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
+	VMOVUPD Z16, 3840(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test50:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop49
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not18:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000260
-	JNE          not19
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test54
+not16:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000220
+	JNE  not17
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test54
 
 loop53:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
-	VMOVUPD 3840(CX), Z21
-	VMOVUPD 4096(CX), Z22
-	VMOVUPD 4352(CX), Z23
-	VMOVUPD 4608(CX), Z24
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
+	VMOVUPD 3840(DX), Z16
+	VMOVUPD 4096(DX), Z17
 	JMP     test56
 
 loop55:
-	VMOVUPD (R9), Z25
-	VMOVUPD (R10), Z26
-	VSUBPD  Z25, Z6, Z6
-	VMAXPD  Z0, Z6, Z27
-	VADDPD  Z26, Z27, Z28
-	VMOVUPD Z27, (R11)
-	VSUBPD  Z25, Z7, Z7
-	VPMINSQ Z28, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z28, Z7, Z7
-	VSUBPD  Z25, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z28, Z8, Z8
-	VSUBPD  Z25, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z28, Z9, Z9
-	VSUBPD  Z25, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z28, Z10, Z10
-	VSUBPD  Z25, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z28, Z11, Z11
-	VSUBPD  Z25, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z28, Z12, Z12
-	VSUBPD  Z25, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z28, Z13, Z13
-	VSUBPD  Z25, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z28, Z14, Z14
-	VSUBPD  Z25, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z28, Z15, Z15
-	VSUBPD  Z25, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z28, Z16, Z16
-	VSUBPD  Z25, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z28, Z17, Z17
-	VSUBPD  Z25, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z28, Z18, Z18
-	VSUBPD  Z25, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z28, Z19, Z19
-	VSUBPD  Z25, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z28, Z20, Z20
-	VSUBPD  Z25, Z21, Z21
-	VPMINSQ Z20, Z21, Z20
-	VMOVAPD Z20, Z20
-	VPMAXSQ Z28, Z21, Z21
-	VSUBPD  Z25, Z22, Z22
-	VPMINSQ Z21, Z22, Z21
-	VMOVAPD Z21, Z21
-	VPMAXSQ Z28, Z22, Z22
-	VSUBPD  Z25, Z23, Z23
-	VPMINSQ Z22, Z23, Z22
-	VMOVAPD Z22, Z22
-	VPMAXSQ Z28, Z23, Z23
-	VSUBPD  Z25, Z24, Z24
-	VPMINSQ Z23, Z24, Z23
-	VMOVAPD Z23, Z23
-	VPMAXSQ Z28, Z24, Z24
-	VMOVAPD Z24, Z24
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z27, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z27, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z26, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z18
+	VADDPD  Z18, Z0, Z0
+	VMINPD  Z17, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z18
+	VMOVUPD Z18, (R11)
+	VMOVUPD (R10), Z18
+	VADDPD  Z18, Z1, Z18
+	VMINPD  Z2, Z18, Z1
+	VPMAXSQ Z18, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z18, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z18, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z18, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z18, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z18, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z18, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z18, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z18, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z18, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z18, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z18, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z18, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z18, Z15, Z15
+	VMINPD  Z16, Z15, Z15
+	VPMAXSQ Z18, Z16, Z16
+	VMINPD  Z17, Z16, Z16
+	VPMAXSQ Z18, Z17, Z17
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test56:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop55
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	VMOVUPD Z21, 3840(CX)
-	VMOVUPD Z22, 4096(CX)
-	VMOVUPD Z23, 4352(CX)
-	VMOVUPD Z24, 4608(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
+	VMOVUPD Z16, 3840(DX)
+	VMOVUPD Z17, 4096(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test54:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop53
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not19:
-	MOVQ         work_len+16(FP), AX
-	CMPQ         AX, $0x00000280
-	JNE          not20
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         gaps_base+56(FP), DX
-	MOVQ         gaps_len+64(FP), BX
-	LEAQ         (DX)(BX*8), BX
-	MOVQ         services_base+80(FP), SI
-	MOVQ         services_len+88(FP), DI
-	LEAQ         (SI)(DI*8), DI
-	MOVQ         found_base+104(FP), DI
-	MOVQ         found_len+112(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	VBROADCASTSD constants<>+0(SB), Z0
-	VBROADCASTSD constants<>+8(SB), Z1
-	LEAQ         256(AX), R8
-	JMP          test58
+not17:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000240
+	JNE  not18
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test58
 
 loop57:
-	LEAQ    (DX), R9
-	LEAQ    (SI), R10
-	LEAQ    (DI), R11
-	VMOVUPD sums_admitted+0(AX), Z2
-	VMOVUPD sums_delayed+0(AX), Z3
-	VMOVUPD sums_wait+0(AX), Z4
-	VMOVUPD sums_service+0(AX), Z5
-	VMOVUPD (CX), Z6
-	VMOVUPD 256(CX), Z7
-	VMOVUPD 512(CX), Z8
-	VMOVUPD 768(CX), Z9
-	VMOVUPD 1024(CX), Z10
-	VMOVUPD 1280(CX), Z11
-	VMOVUPD 1536(CX), Z12
-	VMOVUPD 1792(CX), Z13
-	VMOVUPD 2048(CX), Z14
-	VMOVUPD 2304(CX), Z15
-	VMOVUPD 2560(CX), Z16
-	VMOVUPD 2816(CX), Z17
-	VMOVUPD 3072(CX), Z18
-	VMOVUPD 3328(CX), Z19
-	VMOVUPD 3584(CX), Z20
-	VMOVUPD 3840(CX), Z21
-	VMOVUPD 4096(CX), Z22
-	VMOVUPD 4352(CX), Z23
-	VMOVUPD 4608(CX), Z24
-	VMOVUPD 4864(CX), Z25
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
+	VMOVUPD 3840(DX), Z16
+	VMOVUPD 4096(DX), Z17
+	VMOVUPD 4352(DX), Z18
 	JMP     test60
 
 loop59:
-	VMOVUPD (R9), Z26
-	VMOVUPD (R10), Z27
-	VSUBPD  Z26, Z6, Z6
-	VMAXPD  Z0, Z6, Z28
-	VADDPD  Z27, Z28, Z29
-	VMOVUPD Z28, (R11)
-	VSUBPD  Z26, Z7, Z7
-	VPMINSQ Z29, Z7, Z6
-	VMOVAPD Z6, Z6
-	VPMAXSQ Z29, Z7, Z7
-	VSUBPD  Z26, Z8, Z8
-	VPMINSQ Z7, Z8, Z7
-	VMOVAPD Z7, Z7
-	VPMAXSQ Z29, Z8, Z8
-	VSUBPD  Z26, Z9, Z9
-	VPMINSQ Z8, Z9, Z8
-	VMOVAPD Z8, Z8
-	VPMAXSQ Z29, Z9, Z9
-	VSUBPD  Z26, Z10, Z10
-	VPMINSQ Z9, Z10, Z9
-	VMOVAPD Z9, Z9
-	VPMAXSQ Z29, Z10, Z10
-	VSUBPD  Z26, Z11, Z11
-	VPMINSQ Z10, Z11, Z10
-	VMOVAPD Z10, Z10
-	VPMAXSQ Z29, Z11, Z11
-	VSUBPD  Z26, Z12, Z12
-	VPMINSQ Z11, Z12, Z11
-	VMOVAPD Z11, Z11
-	VPMAXSQ Z29, Z12, Z12
-	VSUBPD  Z26, Z13, Z13
-	VPMINSQ Z12, Z13, Z12
-	VMOVAPD Z12, Z12
-	VPMAXSQ Z29, Z13, Z13
-	VSUBPD  Z26, Z14, Z14
-	VPMINSQ Z13, Z14, Z13
-	VMOVAPD Z13, Z13
-	VPMAXSQ Z29, Z14, Z14
-	VSUBPD  Z26, Z15, Z15
-	VPMINSQ Z14, Z15, Z14
-	VMOVAPD Z14, Z14
-	VPMAXSQ Z29, Z15, Z15
-	VSUBPD  Z26, Z16, Z16
-	VPMINSQ Z15, Z16, Z15
-	VMOVAPD Z15, Z15
-	VPMAXSQ Z29, Z16, Z16
-	VSUBPD  Z26, Z17, Z17
-	VPMINSQ Z16, Z17, Z16
-	VMOVAPD Z16, Z16
-	VPMAXSQ Z29, Z17, Z17
-	VSUBPD  Z26, Z18, Z18
-	VPMINSQ Z17, Z18, Z17
-	VMOVAPD Z17, Z17
-	VPMAXSQ Z29, Z18, Z18
-	VSUBPD  Z26, Z19, Z19
-	VPMINSQ Z18, Z19, Z18
-	VMOVAPD Z18, Z18
-	VPMAXSQ Z29, Z19, Z19
-	VSUBPD  Z26, Z20, Z20
-	VPMINSQ Z19, Z20, Z19
-	VMOVAPD Z19, Z19
-	VPMAXSQ Z29, Z20, Z20
-	VSUBPD  Z26, Z21, Z21
-	VPMINSQ Z20, Z21, Z20
-	VMOVAPD Z20, Z20
-	VPMAXSQ Z29, Z21, Z21
-	VSUBPD  Z26, Z22, Z22
-	VPMINSQ Z21, Z22, Z21
-	VMOVAPD Z21, Z21
-	VPMAXSQ Z29, Z22, Z22
-	VSUBPD  Z26, Z23, Z23
-	VPMINSQ Z22, Z23, Z22
-	VMOVAPD Z22, Z22
-	VPMAXSQ Z29, Z23, Z23
-	VSUBPD  Z26, Z24, Z24
-	VPMINSQ Z23, Z24, Z23
-	VMOVAPD Z23, Z23
-	VPMAXSQ Z29, Z24, Z24
-	VSUBPD  Z26, Z25, Z25
-	VPMINSQ Z24, Z25, Z24
-	VMOVAPD Z24, Z24
-	VPMAXSQ Z29, Z25, Z25
-	VMOVAPD Z25, Z25
-	VPADDQ  Z2, Z1, Z2
-	VMOVAPD Z2, Z2
-	VCMPPD  $0x11, Z28, Z0, K1
-	VPADDQ  Z1, Z3, K1, Z3
-	VADDPD  Z4, Z28, Z4
-	VMOVAPD Z4, Z4
-	VADDPD  Z5, Z27, Z5
-	VMOVAPD Z5, Z5
+	VMOVUPD (R9), Z19
+	VADDPD  Z19, Z0, Z0
+	VMINPD  Z18, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z19
+	VMOVUPD Z19, (R11)
+	VMOVUPD (R10), Z19
+	VADDPD  Z19, Z1, Z19
+	VMINPD  Z2, Z19, Z1
+	VPMAXSQ Z19, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z19, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z19, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z19, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z19, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z19, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z19, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z19, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z19, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z19, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z19, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z19, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z19, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z19, Z15, Z15
+	VMINPD  Z16, Z15, Z15
+	VPMAXSQ Z19, Z16, Z16
+	VMINPD  Z17, Z16, Z16
+	VPMAXSQ Z19, Z17, Z17
+	VMINPD  Z18, Z17, Z17
+	VPMAXSQ Z19, Z18, Z18
 	ADDQ    $0x00000100, R10
 	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test60:
-	CMPQ    R9, BX
+	CMPQ    R9, SI
 	JB      loop59
-	VMOVUPD Z2, sums_admitted+0(AX)
-	VMOVUPD Z3, sums_delayed+0(AX)
-	VMOVUPD Z4, sums_wait+0(AX)
-	VMOVUPD Z5, sums_service+0(AX)
-	VMOVUPD Z6, (CX)
-	VMOVUPD Z7, 256(CX)
-	VMOVUPD Z8, 512(CX)
-	VMOVUPD Z9, 768(CX)
-	VMOVUPD Z10, 1024(CX)
-	VMOVUPD Z11, 1280(CX)
-	VMOVUPD Z12, 1536(CX)
-	VMOVUPD Z13, 1792(CX)
-	VMOVUPD Z14, 2048(CX)
-	VMOVUPD Z15, 2304(CX)
-	VMOVUPD Z16, 2560(CX)
-	VMOVUPD Z17, 2816(CX)
-	VMOVUPD Z18, 3072(CX)
-	VMOVUPD Z19, 3328(CX)
-	VMOVUPD Z20, 3584(CX)
-	VMOVUPD Z21, 3840(CX)
-	VMOVUPD Z22, 4096(CX)
-	VMOVUPD Z23, 4352(CX)
-	VMOVUPD Z24, 4608(CX)
-	VMOVUPD Z25, 4864(CX)
-	ADDQ    $0x00000040, CX
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
+	VMOVUPD Z16, 3840(DX)
+	VMOVUPD Z17, 4096(DX)
+	VMOVUPD Z18, 4352(DX)
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, BX
 	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
 	ADDQ    $0x00000040, AX
 
 test58:
-	CMPQ AX, R8
+	CMPQ AX, CX
 	JB   loop57
-	VZEROUPPER
-	RET
+	JMP  sums
 
-not20:
-	MOVQ         q+0(FP), AX
-	MOVQ         work_base+8(FP), CX
-	MOVQ         work_len+16(FP), DX
-	LEAQ         (CX)(DX*8), DX
-	MOVQ         ring_base+32(FP), BX
-	MOVQ         ring_len+40(FP), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         gaps_base+56(FP), BX
-	MOVQ         gaps_len+64(FP), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         services_base+80(FP), DI
-	MOVQ         services_len+88(FP), R8
-	LEAQ         (DI)(R8*8), R8
-	MOVQ         found_base+104(FP), R8
-	MOVQ         found_len+112(FP), R9
-	LEAQ         (R8)(R9*8), R9
-	VBROADCASTSD constants<>+0(SB), Z0
-	JMP          test62
+not18:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000260
+	JNE  not19
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test62
 
 loop61:
-	VMOVUPD      (BX), Z1
-	VMOVUPD      64(BX), Z2
-	VMOVUPD      128(BX), Z3
-	VMOVUPD      192(BX), Z4
-	VMOVUPD      (CX), Z5
-	VMOVUPD      64(CX), Z6
-	VMOVUPD      128(CX), Z7
-	VMOVUPD      192(CX), Z8
-	VSUBPD       Z1, Z5, Z5
-	VSUBPD       Z2, Z6, Z6
-	VSUBPD       Z3, Z7, Z7
-	VSUBPD       Z4, Z8, Z8
-	VMAXPD       Z0, Z5, Z5
-	VMAXPD       Z0, Z6, Z6
-	VMAXPD       Z0, Z7, Z7
-	VMAXPD       Z0, Z8, Z8
-	VMOVUPD      Z5, (R8)
-	VMOVUPD      Z6, 64(R8)
-	VMOVUPD      Z7, 128(R8)
-	VMOVUPD      Z8, 192(R8)
-	VMOVUPD      (DI), Z9
-	VMOVUPD      64(DI), Z10
-	VMOVUPD      128(DI), Z11
-	VMOVUPD      192(DI), Z12
-	VBROADCASTSD constants<>+8(SB), Z13
-	VMOVUPD      sums_admitted+0(AX), Z14
-	VMOVUPD      sums_admitted+64(AX), Z15
-	VMOVUPD      sums_admitted+128(AX), Z16
-	VMOVUPD      sums_admitted+192(AX), Z17
-	VPADDQ       Z14, Z13, Z14
-	VPADDQ       Z15, Z13, Z15
-	VPADDQ       Z16, Z13, Z16
-	VPADDQ       Z17, Z13, Z13
-	VMOVUPD      Z14, sums_admitted+0(AX)
-	VMOVUPD      Z15, sums_admitted+64(AX)
-	VMOVUPD      Z16, sums_admitted+128(AX)
-	VMOVUPD      Z13, sums_admitted+192(AX)
-	VCMPPD       $0x11, Z5, Z0, K1
-	VCMPPD       $0x11, Z6, Z0, K2
-	VCMPPD       $0x11, Z7, Z0, K3
-	VCMPPD       $0x11, Z8, Z0, K4
-	VBROADCASTSD constants<>+8(SB), Z13
-	VMOVUPD      sums_delayed+0(AX), Z14
-	VMOVUPD      sums_delayed+64(AX), Z15
-	VMOVUPD      sums_delayed+128(AX), Z16
-	VMOVUPD      sums_delayed+192(AX), Z17
-	VPADDQ       Z13, Z14, K1, Z14
-	VPADDQ       Z13, Z15, K2, Z15
-	VPADDQ       Z13, Z16, K3, Z16
-	VPADDQ       Z13, Z17, K4, Z17
-	VMOVUPD      Z14, sums_delayed+0(AX)
-	VMOVUPD      Z15, sums_delayed+64(AX)
-	VMOVUPD      Z16, sums_delayed+128(AX)
-	VMOVUPD      Z17, sums_delayed+192(AX)
-	VMOVUPD      sums_wait+0(AX), Z13
-	VMOVUPD      sums_wait+64(AX), Z14
-	VMOVUPD      sums_wait+128(AX), Z15
-	VMOVUPD      sums_wait+192(AX), Z16
-	VADDPD       Z13, Z5, Z13
-	VADDPD       Z14, Z6, Z14
-	VADDPD       Z15, Z7, Z15
-	VADDPD       Z16, Z8, Z16
-	VMOVUPD      Z13, sums_wait+0(AX)
-	VMOVUPD      Z14, sums_wait+64(AX)
-	VMOVUPD      Z15, sums_wait+128(AX)
-	VMOVUPD      Z16, sums_wait+192(AX)
-	VMOVUPD      sums_service+0(AX), Z13
-	VMOVUPD      sums_service+64(AX), Z14
-	VMOVUPD      sums_service+128(AX), Z15
-	VMOVUPD      sums_service+192(AX), Z16
-	VADDPD       Z13, Z9, Z13
-	VADDPD       Z14, Z10, Z14
-	VADDPD       Z15, Z11, Z15
-	VADDPD       Z16, Z12, Z16
-	VMOVUPD      Z13, sums_service+0(AX)
-	VMOVUPD      Z14, sums_service+64(AX)
-	VMOVUPD      Z15, sums_service+128(AX)
-	VMOVUPD      Z16, sums_service+192(AX)
-	VADDPD       Z9, Z5, Z5
-	VADDPD       Z10, Z6, Z6
-	VADDPD       Z11, Z7, Z7
-	VADDPD       Z12, Z8, Z8
-	LEAQ         256(CX), R9
-	JMP          test64
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
+	VMOVUPD 3840(DX), Z16
+	VMOVUPD 4096(DX), Z17
+	VMOVUPD 4352(DX), Z18
+	VMOVUPD 4608(DX), Z19
+	JMP     test64
 
 loop63:
-	VMOVUPD (R9), Z9
-	VMOVUPD 64(R9), Z10
-	VMOVUPD 128(R9), Z11
-	VMOVUPD 192(R9), Z12
-	VSUBPD  Z1, Z9, Z9
-	VSUBPD  Z2, Z10, Z10
-	VSUBPD  Z3, Z11, Z11
-	VSUBPD  Z4, Z12, Z12
-	VMINPD  Z5, Z9, Z13
-	VMINPD  Z6, Z10, Z14
-	VMINPD  Z7, Z11, Z15
-	VMINPD  Z8, Z12, Z16
-	VMOVUPD Z13, -256(R9)
-	VMOVUPD Z14, -192(R9)
-	VMOVUPD Z15, -128(R9)
-	VMOVUPD Z16, -64(R9)
-	VMAXPD  Z5, Z9, Z5
-	VMAXPD  Z6, Z10, Z6
-	VMAXPD  Z7, Z11, Z7
-	VMAXPD  Z8, Z12, Z8
-	VMOVAPD Z5, Z5
-	VMOVAPD Z6, Z6
-	VMOVAPD Z7, Z7
-	VMOVAPD Z8, Z8
+	VMOVUPD (R9), Z20
+	VADDPD  Z20, Z0, Z0
+	VMINPD  Z19, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z20
+	VMOVUPD Z20, (R11)
+	VMOVUPD (R10), Z20
+	VADDPD  Z20, Z1, Z20
+	VMINPD  Z2, Z20, Z1
+	VPMAXSQ Z20, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z20, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z20, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z20, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z20, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z20, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z20, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z20, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z20, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z20, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z20, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z20, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z20, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z20, Z15, Z15
+	VMINPD  Z16, Z15, Z15
+	VPMAXSQ Z20, Z16, Z16
+	VMINPD  Z17, Z16, Z16
+	VPMAXSQ Z20, Z17, Z17
+	VMINPD  Z18, Z17, Z17
+	VPMAXSQ Z20, Z18, Z18
+	VMINPD  Z19, Z18, Z18
+	VPMAXSQ Z20, Z19, Z19
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
 	ADDQ    $0x00000100, R9
 
 test64:
-	CMPQ    R9, DX
+	CMPQ    R9, SI
 	JB      loop63
-	VMOVUPD Z5, -256(R9)
-	VMOVUPD Z6, -192(R9)
-	VMOVUPD Z7, -128(R9)
-	VMOVUPD Z8, -64(R9)
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
+	VMOVUPD Z16, 3840(DX)
+	VMOVUPD Z17, 4096(DX)
+	VMOVUPD Z18, 4352(DX)
+	VMOVUPD Z19, 4608(DX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
+	ADDQ    $0x00000040, AX
+
+test62:
+	CMPQ AX, CX
+	JB   loop61
+	JMP  sums
+
+not19:
+	MOVQ ends_len+16(FP), AX
+	CMPQ AX, $0x00000280
+	JNE  not20
+	MOVQ q+0(FP), AX
+	LEAQ 256(AX), CX
+	MOVQ ends_base+8(FP), DX
+	MOVQ ends_len+16(FP), BX
+	LEAQ (DX)(BX*8), BX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test66
+
+loop65:
+	LEAQ    (BX), R9
+	LEAQ    (DI), R10
+	LEAQ    (R8), R11
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD (DX), Z1
+	VMOVUPD 256(DX), Z2
+	VMOVUPD 512(DX), Z3
+	VMOVUPD 768(DX), Z4
+	VMOVUPD 1024(DX), Z5
+	VMOVUPD 1280(DX), Z6
+	VMOVUPD 1536(DX), Z7
+	VMOVUPD 1792(DX), Z8
+	VMOVUPD 2048(DX), Z9
+	VMOVUPD 2304(DX), Z10
+	VMOVUPD 2560(DX), Z11
+	VMOVUPD 2816(DX), Z12
+	VMOVUPD 3072(DX), Z13
+	VMOVUPD 3328(DX), Z14
+	VMOVUPD 3584(DX), Z15
+	VMOVUPD 3840(DX), Z16
+	VMOVUPD 4096(DX), Z17
+	VMOVUPD 4352(DX), Z18
+	VMOVUPD 4608(DX), Z19
+	VMOVUPD 4864(DX), Z20
+	JMP     test68
+
+loop67:
+	VMOVUPD (R9), Z21
+	VADDPD  Z21, Z0, Z0
+	VMINPD  Z20, Z0, Z0
+	VMOVAPD Z0, Z0
+	VMAXPD  Z0, Z1, Z1
+	VSUBPD  Z0, Z1, Z21
+	VMOVUPD Z21, (R11)
+	VMOVUPD (R10), Z21
+	VADDPD  Z21, Z1, Z21
+	VMINPD  Z2, Z21, Z1
+	VPMAXSQ Z21, Z2, Z2
+	VMINPD  Z3, Z2, Z2
+	VPMAXSQ Z21, Z3, Z3
+	VMINPD  Z4, Z3, Z3
+	VPMAXSQ Z21, Z4, Z4
+	VMINPD  Z5, Z4, Z4
+	VPMAXSQ Z21, Z5, Z5
+	VMINPD  Z6, Z5, Z5
+	VPMAXSQ Z21, Z6, Z6
+	VMINPD  Z7, Z6, Z6
+	VPMAXSQ Z21, Z7, Z7
+	VMINPD  Z8, Z7, Z7
+	VPMAXSQ Z21, Z8, Z8
+	VMINPD  Z9, Z8, Z8
+	VPMAXSQ Z21, Z9, Z9
+	VMINPD  Z10, Z9, Z9
+	VPMAXSQ Z21, Z10, Z10
+	VMINPD  Z11, Z10, Z10
+	VPMAXSQ Z21, Z11, Z11
+	VMINPD  Z12, Z11, Z11
+	VPMAXSQ Z21, Z12, Z12
+	VMINPD  Z13, Z12, Z12
+	VPMAXSQ Z21, Z13, Z13
+	VMINPD  Z14, Z13, Z13
+	VPMAXSQ Z21, Z14, Z14
+	VMINPD  Z15, Z14, Z14
+	VPMAXSQ Z21, Z15, Z15
+	VMINPD  Z16, Z15, Z15
+	VPMAXSQ Z21, Z16, Z16
+	VMINPD  Z17, Z16, Z16
+	VPMAXSQ Z21, Z17, Z17
+	VMINPD  Z18, Z17, Z17
+	VPMAXSQ Z21, Z18, Z18
+	VMINPD  Z19, Z18, Z18
+	VPMAXSQ Z21, Z19, Z19
+	VMINPD  Z20, Z19, Z19
+	VPMAXSQ Z21, Z20, Z20
+	ADDQ    $0x00000100, R10
+	ADDQ    $0x00000100, R11
+	ADDQ    $0x00000100, R9
+
+test68:
+	CMPQ    R9, SI
+	JB      loop67
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 256(DX)
+	VMOVUPD Z3, 512(DX)
+	VMOVUPD Z4, 768(DX)
+	VMOVUPD Z5, 1024(DX)
+	VMOVUPD Z6, 1280(DX)
+	VMOVUPD Z7, 1536(DX)
+	VMOVUPD Z8, 1792(DX)
+	VMOVUPD Z9, 2048(DX)
+	VMOVUPD Z10, 2304(DX)
+	VMOVUPD Z11, 2560(DX)
+	VMOVUPD Z12, 2816(DX)
+	VMOVUPD Z13, 3072(DX)
+	VMOVUPD Z14, 3328(DX)
+	VMOVUPD Z15, 3584(DX)
+	VMOVUPD Z16, 3840(DX)
+	VMOVUPD Z17, 4096(DX)
+	VMOVUPD Z18, 4352(DX)
+	VMOVUPD Z19, 4608(DX)
+	VMOVUPD Z20, 4864(DX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
+	ADDQ    $0x00000040, AX
+
+test66:
+	CMPQ AX, CX
+	JB   loop65
+	JMP  sums
+
+not20:
+	MOVQ q+0(FP), AX
+	MOVQ ends_base+8(FP), CX
+	MOVQ ends_len+16(FP), DX
+	LEAQ (CX)(DX*8), DX
+	MOVQ gaps_base+32(FP), BX
+	MOVQ gaps_len+40(FP), SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ services_base+56(FP), DI
+	MOVQ services_len+64(FP), R8
+	LEAQ (DI)(R8*8), R8
+	MOVQ found_base+80(FP), R8
+	MOVQ found_len+88(FP), R9
+	LEAQ (R8)(R9*8), R9
+	JMP  test70
+
+loop69:
+	VMOVUPD unboundedQueue_clock+0(AX), Z0
+	VMOVUPD unboundedQueue_clock+64(AX), Z1
+	VMOVUPD unboundedQueue_clock+128(AX), Z2
+	VMOVUPD unboundedQueue_clock+192(AX), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VADDPD  Z6, Z2, Z2
+	VADDPD  Z7, Z3, Z3
+	VMOVUPD -256(DX), Z4
+	VMOVUPD -192(DX), Z5
+	VMOVUPD -128(DX), Z6
+	VMOVUPD -64(DX), Z7
+	VMINPD  Z4, Z0, Z0
+	VMINPD  Z5, Z1, Z1
+	VMINPD  Z6, Z2, Z2
+	VMINPD  Z7, Z3, Z3
+	VMOVUPD Z0, unboundedQueue_clock+0(AX)
+	VMOVUPD Z1, unboundedQueue_clock+64(AX)
+	VMOVUPD Z2, unboundedQueue_clock+128(AX)
+	VMOVUPD Z3, unboundedQueue_clock+192(AX)
+	VMOVUPD (CX), Z0
+	VMOVUPD 64(CX), Z1
+	VMOVUPD 128(CX), Z2
+	VMOVUPD 192(CX), Z3
+	VMOVUPD unboundedQueue_clock+0(AX), Z4
+	VMOVUPD unboundedQueue_clock+64(AX), Z5
+	VMOVUPD unboundedQueue_clock+128(AX), Z6
+	VMOVUPD unboundedQueue_clock+192(AX), Z7
+	VMAXPD  Z4, Z0, Z0
+	VMAXPD  Z5, Z1, Z1
+	VMAXPD  Z6, Z2, Z2
+	VMAXPD  Z7, Z3, Z3
+	VMOVUPD unboundedQueue_clock+0(AX), Z4
+	VMOVUPD unboundedQueue_clock+64(AX), Z5
+	VMOVUPD unboundedQueue_clock+128(AX), Z6
+	VMOVUPD unboundedQueue_clock+192(AX), Z7
+	VSUBPD  Z4, Z0, Z4
+	VSUBPD  Z5, Z1, Z5
+	VSUBPD  Z6, Z2, Z6
+	VSUBPD  Z7, Z3, Z7
+	VMOVUPD Z4, (R8)
+	VMOVUPD Z5, 64(R8)
+	VMOVUPD Z6, 128(R8)
+	VMOVUPD Z7, 192(R8)
+	VMOVUPD (DI), Z4
+	VMOVUPD 64(DI), Z5
+	VMOVUPD 128(DI), Z6
+	VMOVUPD 192(DI), Z7
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VADDPD  Z6, Z2, Z2
+	VADDPD  Z7, Z3, Z3
+	LEAQ    256(CX), R9
+	JMP     test72
+
+loop71:
+	VMOVUPD (R9), Z4
+	VMOVUPD 64(R9), Z5
+	VMOVUPD 128(R9), Z6
+	VMOVUPD 192(R9), Z7
+	VMINPD  Z0, Z4, Z8
+	VMINPD  Z1, Z5, Z9
+	VMINPD  Z2, Z6, Z10
+	VMINPD  Z3, Z7, Z11
+	VMOVUPD Z8, -256(R9)
+	VMOVUPD Z9, -192(R9)
+	VMOVUPD Z10, -128(R9)
+	VMOVUPD Z11, -64(R9)
+	VMAXPD  Z0, Z4, Z0
+	VMAXPD  Z1, Z5, Z1
+	VMAXPD  Z2, Z6, Z2
+	VMAXPD  Z3, Z7, Z3
+	VMOVAPD Z0, Z0
+	VMOVAPD Z1, Z1
+	VMOVAPD Z2, Z2
+	VMOVAPD Z3, Z3
+	ADDQ    $0x00000100, R9
+
+test72:
+	CMPQ    R9, DX
+	JB      loop71
+	VMOVUPD Z0, -256(R9)
+	VMOVUPD Z1, -192(R9)
+	VMOVUPD Z2, -128(R9)
+	VMOVUPD Z3, -64(R9)
 	ADDQ    $0x00000100, DI
 	ADDQ    $0x00000100, R8
 	ADDQ    $0x00000100, BX
 
-test62:
+test70:
 	CMPQ BX, SI
-	JB   loop61
+	JB   loop69
+
+sums:
+	MOVQ         q+0(FP), AX
+	MOVQ         services_base+56(FP), CX
+	MOVQ         services_len+64(FP), DX
+	LEAQ         (CX)(DX*8), DX
+	MOVQ         found_base+80(FP), DX
+	MOVQ         found_len+88(FP), BX
+	LEAQ         (DX)(BX*8), BX
+	VBROADCASTSD constants<>+0(SB), Z0
+	VBROADCASTSD constants<>+8(SB), Z1
+	VMOVUPD      sums_delayed+0(AX), Z2
+	VMOVUPD      sums_delayed+64(AX), Z3
+	VMOVUPD      sums_delayed+128(AX), Z4
+	VMOVUPD      sums_delayed+192(AX), Z5
+	VMOVUPD      sums_wait+0(AX), Z6
+	VMOVUPD      sums_wait+64(AX), Z7
+	VMOVUPD      sums_wait+128(AX), Z8
+	VMOVUPD      sums_wait+192(AX), Z9
+	VMOVUPD      sums_service+0(AX), Z10
+	VMOVUPD      sums_service+64(AX), Z11
+	VMOVUPD      sums_service+128(AX), Z12
+	VMOVUPD      sums_service+192(AX), Z13
+	JMP          test74
+
+loop73:
+	VMOVUPD (DX), Z14
+	VCMPPD  $0x11, Z14, Z0, K1
+	VPADDQ  Z1, Z2, K1, Z2
+	VADDPD  Z6, Z14, Z6
+	VMOVAPD Z6, Z6
+	VMOVUPD (CX), Z14
+	VADDPD  Z10, Z14, Z10
+	VMOVAPD Z10, Z10
+	VMOVUPD 64(DX), Z14
+	VCMPPD  $0x11, Z14, Z0, K1
+	VPADDQ  Z1, Z3, K1, Z3
+	VADDPD  Z7, Z14, Z7
+	VMOVAPD Z7, Z7
+	VMOVUPD 64(CX), Z14
+	VADDPD  Z11, Z14, Z11
+	VMOVAPD Z11, Z11
+	VMOVUPD 128(DX), Z14
+	VCMPPD  $0x11, Z14, Z0, K1
+	VPADDQ  Z1, Z4, K1, Z4
+	VADDPD  Z8, Z14, Z8
+	VMOVAPD Z8, Z8
+	VMOVUPD 128(CX), Z14
+	VADDPD  Z12, Z14, Z12
+	VMOVAPD Z12, Z12
+	VMOVUPD 192(DX), Z14
+	VCMPPD  $0x11, Z14, Z0, K1
+	VPADDQ  Z1, Z5, K1, Z5
+	VADDPD  Z9, Z14, Z9
+	VMOVAPD Z9, Z9
+	VMOVUPD 192(CX), Z14
+	VADDPD  Z13, Z14, Z13
+	VMOVAPD Z13, Z13
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+
+test74:
+	CMPQ    DX, BX
+	JB      loop73
+	VMOVUPD Z2, sums_delayed+0(AX)
+	VMOVUPD Z3, sums_delayed+64(AX)
+	VMOVUPD Z4, sums_delayed+128(AX)
+	VMOVUPD Z5, sums_delayed+192(AX)
+	VMOVUPD Z6, sums_wait+0(AX)
+	VMOVUPD Z7, sums_wait+64(AX)
+	VMOVUPD Z8, sums_wait+128(AX)
+	VMOVUPD Z9, sums_wait+192(AX)
+	VMOVUPD Z10, sums_service+0(AX)
+	VMOVUPD Z11, sums_service+64(AX)
+	VMOVUPD Z12, sums_service+128(AX)
+	VMOVUPD Z13, sums_service+192(AX)
 	VZEROUPPER
 	RET
 

@@ -18,8 +18,8 @@ func advanceOccupancy(_ vector.InstructionSet, q *constantQueue, gaps, found []f
 	advanceOccupancyGo(q, gaps, found, cells, rate, top)
 }
 
-func advanceUnbounded(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {
-	advanceUnboundedGo(q, work, ring, gaps, services, found)
+func advanceUnbounded(_ vector.InstructionSet, q *unboundedQueue, ends, gaps, services, found []float64) {
+	advanceUnboundedGo(q, ends, gaps, services, found)
 }
 
 func advanceNoRoom(_ vector.InstructionSet, q *generalQueue, work, ring, gaps, services, found []float64) {

@@ -98,7 +98,7 @@ var scenarios = []scenario{
 	{servers: 1, constant: 0.7, overflowLevel: 12},
 	{servers: 1}, {servers: 1, capacity: 1}, {servers: 1, capacity: 2}, {servers: 1, capacity: 31},
 	{servers: 2, capacity: 3}, {servers: 3, capacity: 3}, {servers: 10}, {servers: 10, capacity: 25},
-	{servers: MaxServers, capacity: MaxServers + 2}, {servers: 5}, {servers: 6}, {servers: MaxServers},
+	{servers: MaxServers, capacity: MaxServers + 2}, {servers: 3}, {servers: 4}, {servers: 11}, {servers: MaxServers},
 	{servers: 1, occupancy: true}, {servers: 1, capacity: 1, occupancy: true}, {servers: 1, capacity: 31, occupancy: true},
 	{servers: 3, capacity: 3, occupancy: true}, {servers: 10, occupancy: true}, {servers: 4, capacity: 9, occupancy: true},
 }

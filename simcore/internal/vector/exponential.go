@@ -16,7 +16,7 @@ type logTable struct {
 var logs = sync.OnceValue(func() *logTable {
 	t := &logTable{series: interpolate(func(r float64) float64 { return -ScalarLog1p(r) / r })}
 	for i := range t.fine {
-		t.fine[i] = ScalarLog1p(float64(15-i)/16) - math.Ln2
+		t.fine[i] = ScalarLog(reciprocals[i]) - math.Ln2
 	}
 	for cell := firstCell; cell <= lastCell; cell++ {
 		t.steps[cell-firstCell] = math.FMA(float64(cell>>4-exponentBias), -math.Ln2, t.fine[cell%16])
@@ -24,7 +24,7 @@ var logs = sync.OnceValue(func() *logTable {
 	return t
 })
 
-// Exponential is Uniform followed by -mean*log(u). The relative error is below 1e-9.
+// Exponential is Uniform followed by -mean*log(u). The relative error is below 1e-13.
 func (s *Strands) Exponential(dst []float64, mean float64) {
 	s.Uniform(dst)
 	exponential(active, dst[:wholeRows(dst)], logs(), mean)
@@ -33,8 +33,7 @@ func (s *Strands) Exponential(dst []float64, mean float64) {
 func exponentialGo(xs []float64, t *logTable, mean float64) {
 	c := &t.series
 	for i, u := range xs {
-		cell := math.Float64bits(u) >> cellShift
-		r := math.FMA(math.Float64frombits(mirror-cell<<cellShift), u, -1)
+		cell, r := reduce(u)
 		q := math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(c[6], r, c[5]), r, c[4]), r, c[3]), r, c[2]), r, c[1]), r, c[0])
 		xs[i] = math.FMA(q, r, t.steps[cell-firstCell]) * mean
 	}

@@ -134,7 +134,7 @@ func TestPowerHoldsAtEveryExponent(t *testing.T) {
 		s.Set(1, Xoshiro{0, 1, 2, bits.RotateLeft64(1<<bit, -23)})
 		s.Power(xs, NewPower(0.7, 2, 2))
 		for i, u := range []float64{0x1p-65, unitInterval(1 << bit)} {
-			if want := 2 * math.Pow(u, -0.7); !(math.Abs(xs[i]/want-1) < 1e-9) {
+			if want := 2 * math.Pow(u, -0.7); !(math.Abs(xs[i]/want-1) < 1e-12) {
 				t.Errorf("at u = %x: got %v, want %v", u, xs[i], want)
 			}
 		}

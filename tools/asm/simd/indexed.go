@@ -37,12 +37,25 @@ func (b *Builder) Gather(table operand.Mem, indices Value) Value {
 	})
 }
 
-// Permutes reports whether there are Permute8, Permute16 and Exponent, which are far quicker than Gather.
+// Permutes reports whether there are Permute8, Permute16, Exponent and Mantissa, which are far quicker than Gather.
 func (b *Builder) Permutes() bool { return b.avx512 }
 
 // Exponent returns the floor of the binary logarithm.
 func (b *Builder) Exponent(x Value) Value {
 	return b.each(func(i int, dst reg.Register) { b.VGETEXPPD(x[i], dst) })
+}
+
+// Mantissa returns x scaled by a power of two to lie from 1/2 up to 1.
+func (b *Builder) Mantissa(x Value) Value {
+	const halfToOne = 2
+	return b.immediate(b.VGETMANTPD, x, halfToOne)
+}
+
+// PermuteBytes replaces each byte, which is below 16, with that of a table. It is for AVX2.
+func (b *Builder) PermuteBytes(table operand.Mem, indices Value) Value {
+	bytes := b.register()
+	b.VBROADCASTI128(table, bytes)
+	return b.each(func(i int, dst reg.Register) { b.VPSHUFB(indices[i], bytes, dst) })
 }
 
 // Permute8 returns the words of a table at the indices, modulo 8.

@@ -133,11 +133,19 @@ func (b *Builder) AddInt(x, y Value) Value { return b.binary(b.VPADDQ, x, y) }
 // SubInt returns x - y for integers.
 func (b *Builder) SubInt(x, y Value) Value { return b.binary(b.VPSUBQ, x, y) }
 
-// MinInt returns the lesser of signed integers, which more of the CPU's units can do than Min. It needs AVX-512.
-func (b *Builder) MinInt(x, y Value) Value { return b.binary(b.VPMINSQ, x, y) }
+// MinInto sets a variable to Min.
+func (b *Builder) MinInto(variable, x, y Value) {
+	for i := range x {
+		b.VMINPD(y[i], x[i], variable[i])
+	}
+}
 
-// MaxInt returns the greater.
-func (b *Builder) MaxInt(x, y Value) Value { return b.binary(b.VPMAXSQ, x, y) }
+// MaxIntInto sets it to the greater of signed integers, which other units of the CPU work out than Min. It needs AVX-512.
+func (b *Builder) MaxIntInto(variable, x, y Value) {
+	for i := range x {
+		b.VPMAXSQ(y[i], x[i], variable[i])
+	}
+}
 
 // And returns x & y.
 func (b *Builder) And(x, y Value) Value { return b.binary(b.VANDPD, x, y) }

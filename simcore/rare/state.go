@@ -6,8 +6,8 @@ import (
 	"github.com/tailsim/tailsim/simcore/dist"
 )
 
-// queue is the state of a GI/G/n/K queue just before an arrival, or just after one.
-type queue interface {
+// state is that of a GI/G/n/K queue just before an arrival, or just after one.
+type state interface {
 	// found is the number present, or where that is not kept, the busy servers. Wait is a newcomer's, where that is kept.
 	found() int
 	wait() float64
@@ -17,7 +17,7 @@ type queue interface {
 	tie() float64
 	admit(law)
 	pass(gap float64, law law)
-	copyFrom(queue)
+	copyFrom(state)
 }
 
 // servers holds the times at which the busy ones come free.
