@@ -19,7 +19,7 @@ const (
 // byCells makes a kernel that finishes each element from its step, r and Q(r). AVX-512 works out the step that AVX2 gathers.
 func byCells(b *simd.Builder, field func(name string) operand.Mem, workOut func(u, fine simd.Value) simd.Value, finish func(step, r, q simd.Value) simd.Value) {
 	coefficient := func(i int) simd.Value { return b.Broadcast(field("series").Offset(i * simd.WordBytes)) }
-	elementwise(func(b *simd.Builder, u simd.Value) simd.Value {
+	ofUniforms(b, func(u simd.Value) simd.Value {
 		cell := b.ShiftRight(u, cellShift)
 		var step, r simd.Value
 		if b.Permutes() {
@@ -36,7 +36,7 @@ func byCells(b *simd.Builder, field func(name string) operand.Mem, workOut func(
 			q = b.FMA(q, r, coefficient(i))
 		}
 		return finish(step, r, q)
-	})(b)
+	})
 }
 
 func power(b *simd.Builder) {

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/tailsim/tailsim/tools/asm/simd"
+import (
+	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/tailsim/tailsim/tools/asm/simd"
+)
 
 var (
 	deep    = simd.Depth{AVX2: 2, AVX512: 4}
@@ -18,8 +22,8 @@ var vectorPackage = simd.Package{
 		{Name: "mul", Params: "xs, ys []float64", Depth: deep, Body: pairwise((*simd.Builder).Mul)},
 		{Name: "pick", Params: "xs, bounds, values []float64", Depth: simd.Depth{AVX2: 4, AVX512: 4}, Body: elementwise(pick)},
 		{Name: "uniform", Params: "s *Strands, dst []float64", Depth: deep, Body: uniform},
-		{Name: "power", Params: "xs []float64, w *Power", Depth: deep, Body: power},
-		{Name: "exponential", Params: "xs []float64, t *logTable, mean float64", Depth: deep, Body: exponential},
+		{Name: "power", Params: "s *Strands, dst []float64, w *Power", Depth: deep, Body: power},
+		{Name: "exponential", Params: "s *Strands, dst []float64, t *logTable, mean float64", Depth: deep, Body: exponential},
 		{Name: "scaledLog", Params: "xs []float64, scale float64", Depth: deep, Body: elementwise(scaledLog)},
 		{Name: "affineExpm1", Params: "xs []float64, scale, offset float64", Depth: deep, Body: elementwise(affineExpm1)},
 		{Name: "boxMuller", Params: "dst, uniforms []float64", Depth: shallow, Body: boxMuller},
@@ -71,25 +75,71 @@ func pick(b *simd.Builder, x simd.Value) simd.Value {
 func uniform(b *simd.Builder) {
 	strands, dst := b.Pointer("s"), b.Slice("dst")
 	b.Columns(func(column int) {
-		var s [4]simd.Value
-		for i := range s {
-			s[i] = b.Read(strands.Offset(i*simd.RowBytes + column))
-		}
+		g := loadGenerator(b, strands.Offset(column))
 		out := b.From(dst, column)
-		b.Loop(out, simd.RowBytes, func() {
-			bits := b.AddInt(b.RotateLeft(b.AddInt(s[0], s[3]), 23), s[0])
-			b.Write(out.Mem, b.Min(b.Fraction(bits, b.Const(0x1p-65)), b.Const(1-0x1p-53)))
-			shifted := b.ShiftLeft(s[1], 17)
-			b.XorInto(s[3], s[1])
-			b.XorBothInto(s[1], s[2], s[0])
-			b.XorBothInto(s[2], s[0], shifted)
-			b.XorInto(s[0], s[3])
-			b.Assign(s[3], b.RotateLeft(s[3], 45))
-		})
-		for i := range s {
-			b.Write(strands.Offset(i*simd.RowBytes+column), s[i])
-		}
+		b.Loop(out, simd.RowBytes, func() { g.next(out.Mem) })
+		g.store()
 	})
+}
+
+// generator is some strands, in registers.
+type generator struct {
+	*simd.Builder
+	home operand.Mem
+	s    [4]simd.Value
+}
+
+func loadGenerator(b *simd.Builder, home operand.Mem) generator {
+	g := generator{Builder: b, home: home}
+	for i := range g.s {
+		g.s[i] = b.Read(home.Offset(i * simd.RowBytes))
+	}
+	return g
+}
+
+func (g generator) next(to operand.Mem) {
+	s := g.s
+	bits := g.AddInt(g.RotateLeft(g.AddInt(s[0], s[3]), 23), s[0])
+	g.Write(to, g.Min(g.Fraction(bits, g.Const(0x1p-65)), g.Const(1-0x1p-53)))
+	shifted := g.ShiftLeft(s[1], 17)
+	g.XorInto(s[3], s[1])
+	g.XorBothInto(s[1], s[2], s[0])
+	g.XorBothInto(s[2], s[0], shifted)
+	g.XorInto(s[0], s[3])
+	g.Assign(s[3], g.RotateLeft(s[3], 45))
+}
+
+func (g generator) store() {
+	for i, word := range g.s {
+		g.Write(g.home.Offset(i*simd.RowBytes), word)
+	}
+}
+
+// ofUniforms fills dst, which has a row or more, with f of uniform variates. AVX-512 has the registers to generate each row
+// while it works on the one before, which keeps its integer and floating-point units busy together.
+func ofUniforms(b *simd.Builder, f func(simd.Value) simd.Value) {
+	if !b.Permutes() {
+		uniform(b)
+		dst := b.Slice("dst")
+		b.Loop(dst, b.ValueBytes(), func() { b.Write(dst.Mem, f(b.Read(dst.Mem))) })
+		return
+	}
+	g, dst := loadGenerator(b, b.Pointer("s")), b.Slice("dst")
+	finishLastRow := func() {
+		b.AtDepth(2, func() {
+			b.Columns(func(offset int) {
+				b.Write(dst.Offset(offset-simd.RowBytes), f(b.Read(dst.Offset(offset-simd.RowBytes))))
+			})
+		})
+	}
+	g.next(dst.Mem)
+	b.Advance(dst, simd.RowBytes)
+	b.Loop(dst, simd.RowBytes, func() {
+		g.next(dst.Mem)
+		finishLastRow()
+	})
+	finishLastRow()
+	g.store()
 }
 
 func boxMuller(b *simd.Builder) {

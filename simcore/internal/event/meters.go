@@ -88,10 +88,10 @@ func (k *Kernel) overtakes() bool {
 
 // served records a customer's wait at a node, its time in service, and the server time that this takes.
 func (r *Replication) served(v *visit, id int32, wait, service, work float64) {
-	recordService(v.node.meter, wait, service, work)
 	if v.class != nil {
+		// The node's sums follow from the classes'.
 		recordService(v.class, wait, service, work)
-	} else if !r.single {
+	} else if recordService(v.node.meter, wait, service, work); !r.single {
 		j := &r.journeys[id]
 		j.waited, j.served, j.worked = j.waited+wait, j.served+service, j.worked+work
 	}
@@ -136,10 +136,16 @@ func (r *Replication) recordDelivery(f *flow, j *journey) {
 }
 
 func (r *Replication) recordJitter(f *flow, sojourn float64) {
-	if change := math.Abs(sojourn - f.sojourn); f.sojourn >= 0 && change > r.tie {
-		f.meter.Sums.Jitter += change
+	f.meter.Sums.Jitter += f.jitter(sojourn, r.tie)
+}
+
+// jitter takes the flow's latest sojourn, and returns how far it is from the one before.
+func (f *flow) jitter(sojourn, tie float64) float64 {
+	change, before := math.Abs(sojourn-f.sojourn), f.sojourn
+	if f.sojourn = sojourn; before < 0 || change <= tie {
+		return 0
 	}
-	f.sojourn = sojourn
+	return change
 }
 
 // addSharedFullTime allows for a class finding no room while the shared places are all taken, too.
@@ -154,6 +160,9 @@ func (r *Replication) flush(total *tally.Tally) {
 	for i := range parts {
 		if parts[i].Advance(r.now); i < len(r.flows) {
 			r.total.Sums.Jitter += parts[i].Sums.Jitter
+		}
+		if all, own := &r.total.Sums, &parts[i].Sums; r.single && i < len(r.flows) {
+			all.Served, all.Delayed, all.Wait, all.Service, all.Work = all.Served+own.Served, all.Delayed+own.Delayed, all.Wait+own.Wait, all.Service+own.Service, all.Work+own.Work
 		}
 	}
 	r.total.Sums.Elapsed, r.flushed = r.now-r.flushed, r.now

@@ -13,10 +13,13 @@ import (
 type port struct {
 	station *nonpreemptive
 	classes []portClass
+	// detailed says that some meter is.
+	detailed bool
 }
 
 type portClass struct {
 	visit          *visit
+	flow           *flow
 	source         *renewal
 	meter          *meter.Meter
 	gaps, services *feed.Feed
@@ -31,14 +34,15 @@ func newPort(r *Replication) *port {
 	if !ok || !r.single || s.direct == nil || s.direct.lifo || s.direct.bags != nil || s.gate != nil || len(n.observers) > 0 || len(r.columns) > 0 {
 		return nil
 	}
-	p := &port{station: s}
+	p := &port{station: s, detailed: n.meter.Detailed()}
 	for i := range n.visits {
 		v := &n.visits[i]
 		source, ok := v.flow.source.(*renewal)
 		if !ok || !v.isPlain() || v.drawsOnArrival || v.class == nil || len(v.flow.listeners) > 0 {
 			return nil
 		}
-		p.classes = append(p.classes, portClass{v, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line)})
+		p.detailed = p.detailed || v.class.Detailed()
+		p.classes = append(p.classes, portClass{v, v.flow, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line)})
 	}
 	return p
 }
@@ -48,6 +52,7 @@ func newPort(r *Replication) *port {
 func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64) {
 	s, classes, tie := p.station, p.classes, r.tie
 	node, lengths, comings, endings := s.node.meter, s.direct.lengths, &r.comings.timers, &r.endings.timers
+	detailed := p.detailed
 	_, due := comings.Earliest()
 	_, end := endings.Earliest()
 	for customers := r.customers; most > 0 && *count < until; most-- {
@@ -75,10 +80,13 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 				class.meter.Refuse(now)
 				continue
 			}
-			node.Detail(now)
-			node.Enter(now)
-			class.meter.Detail(now)
-			class.meter.Enter(now)
+			if detailed {
+				node.Admit(now)
+				class.meter.Admit(now)
+			} else {
+				node.Enter(now)
+				class.meter.Enter(now)
+			}
 			class.visit.present++
 			id = r.newCustomer()
 			c := &customers[id]
@@ -111,7 +119,7 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			r.books.delivered++
 			node.Depart(now)
 			class.meter.Depart(now)
-			r.recordJitter(class.visit.flow, now-c.since)
+			class.meter.Sums.Jitter += class.flow.jitter(now-c.since, tie)
 			r.discard(left)
 			if s.count.waiting == 0 {
 				s.count.free++
@@ -135,7 +143,6 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 		wait := now - c.since
 		wait = math.Float64frombits(math.Float64bits(wait) & -meter.Count(wait > tie))
 		end = endings.Set(endSlot, after(now, c.service))
-		recordService(node, wait, c.service, c.service)
 		if recordService(class.meter, wait, c.service, c.service); node.Delays {
 			r.recordDelays(class.visit, wait, c.service)
 		}

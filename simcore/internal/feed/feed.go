@@ -18,6 +18,8 @@ type Feed struct {
 	block []float64
 	used  int
 	fill  func([]float64)
+	// short says that no variate will exceed Longest.
+	short bool
 }
 
 func newFeed(length int, fill func([]float64)) Feed {
@@ -31,7 +33,10 @@ func Of(law dist.Distribution, s *stream.Stream) Feed {
 		// One variate can take a millisecond, and a run cannot be cancelled within a block.
 		length = stream.Width
 	}
-	return newFeed(length, func(block []float64) { sampler.Fill(s, block) })
+	f := newFeed(length, func(block []float64) { sampler.Fill(s, block) })
+	// By Markov's inequality the chance is then below 1e-180.
+	f.short = !dist.IsLong(law) && law.Mean() < 1e100
+	return f
 }
 
 // From returns a feed of a sampler's variates in short blocks, for the few that a start needs.
@@ -83,8 +88,8 @@ func (f *Feed) Skip(count int) { f.used += count }
 func (f *Feed) refill() {
 	block := f.block
 	f.fill(block)
-	for i, x := range block {
-		if x > Longest {
+	for i := 0; !f.short && i < len(block); i++ {
+		if block[i] > Longest {
 			block[i] = Longest
 		}
 	}

@@ -101,24 +101,18 @@ func (m *Meter) Cover(present int) {
 
 // Admit records an arrival that got in.
 func (m *Meter) Admit(now float64) {
-	m.Detail(now)
+	if m.detailed {
+		if m.offerInDetail(now); m.Processes && m.Present == 0 {
+			m.change.lap(&m.Sums.Idle)
+		}
+	}
 	m.Enter(now)
 }
 
-// Detail is the first half of Admit. The halves are short enough to be inlined.
-func (m *Meter) Detail(now float64) {
-	if m.detailed {
-		m.admitInDetail(now)
-	}
-}
+// Detailed reports whether it keeps more than the usual sums.
+func (m *Meter) Detailed() bool { return m.detailed }
 
-func (m *Meter) admitInDetail(now float64) {
-	if m.offerInDetail(now); m.Processes && m.Present == 0 {
-		m.change.lap(&m.Sums.Idle)
-	}
-}
-
-// Enter is the second half.
+// Enter is Admit for a meter that is not Detailed, and is short enough to be inlined.
 func (m *Meter) Enter(now float64) {
 	m.FullSince = now
 	m.Sums.Arrivals++

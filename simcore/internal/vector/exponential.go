@@ -26,11 +26,13 @@ var logs = sync.OnceValue(func() *logTable {
 
 // Exponential is Uniform followed by -mean*log(u). The relative error is below 1e-13.
 func (s *Strands) Exponential(dst []float64, mean float64) {
-	s.Uniform(dst)
-	exponential(active, dst[:wholeRows(dst)], logs(), mean)
+	if len(dst) >= Width {
+		exponential(active, s, dst[:wholeRows(dst)], logs(), mean)
+	}
 }
 
-func exponentialGo(xs []float64, t *logTable, mean float64) {
+func exponentialGo(s *Strands, xs []float64, t *logTable, mean float64) {
+	uniformGo(s, xs)
 	c := &t.series
 	for i, u := range xs {
 		cell, r := reduce(u)

@@ -121,39 +121,39 @@ func uniformAVX2(s *Strands, dst []float64)
 //go:noescape
 func uniformAVX512(s *Strands, dst []float64)
 
-func power(set InstructionSet, xs []float64, w *Power) {
+func power(set InstructionSet, s *Strands, dst []float64, w *Power) {
 	switch set {
 	case AVX512:
-		powerAVX512(xs, w)
+		powerAVX512(s, dst, w)
 	case AVX2:
-		powerAVX2(xs, w)
+		powerAVX2(s, dst, w)
 	default:
-		powerGo(xs, w)
+		powerGo(s, dst, w)
 	}
 }
 
 //go:noescape
-func powerAVX2(xs []float64, w *Power)
+func powerAVX2(s *Strands, dst []float64, w *Power)
 
 //go:noescape
-func powerAVX512(xs []float64, w *Power)
+func powerAVX512(s *Strands, dst []float64, w *Power)
 
-func exponential(set InstructionSet, xs []float64, t *logTable, mean float64) {
+func exponential(set InstructionSet, s *Strands, dst []float64, t *logTable, mean float64) {
 	switch set {
 	case AVX512:
-		exponentialAVX512(xs, t, mean)
+		exponentialAVX512(s, dst, t, mean)
 	case AVX2:
-		exponentialAVX2(xs, t, mean)
+		exponentialAVX2(s, dst, t, mean)
 	default:
-		exponentialGo(xs, t, mean)
+		exponentialGo(s, dst, t, mean)
 	}
 }
 
 //go:noescape
-func exponentialAVX2(xs []float64, t *logTable, mean float64)
+func exponentialAVX2(s *Strands, dst []float64, t *logTable, mean float64)
 
 //go:noescape
-func exponentialAVX512(xs []float64, t *logTable, mean float64)
+func exponentialAVX512(s *Strands, dst []float64, t *logTable, mean float64)
 
 func scaledLog(set InstructionSet, xs []float64, scale float64) {
 	switch set {

@@ -32,12 +32,12 @@ func uniform(_ InstructionSet, s *Strands, dst []float64) {
 	uniformGo(s, dst)
 }
 
-func power(_ InstructionSet, xs []float64, w *Power) {
-	powerGo(xs, w)
+func power(_ InstructionSet, s *Strands, dst []float64, w *Power) {
+	powerGo(s, dst, w)
 }
 
-func exponential(_ InstructionSet, xs []float64, t *logTable, mean float64) {
-	exponentialGo(xs, t, mean)
+func exponential(_ InstructionSet, s *Strands, dst []float64, t *logTable, mean float64) {
+	exponentialGo(s, dst, t, mean)
 }
 
 func scaledLog(_ InstructionSet, xs []float64, scale float64) {

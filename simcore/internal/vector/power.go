@@ -35,11 +35,13 @@ func NewPower(p, scale, offset float64) *Power {
 
 // Power is Uniform followed by w's map.
 func (s *Strands) Power(dst []float64, w *Power) {
-	s.Uniform(dst)
-	power(active, dst[:wholeRows(dst)], w)
+	if len(dst) >= Width {
+		power(active, s, dst[:wholeRows(dst)], w)
+	}
 }
 
-func powerGo(xs []float64, w *Power) {
+func powerGo(s *Strands, xs []float64, w *Power) {
+	uniformGo(s, xs)
 	c := &w.series
 	for i, u := range xs {
 		cell, r := reduce(u)
