@@ -23,7 +23,7 @@ func Plan(m *pb.Sampler) (rare.Plan, error) {
 	case *pb.Sampler_LongServices:
 		long := plan.LongServices
 		return rare.LongServices{
-			Depths: long.GetDepths(), Rates: long.GetRates(), Nesting: int(long.GetNesting()), Balance: long.GetBalance(), Index: long.GetIndex(),
+			Depths: long.GetDepths(), Rates: long.GetRates(), Boosts: long.GetBoosts(), Balance: long.GetBalance(), Index: long.GetIndex(),
 			Followed: long.GetFollowed(),
 		}, nil
 	case *pb.Sampler_Splitting:
@@ -52,7 +52,7 @@ func PlanMessage(plan rare.Plan, e rare.Event) *pb.Sampler {
 		})}}
 	case rare.LongServices:
 		m.Plan = &pb.Sampler_LongServices{LongServices: &pb.LongServices{
-			Depths: plan.Depths, Rates: plan.Rates, Nesting: uint32(plan.Nesting), Balance: plan.Balance, Index: plan.Index, Followed: plan.Followed,
+			Depths: plan.Depths, Rates: plan.Rates, Boosts: plan.Boosts, Balance: plan.Balance, Index: plan.Index, Followed: plan.Followed,
 		}}
 	case rare.Tilting:
 		m.Plan = &pb.Sampler_Tilting{Tilting: tiltingMessage(plan)}

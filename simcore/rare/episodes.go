@@ -26,7 +26,8 @@ func (p LongServices) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	t, heavy := tailOf(s.Service)
 	if !heavy || s.admitted != nil || len(p.Rates) == 0 || len(p.Depths) != len(p.Rates)+1 || !slices.IsSorted(p.Depths) || !(p.Depths[0] > 0) ||
-		!(slices.Min(p.Rates) > 0 && feed.NewLottery(p.Rates).Total() < 1) || p.Nesting < 1 || p.Nesting > mostNesting || p.Balance && e.Kind != Wait ||
+		len(p.Boosts) < 1 || len(p.Boosts) > mostNesting ||
+		!(slices.Min(p.Rates) > 0 && slices.Min(p.Boosts) > 0 && feed.NewLottery(p.Rates).Total()*slices.Max(p.Boosts) < 1) || p.Balance && e.Kind != Wait ||
 		!(p.Followed >= 0) || p.Followed > 0 && (e.Kind != WaitAbove || s.Servers > 1 || s.Capacity != model.Unlimited) {
 		return nil, errors.New("its strata are out of range")
 	}
@@ -34,13 +35,14 @@ func (p LongServices) prepare(job simcore.Job, e Event) (starter, error) {
 		LongServices: p, subject: s, tail: t, strata: feed.NewLottery(p.Rates), shortest: t.time(p.Depths[0]), longest: t.time(p.Depths[len(p.Rates)]),
 		meanGap: roughGap(s.Arrival), kept: s.skipsAfter(), balance: newWorkBalance(&s),
 	}
-	first.logMissed = vector.ScalarLog1p(-first.strata.Total())
 	naturals, empty := s.naturals(), newWorkload(&s)
 	return func(seed, number uint64) replication {
 		r := first
-		r.natural, r.queues = naturals(newStreams(seed, number)), make([]workload, 1+p.Nesting)
+		r.natural, r.queues = naturals(newStreams(seed, number)), make([]workload, 1+len(p.Boosts))
 		r.queues[0].copyFrom(empty)
-		r.drawDue()
+		for level := range p.Boosts {
+			r.drawDue(level)
+		}
 		return &r
 	}, nil
 }
@@ -59,15 +61,15 @@ type episodes struct {
 	natural           *natural
 	// queues has the ordinary run's, and then one for each level of trials.
 	queues []workload
-	// due is the admissions until the next trial, and logMissed the logarithm of the chance that one has none.
-	due, logMissed float64
+	// due has, for each level, the admissions until it starts its next trial.
+	due [mostNesting]float64
 
 	meter *meter
 	tally *tally.Tally
 }
 
-func (r *episodes) drawDue() {
-	r.due = math.Floor(vector.ScalarLog(r.natural.choices.next()) / r.logMissed)
+func (r *episodes) drawDue(level int) {
+	r.due[level] = math.Floor(vector.ScalarLog(r.natural.choices.next()) / vector.ScalarLog1p(-r.strata.Total()*r.Boosts[level]))
 }
 
 // skip ends outside an episode, as every counted arrival does.
@@ -109,9 +111,9 @@ func (r *episodes) arrive(level int, weight float64) (passed, sum float64) {
 		passed, blocked := r.passFull(q, weight)
 		return passed, sum + blocked
 	}
-	nests, service := level < r.Nesting, r.natural.services.next()
+	nests, service := level < len(r.Boosts), r.natural.services.next()
 	if weight != 0 && nests {
-		if r.due--; r.due < 0 {
+		if r.due[level]--; r.due[level] < 0 {
 			sum += r.try(level, weight, wait)
 		}
 	}
@@ -133,7 +135,7 @@ func (r *episodes) arrive(level int, weight float64) (passed, sum float64) {
 
 // try runs a trial with a long service in place of the one about to be drawn.
 func (r *episodes) try(level int, weight, wait float64) float64 {
-	r.drawDue()
+	r.drawDue(level)
 	i := r.strata.Pick(r.natural.choices.next())
 	width := r.Depths[i+1] - r.Depths[i]
 	depth := r.Depths[i] + float64(width*r.natural.choices.next())
@@ -142,7 +144,7 @@ func (r *episodes) try(level int, weight, wait float64) float64 {
 		return 0
 	}
 	r.queues[level+1].copyFrom(&r.queues[level])
-	_, sum := r.episode(level+1, service, float64(weight*r.tail.density(depth)*vector.ScalarExp(-depth)*width)/r.Rates[i])
+	_, sum := r.episode(level+1, service, float64(weight*r.tail.density(depth)*vector.ScalarExp(-depth)*width)/(r.Rates[i]*r.Boosts[level]))
 	if level > 0 {
 		return sum
 	}

@@ -20,8 +20,8 @@ import (
 type LongServices struct {
 	// Depths, which are as in a BigJump, bound the strata of long services. Rates has each stratum's trials per admitted customer.
 	Depths, Rates []float64
-	// Nesting is the most trials within one another.
-	Nesting int
+	// Boosts multiply the rates: the first in the ordinary run, the next in its trials, and so on as deep as trials nest.
+	Boosts []float64
 	// Balance says that the waits are summed by way of the balance of the squared work, in which no square of a long service occurs.
 	Balance bool
 	// Followed, if not zero, says that a single server's waits above a time are counted by their crossings of it. Little then depends on
@@ -35,6 +35,9 @@ const (
 	// slowTail is the tail index below which a plain count is too erratic for an interval.
 	slowTail    = 2.5
 	mostNesting = 5
+	// An event is rare if its stuck servers take up less than rareShare of the time.
+	rareShare                          = 1e-2
+	firstBoost, nestedBoost, lastBoost = 8, 2, 0.25
 )
 
 // LogScale is zero, since power tails leave no weight out of range.
@@ -50,6 +53,9 @@ type stuckness struct {
 	// From the length costliest, a longer service costs no more steps.
 	costliest float64
 }
+
+// nesting allows for one long service besides those that are needed.
+func (k stuckness) nesting() int { return min(k.needed+1, mostNesting) }
 
 func (s *subject) stuckness() (k stuckness, balance bool) {
 	erlangs := s.Service.Mean() / s.Arrival.Mean()
@@ -94,7 +100,7 @@ func (s *subject) planLongServices() (LongServices, error) {
 		k.costliest = followed
 	}
 	// The part of the count that lies beyond a length x falls as x^-fall, and its cost grows as x.
-	fall, plan := index-1, LongServices{Nesting: min(k.needed+1, mostNesting), Balance: balance, Followed: followed}
+	fall, plan := index-1, LongServices{Balance: balance, Followed: followed}
 	if math.IsInf(k.piles, 1) {
 		fall = min(fall, float64(k.needed)*(index-1)-k.more)
 	}
@@ -109,6 +115,14 @@ func (s *subject) planLongServices() (LongServices, error) {
 	}
 	if plan.stratify(s, t, k, load); len(plan.Rates) == 0 {
 		return LongServices{}, errors.New("long services are not rare")
+	}
+	plan.Boosts = slices.Repeat([]float64{1}, k.nesting())
+	// Where the ordinary run never meets the event, the effort belongs to the trials that do.
+	if k.filling > 0 && math.Pow(k.filling/s.Arrival.Mean()*s.Service.Survival(k.filling), float64(k.needed)) < rareShare {
+		for level := range plan.Boosts {
+			plan.Boosts[level] = nestedBoost
+		}
+		plan.Boosts[0], plan.Boosts[k.nesting()-1] = min(firstBoost, 0.5/floats.Sum(plan.Rates)), lastBoost
 	}
 	return plan, nil
 }
@@ -133,7 +147,12 @@ func (s *subject) surgesMatter(k stuckness) bool {
 // cost. Where several trials must nest, each takes a root of that. Trials cost about as much as the run that they start from.
 func (p *LongServices) stratify(s *subject, t tail, k stuckness, load float64) {
 	const octaves, longest, leastCost, ramp = 24, 1e200, 8, 1.5
-	gap, nested := s.Arrival.Mean(), float64(p.Nesting-1)
+	gap, nested := s.Arrival.Mean(), float64(k.nesting()-1)
+	// An episode outlasts its service only if that leaves a backlog.
+	stretch := 1.0
+	if k.needed == 1 {
+		stretch = 1 / (1 - load)
+	}
 	var chances, costs, own, plain []float64
 	p.Depths = []float64{shallowest}
 	for x, step := t.time(shallowest), 2.0; x < longest*gap && p.Depths[len(p.Depths)-1] < min(t.deepest, 700); x *= step {
@@ -145,7 +164,7 @@ func (p *LongServices) stratify(s *subject, t tail, k stuckness, load float64) {
 		if step > 2 {
 			chance = t.density(from) * math.Exp(-(from+to)/2) * (to - from)
 		}
-		arrivals, cost := middle/gap, leastCost+min(middle, k.costliest)/gap/(1-load)
+		arrivals, cost := middle/gap, leastCost+min(middle, k.costliest)/gap*stretch
 		count := math.Pow(min(chance*arrivals, 1), nested) * math.Pow(min(middle, k.piles), k.more)
 		p.Depths, chances, costs = append(p.Depths, to), append(chances, chance), append(costs, cost)
 		own, plain = append(own, math.Pow(count*math.Sqrt(cost), 1/nested)), append(plain, chance*arrivals*math.Sqrt(cost))

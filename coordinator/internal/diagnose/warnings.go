@@ -85,10 +85,10 @@ func (d *Diagnostics) heavyTail(r estimate.Reading) *Warning {
 	switch {
 	case r.TailIndex <= 2:
 		return warning("heavy tail", "The interval cannot be trusted, and the estimate is probably too low: a heavy tail gives this estimate infinite "+
-			"variance, so rare, long episodes decide it however long the run. "+remedy)
+			"variance, so rare, long episodes decide it however long the run. %s", remedy)
 	case r.TailIndex < metric.SlowTailIndex:
 		return warning("heavy tail", "The interval covers less often than stated, mostly by lying too low: a heavy tail leaves this estimate's variance "+
-			"barely finite. "+remedy)
+			"barely finite. %s", remedy)
 	case !d.weighsRareValues(r):
 		return nil
 	}

@@ -538,8 +538,8 @@ type LongServices struct {
 	Depths []float64 `protobuf:"fixed64,1,rep,packed,name=depths,proto3" json:"depths,omitempty"`
 	// Each stratum's trials per admitted customer.
 	Rates []float64 `protobuf:"fixed64,2,rep,packed,name=rates,proto3" json:"rates,omitempty"`
-	// The most trials within one another.
-	Nesting uint32 `protobuf:"varint,3,opt,name=nesting,proto3" json:"nesting,omitempty"`
+	// Factors on the rates: in the ordinary run, in its trials, and so on as deep as trials nest.
+	Boosts []float64 `protobuf:"fixed64,3,rep,packed,name=boosts,proto3" json:"boosts,omitempty"`
 	// Whether the waits are summed by way of the balance of the squared work.
 	Balance bool `protobuf:"varint,4,opt,name=balance,proto3" json:"balance,omitempty"`
 	// The order from which a trial's weighted count has infinite moments, or zero if there is none.
@@ -594,11 +594,11 @@ func (x *LongServices) GetRates() []float64 {
 	return nil
 }
 
-func (x *LongServices) GetNesting() uint32 {
+func (x *LongServices) GetBoosts() []float64 {
 	if x != nil {
-		return x.Nesting
+		return x.Boosts
 	}
-	return 0
+	return nil
 }
 
 func (x *LongServices) GetBalance() bool {
@@ -1456,11 +1456,11 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\x05until\x18\x01 \x01(\x01R\x05until\x12\x18\n" +
 	"\alasting\x18\x02 \x01(\x01R\alasting\x12\x16\n" +
 	"\x06chance\x18\x03 \x01(\x01R\x06chance\x12\"\n" +
-	"\x03gap\x18\x04 \x01(\v2\x10.tailsim.v1.TiltR\x03gap\"\xa2\x01\n" +
+	"\x03gap\x18\x04 \x01(\v2\x10.tailsim.v1.TiltR\x03gap\"\xa0\x01\n" +
 	"\fLongServices\x12\x16\n" +
 	"\x06depths\x18\x01 \x03(\x01R\x06depths\x12\x14\n" +
-	"\x05rates\x18\x02 \x03(\x01R\x05rates\x12\x18\n" +
-	"\anesting\x18\x03 \x01(\rR\anesting\x12\x18\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\x12\x16\n" +
+	"\x06boosts\x18\x03 \x03(\x01R\x06boosts\x12\x18\n" +
 	"\abalance\x18\x04 \x01(\bR\abalance\x12\x14\n" +
 	"\x05index\x18\x05 \x01(\x01R\x05index\x12\x1a\n" +
 	"\bfollowed\x18\x06 \x01(\x01R\bfollowed\"h\n" +
