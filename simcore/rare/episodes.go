@@ -33,7 +33,10 @@ func (p LongServices) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	first := episodes{
 		LongServices: p, subject: s, tail: t, strata: feed.NewLottery(p.Rates), shortest: t.time(p.Depths[0]), longest: t.time(p.Depths[len(p.Rates)]),
-		meanGap: roughGap(s.Arrival), kept: s.skipsAfter(), balance: newWorkBalance(&s),
+		meanGap: roughGap(s.Arrival), kept: s.skipsAfter(),
+	}
+	if p.Balance {
+		first.balance = newWorkBalance(&s)
 	}
 	naturals, empty := s.naturals(), newWorkload(&s)
 	return func(seed, number uint64) replication {

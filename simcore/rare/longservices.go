@@ -77,8 +77,14 @@ func (s *subject) stuckness() (k stuckness, balance bool) {
 		k.more = 0.5
 	}
 	if balance = k.needed == 1 && !critical && s.Capacity == model.Unlimited; balance {
-		// What is left is a gap long enough to drain the backlog, in root mean square.
+		// What is left is the backlog times the part of a gap that outlasts it.
 		k.more = max(3-s.Arrival.TailIndex(), 0) / 2
+		for _, excess := range gapExcesses(s.Arrival) {
+			const far = 1e3
+			if gaps := excess.limit / s.Arrival.Mean(); gaps > far {
+				k.more = max(k.more, math.Log(gaps*excess.mean/s.Arrival.Mean())/math.Log(gaps))
+			}
+		}
 	}
 	return k, balance
 }

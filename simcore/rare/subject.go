@@ -50,7 +50,7 @@ func newSubject(n *model.Network, e Event) (s subject, err error) {
 	_, memoryless := service.(dist.Exponential)
 	switch {
 	case e.Kind == SojournAbove:
-		return s, errors.New("it weighs waits, from which the sojourns follow")
+		return s, errors.New("it weighs waits, from which sojourns follow only if the gaps or the services have a density")
 	case e.Kind == WaitAbove:
 		supported = feature.Set{feature.OverflowLevel}
 	case e.Kind != Wait && memoryless:

@@ -97,9 +97,20 @@ func (t *weighedTail) sample(place float64) stats.Sample {
 	return stats.Ratio(sums, bases)
 }
 
-// blur is the relative error that the bins' width may cause at the last edge, as shown by doubling it.
+// blur is the relative error that the bins' width may cause at the last edge, as shown by doubling it. The waits of a bin that
+// differs sharply from a neighbour may lie anywhere within it.
 func (t *weighedTail) blur() float64 {
-	return math.Abs(t.above(t.total, rare.Bins, 2)/t.above(t.total, rare.Bins, 1) - 1)
+	if t.outlasts == nil {
+		return 0
+	}
+	bins, above := t.total[rare.FirstBin:], t.above(t.total, rare.Bins, 1)
+	blur := math.Abs(t.above(t.total, rare.Bins, 2) - above)
+	for bin, weight := range bins {
+		if lag := rare.Bins - 1 - bin; weight > 2*min(bins[max(bin-1, 0)], bins[min(bin+1, rare.Bins-1)]) {
+			blur += weight * max(t.outlasts[lag]-t.within[lag], t.within[lag]-t.outlasts[lag+1])
+		}
+	}
+	return blur / above
 }
 
 // Quantile is a rough estimate of one, or zero if no trial has reached the event's time.

@@ -10,6 +10,7 @@ import (
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/internal/translate"
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/rare"
 )
@@ -32,21 +33,31 @@ func (p *Point) weighedFor(m *metric.Metric) *metric.Metric {
 }
 
 // events returns what splitting and importance sampling weigh for a metric. The time is for a quantile.
-func events(m *metric.Metric, time float64) (split, tilted rare.Event) {
+func (p *Point) events(m *metric.Metric, time float64) (split, tilted rare.Event) {
 	if split = *m.Event; split.Binned {
 		split.Time = time
 	}
-	if tilted = split; split.Kind == rare.SojournAbove {
+	if tilted = split; split.Kind == rare.SojournAbove && !p.waitsHaveAtoms() {
 		tilted.Kind, tilted.Binned = rare.WaitAbove, true
 	}
 	tilted.Class = m.Part.Index
 	return split, tilted
 }
 
+// waitsHaveAtoms reports whether a single queue's waits, being sums of services less gaps, take some values exactly. No bins then tell which sojourns tie with a time.
+func (p *Point) waitsHaveAtoms() bool {
+	if !p.Model.Single {
+		return false
+	}
+	gaps, _ := dist.Atoms(p.Model.Flows[0].Arrival)
+	services, _ := dist.Atoms(p.Model.Treatment(0, 0).Service)
+	return gaps != nil && services != nil
+}
+
 // candidates lists, for each cause of a metric's event, the samplers that the study allows, likeliest first.
 // Importance sampling applies only to queues with one cause.
 func (p *Point) candidates(m *metric.Metric, time float64) (byCause [][]*pb.Sampler, err error) {
-	split, tilted := events(m, time)
+	split, tilted := p.events(m, time)
 	first := func(plan rare.Plan, e rare.Event) *pb.Sampler {
 		sampler := translate.PlanMessage(plan, e)
 		sampler.EffortPerArrival = 1
@@ -133,7 +144,7 @@ func (p *Point) needsJumps(m *metric.Metric) bool {
 	if m = p.weighedFor(m); m == nil || m.Infinite() || m.TailIndex >= metric.SlowTailIndex && (!m.IsLoss() || m.TailIndex > erraticLoss) {
 		return false
 	}
-	_, tilted := events(m, p.someLongDelay())
+	_, tilted := p.events(m, p.someLongDelay())
 	plans, _ := p.importance(tilted)
 	return slices.ContainsFunc(plans, func(plan rare.Plan) bool {
 		return jumps(plan) && !estimate.SeveralMustStick(plan, math.Inf(-1)) && estimate.SamplerTail(m, plan) > max(m.TailIndex, 2)

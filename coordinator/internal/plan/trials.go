@@ -103,7 +103,7 @@ func (a *Assessment) wantsSamplers(m *metric.Metric, n need) bool {
 	} else if m.Event.Kind == rare.Wait {
 		share = a.ReadPlain(a.Metric(model.WaitProbability.Of(m.Part.Name))).Estimate
 	}
-	_, tilted := events(m, p.someLongDelay())
+	_, tilted := p.events(m, p.someLongDelay())
 	plans, _ := p.importance(tilted)
 	return share < rareDelay || slices.ContainsFunc(plans, jumps)
 }

@@ -6,8 +6,10 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -34,6 +36,9 @@ func coverageCases() []coverageCase {
 		return fmt.Sprintf("queue: {arrival: %s, service: %s, %s}", arrival, service, rest)
 	}
 	rare := "precision: 0.1, targets: [loss_probability]"
+	tail := func(delay string, time int, precision float64) string {
+		return fmt.Sprintf("precision: %g, measure: [quantiles], tail_times: [%d], targets: [%s_above_%[2]d]", precision, time, delay)
+	}
 	return []coverageCase{
 		{"Lomax(1.1)/D/1/31, load 0.3", queue(lomax(1.1), constant, "capacity: 31, load: 0.3"), "precision: 0.02", []string{loss, wait, "mean_number"}},
 		{"Lomax(1.5)/D/1/31, load 0.8", queue(lomax(1.5), constant, "capacity: 31, load: 0.8"), "precision: 0.02", []string{loss, "utilization"}},
@@ -48,12 +53,32 @@ func coverageCases() []coverageCase {
 		{"M/Lomax(2.2)/1/30, load 0.7, plain", queue(poisson, lomax(2.2), "capacity: 30, load: 0.7"), "precision: 0.1, method: plain", []string{loss, wait}},
 		{"M/Lomax(5.5)/1, load 0.5", queue(poisson, lomax(5.5), "load: 0.5"), "precision: 0.02", []string{wait}},
 		{"M/Lognormal(1)/1, load 0.5", queue(poisson, "{lognormal: {mu: 0, sigma: 1}}", "load: 0.5"), "precision: 0.02", []string{wait}},
-		{"M/Lomax(2.5)/1, load 0.5", queue(poisson, lomax(2.5), "load: 0.5"), "arrivals: 1e6", []string{wait}},
+		{"M/Lomax(2.5)/1, load 0.5, plain", queue(poisson, lomax(2.5), "load: 0.5"), "arrivals: 1e6, method: plain", []string{wait}},
 		{"Lomax(2.5)/D/1/41, load 0.3, tilting", queue(lomax(2.5), constant, "capacity: 41, load: 0.3"), rare, []string{loss}},
 		{"M/M/10/60, load 0.6, tilting", queue(poisson, poisson, "servers: 10, capacity: 60, load: 0.6"), rare, []string{loss}},
-		{"M/Lomax(4.5)/1/300, load 0.5, mixture", queue(poisson, lomax(4.5), "capacity: 300, load: 0.5"), rare, []string{loss}},
-		{"M/Lomax(1.5)/1/100, load 0.3, mixture", queue(poisson, lomax(1.5), "capacity: 100, load: 0.3"), rare, []string{loss}},
+		{"M/M/4/60, load 0.6, tilting", queue(poisson, poisson, "servers: 4, capacity: 60, load: 0.6"), "precision: 0.1, targets: [blocked_fraction]", []string{"blocked_fraction"}},
+		{"M/D/1, level 50, load 0.7, tilting", queue(poisson, constant, "overflow_level: 50, load: 0.7"), "precision: 0.1, targets: [overflow_probability]", []string{"overflow_probability"}},
+		{"M/M/3, load 0.7, tilting", queue(poisson, poisson, "servers: 3, load: 0.7"), tail("sojourn", 25, 0.1), []string{"sojourn_above_25"}},
+		{"M/M/1, load 0.8, tilting", queue(poisson, poisson, "load: 0.8"),
+			"precision: 0.02, measure: [quantiles], quantiles: [0.999999999], targets: [wait_quantile_0.999999999]", []string{"wait_quantile_0.999999999"}},
+		{"Two classes with thresholds, tilting", `queue: {service: {exponential: {}}, classes: [
+			{name: low, arrival: {exponential: {mean: 4}}, drop: {to: 20}}, {name: high, arrival: {exponential: {mean: 4}}, drop: {to: 24}}]}`,
+			"precision: 0.15, targets: [low/loss_probability, high/loss_probability]", []string{"low/" + loss, "high/" + loss}},
+		{"M/D/100/100, load 0.55, tilting of a crowd", queue(poisson, constant, "servers: 100, capacity: 100, load: 0.55"), "precision: 0.15, targets: [loss_probability]", []string{loss}},
+		{"M/Lomax(4.5)/1/300, load 0.5, tilting and big jumps", queue(poisson, lomax(4.5), "capacity: 300, load: 0.5"), rare, []string{loss}},
+		{"M/Lomax(1.5)/1/100, load 0.3, long services", queue(poisson, lomax(1.5), "capacity: 100, load: 0.3"), rare, []string{loss}},
+		{"M/Lomax(2.5)/1, load 0.5, long services", queue(poisson, lomax(2.5), "load: 0.5"), "precision: 0.03, targets: [mean_wait]", []string{wait}},
+		{"M/Lomax(3.5)/1, load 0.5, long services", queue(poisson, lomax(3.5), "load: 0.5"), tail("wait", 500, 0.1), []string{"wait_above_500"}},
+		{"M/Lomax(2.5)/2, load 0.7, long services", queue(poisson, lomax(2.5), "servers: 2, load: 0.7"), "precision: 0.05, targets: [mean_wait]", []string{wait}},
 		{"M/M/1/24, load 0.5, splitting", queue(poisson, poisson, "capacity: 24, load: 0.5"), "precision: 0.15, targets: [loss_probability], method: splitting", []string{loss}},
+		{"M/M/1, load 0.5, splitting", queue(poisson, poisson, "load: 0.5"), tail("wait", 20, 0.25) + ", method: splitting", []string{"wait_above_20"}},
+		{"M/M/1, load 0.97, controls", queue(poisson, poisson, "load: 0.97"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
+		{"M/M/1/100, load 1, controls", queue(poisson, poisson, "capacity: 100, load: 1"), "precision: 0.004, targets: [loss_probability]", []string{loss}},
+		{"M/M/10, load 0.98, controls", queue(poisson, poisson, "servers: 10, load: 0.98"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
+		{"Two priority classes, load 0.93, controls", `queue: {service: {deterministic: {}}, scheduler: priority, load: 0.93, classes: [
+			{name: high, arrival: {exponential: {}}, priority: 1}, {name: low, arrival: {exponential: {}}}]}`, "precision: 0.01, targets: [low/mean_wait]", []string{"low/" + wait}},
+		{"Two nodes in a row, loads 0.5 and 0.95, controls", `network: {nodes: [{name: a, service: {exponential: {mean: 0.5}}}, {name: b, service: {exponential: {mean: 0.95}}}],
+			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`, "precision: 0.015, targets: [f/mean_sojourn]", []string{"f/mean_sojourn"}},
 		{"Two priority classes, load 0.8", `queue: {scheduler: priority, load: 0.8, classes: [
 			{name: high, arrival: {exponential: {}}, service: {deterministic: {}}, priority: 1}, {name: low, arrival: {exponential: {}}, service: {exponential: {mean: 2}}}]}`,
 			"precision: 0.05", []string{"high/" + wait, "low/" + wait}},
@@ -84,10 +109,14 @@ var unsolved = map[string]float64{
 	"Leaky bucket, load 0.8": 0.8 * 0.8 / (2 * 0.2),
 	// Eckberg, "The single server queue with periodic arrival process and deterministic service times".
 	"Three periodic sources": 0.3125,
+	// By numerical inversion of the Pollaczek-Khinchine transform.
+	"M/Lomax(3.5)/1, load 0.5, long services": 1.776338578e-06,
+	// TWO
+	"M/Lomax(2.5)/2, load 0.7, long services": 2.47,
 }
 
 // misleading lists the cases in which every run must warn. In all others, few may.
-var misleading = []string{"M/Lomax(2.2)/1/30, load 0.7, plain", "M/Lomax(2.5)/1, load 0.5"}
+var misleading = []string{"M/Lomax(2.2)/1/30, load 0.7, plain", "M/Lomax(2.5)/1, load 0.5, plain"}
 
 // hits counts the intervals that held the exact value, by method.
 type hits struct {
@@ -151,6 +180,7 @@ func measureCoverage(t *testing.T, c coverageCase, all *pooled) {
 		})
 	}
 	runs.Wait()
+	wantEstimator(t, c, points)
 	for _, name := range c.metrics {
 		const headline = pb.IntervalMethod_INTERVAL_METHOD_JACKKNIFE
 		clean, warned, alarms := &hits{covered: map[pb.IntervalMethod]int{}}, &hits{covered: map[pb.IntervalMethod]int{}}, 0
@@ -183,6 +213,19 @@ func measureCoverage(t *testing.T, c coverageCase, all *pooled) {
 			t.Errorf("%s: %d runs warn, want at most %d", name, warned.runs, most)
 		}
 		all.runs, all.covered = all.runs+clean.runs, all.covered+clean.covered[headline]
+	}
+}
+
+// wantEstimator holds a row to the estimator that its name ends with.
+func wantEstimator(t *testing.T, c coverageCase, points []*pb.Point) {
+	named, used := c.name[strings.LastIndex(c.name, ", ")+2:], 0
+	for _, p := range points {
+		if strings.HasSuffix(p.GetRareEvent().GetSampler(), named) || named == "controls" && p.GetMetrics()[c.metrics[0]].GetPlain() != nil {
+			used++
+		}
+	}
+	if regexp.MustCompile("tilting|splitting|long services|controls").MatchString(named) && used < leastOf(len(points), 0.8) {
+		t.Errorf("only %d runs use %s", used, named)
 	}
 }
 
