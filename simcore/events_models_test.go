@@ -107,11 +107,11 @@ func TestMeasuringMoreChangesNothing(t *testing.T) {
 // A new digest means that studies give other results than before, or that this CPU gives other results than the rest.
 func TestEventBitsAreRecorded(t *testing.T) {
 	recorded := map[model.Discipline]string{
-		model.FIFO:             "8a30ae01a943661e",
-		model.LIFO:             "a059651f56159a90",
-		model.RandomOrder:      "e496a4dc5deff4e6",
-		model.ProcessorSharing: "38a1ba0adf2790fe",
-		model.PreemptiveLIFO:   "5619de8069f789aa",
+		model.FIFO:             "2df51b4f2fa59e1a",
+		model.LIFO:             "0c6367cb7cceda6b",
+		model.RandomOrder:      "321b07ad61fe13ca",
+		model.ProcessorSharing: "26bf8d2a61116d9f",
+		model.PreemptiveLIFO:   "05cc57dd969def3d",
 	}
 	queues := assorted()
 	for discipline, want := range recorded {

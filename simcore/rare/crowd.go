@@ -38,7 +38,7 @@ func (s *subject) planCrowd() (Crowd, error) {
 	if memoryless || s.admitted != nil || s.Binned || erlangs <= oftenEmpty || level <= erlangs || s.level-s.Servers > s.Servers/4 {
 		return Crowd{}, errors.New("it takes only many servers with little room")
 	}
-	gaps, plan := newTilter(s.Arrival, false), Crowd{Ages: agesOf(s.Service, erlangs*math.Pow(level/erlangs-1, 2))}
+	gaps, plan := newTilter(s.Arrival, false), Crowd{Ages: agesOf(s.Service, (level-erlangs)*(level-erlangs)/erlangs)}
 	low, high := 0.0, 8*math.Log(level/erlangs)+1
 	for range 10 {
 		middle := (low + high) / 2

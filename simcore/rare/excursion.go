@@ -31,6 +31,9 @@ type excursions struct {
 	perWait, decay float64
 	// peak is the greatest height that the trial has had since its last roulette, and boost what roulettes have added to its weight.
 	peak, boost float64
+	// starts is nil if trials begin only with the excursions. Densities is the sum, over the starts along the trial's way, of their densities over its own.
+	starts    *starts
+	densities float64
 }
 
 // A trial that has fallen by a quarter of the room seldom counts more, and its way down would take most of the time. After a
@@ -74,10 +77,15 @@ func prepareExcursions(job simcore.Job, e Event, base int, plan Plan, fit func(*
 		first.decay, gapNoise, serviceNoise = tilting.noises(&first)
 	}
 	empty := first.ordinary
+	_, memoryless := s.Service.(dist.Exponential)
 	return func(seed, number uint64) replication {
 		from, e := newStreams(seed, number), first
 		e.natural, e.ordinary, e.trial = naturals(from), like(empty), like(empty)
 		e.natural.gapNoise, e.natural.serviceNoise, e.proposal = gapNoise, serviceNoise, propose(from, e.natural)
+		if tilt, ok := e.proposal.(*tilted); ok && s.Servers > base && !memoryless {
+			e.starts = &starts{natural: e.natural, shadow: *tilt}
+			e.starts.begin()
+		}
 		return &e
 	}, nil
 }
@@ -111,6 +119,41 @@ func (s *subject) excursions(base int, logScale float64) excursions {
 
 func (e *excursions) skip(m *meter, arrivals uint64) {
 	for ; arrivals > 0 && m.spend(); arrivals-- {
+		e.startsTrial()
+		e.stepOrdinary()
+	}
+}
+
+// startsTrial is asked once at each arrival of the ordinary run.
+func (e *excursions) startsTrial() bool {
+	found, s := e.ordinary.found(), e.starts
+	if s == nil {
+		return found == e.base-1
+	}
+	if found < e.base {
+		s.begin()
+	}
+	starting := !s.over && e.mayStart(e.ordinary)
+	if s.over = s.over || e.reached(e.ordinary); starting {
+		s.add()
+	}
+	return starting && e.natural.choices.next()*e.spacing() < 1
+}
+
+// spacing is the mean number of starts to a trial. Among many servers, neighbouring starts are much alike.
+func (e *excursions) spacing() float64 {
+	if e.starts == nil {
+		return 1
+	}
+	return float64(1 + e.base/4)
+}
+
+func (e *excursions) mayStart(q state) bool { return q.found() >= e.base-1 && q.found() < e.Servers }
+
+func (e *excursions) stepOrdinary() {
+	if e.starts != nil {
+		e.step(e.ordinary, e.starts)
+	} else {
 		e.step(e.ordinary, e.natural)
 	}
 }
@@ -120,11 +163,10 @@ func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	gaps, services := &e.natural.gapNoise, &e.natural.serviceNoise
 	controls[ordinaryHeight] = -e.height(e.ordinary)
 	for gaps.sum, services.sum = 0, 0; arrivals > 0 && m.spend(); arrivals-- {
-		found := e.ordinary.found()
-		if !e.ofDelays() || found < e.Capacity {
+		if !e.ofDelays() || e.ordinary.found() < e.Capacity {
 			t.Weighted[Base]++
 		}
-		if found == e.base-1 {
+		if e.startsTrial() {
 			controls[ordinaryGaps] += gaps.take()
 			controls[ordinaryServices] += services.take()
 			reached := e.climb(m, t)
@@ -136,7 +178,7 @@ func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
 			}
 			gaps.sum, services.sum = 0, 0
 		}
-		e.step(e.ordinary, e.natural)
+		e.stepOrdinary()
 	}
 	if e.decay != 0 {
 		controls[ordinaryGaps] += gaps.take()
@@ -161,15 +203,19 @@ func (e *excursions) step(q state, law law) {
 	q.pass(law.gap(q.found()), law)
 }
 
-func (e *excursions) weight() float64 { return vector.ScalarExp(e.proposal.logRatio() - e.logScale) }
+func (e *excursions) weight() float64 {
+	return vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.spacing() / e.densities
+}
 
 // climb starts a trial, and reports whether an arrival can count before the excursion ends.
 func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 	trial := e.trial
 	trial.copyFrom(e.ordinary)
 	e.proposal.restart()
-	e.peak, e.boost = 0, 1
-	for !e.reached() {
+	if e.peak, e.boost, e.densities = 0, 1, 1; e.starts != nil {
+		e.proposal.(*tilted).stage, e.densities = e.starts.shadow.stage, e.starts.sum
+	}
+	for !e.reached(trial) {
 		if e.Binned && trial.wait() > 0 {
 			e.weighArrival(trial, float64(e.boost*e.weight()), t)
 		}
@@ -180,15 +226,18 @@ func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 		if e.step(trial, e.proposal); trial.found() < e.base {
 			return false
 		}
+		if e.starts != nil && e.mayStart(trial) {
+			e.densities += boundedExp(e.proposal.logRatio())
+		}
 	}
 	return true
 }
 
-func (e *excursions) reached() bool {
+func (e *excursions) reached(q state) bool {
 	if e.ofDelays() {
-		return e.trial.wait() > e.Time+e.trial.tie()
+		return q.wait() > e.Time+q.tie()
 	}
-	return e.trial.found() >= e.level
+	return q.found() >= e.level
 }
 
 // finish takes the trial to the end of its excursion, and returns what it adds to the Sum.

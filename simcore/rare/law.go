@@ -11,6 +11,8 @@ type law interface {
 	service() float64
 	// forget takes back the part of a memoryless service time that was not reached.
 	forget(residual float64)
+	// rest is what remains of a gap after a memoryless service has ended and left so many present.
+	rest(present int, gap float64) float64
 	// admits decides on an arrival that has a chance, between 0 and 1, to get in.
 	admits(chance float64) bool
 }
@@ -62,8 +64,9 @@ func (n *natural) service() float64 {
 	return service
 }
 
-func (n *natural) forget(residual float64)    { n.serviceNoise.sum -= n.serviceNoise.term(residual) }
-func (n *natural) admits(chance float64) bool { return n.choices.next() < chance }
+func (n *natural) forget(residual float64)       { n.serviceNoise.sum -= n.serviceNoise.term(residual) }
+func (*natural) rest(_ int, gap float64) float64 { return gap }
+func (n *natural) admits(chance float64) bool    { return n.choices.next() < chance }
 
 // naturals returns a function that makes the natural law of a replication.
 func (s *subject) naturals() func(streams) *natural {

@@ -96,5 +96,6 @@ func (m *mixed) weighService(service float64) {
 
 func (m *mixed) admits(chance float64) bool { return m.choices.next() < chance }
 
-// forget is for memoryless service, which has no heavy tail.
-func (*mixed) forget(float64) {}
+// forget and rest are for memoryless service, which has no heavy tail.
+func (*mixed) forget(float64)                  {}
+func (*mixed) rest(_ int, gap float64) float64 { return gap }

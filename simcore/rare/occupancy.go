@@ -80,6 +80,6 @@ func (o *occupancy) passMemoryless(gap float64, law law) {
 			law.forget(work - available)
 			return
 		}
-		gap -= work / busy
+		gap = law.rest(o.present-1, gap-work/busy)
 	}
 }

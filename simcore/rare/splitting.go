@@ -13,7 +13,11 @@ import (
 	"github.com/tailsim/tailsim/stats"
 )
 
-const mostCopies = 1 << 16
+const (
+	mostCopies = 1 << 16
+	// looks is the fewest times that the level is read on the way to a long delay.
+	looks = 24
+)
 
 // Splitting is multilevel splitting on the event-driven kernel, for any queue. A run that an arrival takes up to a threshold
 // is cloned. Each clone ends when an arrival leaves it below that threshold again, while the run itself goes on, so every
@@ -87,7 +91,7 @@ func (s Splitting) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	start := event.Start{Backlog: job.Backlog, Stays: job.Stays}
 	if e.ofDelays() {
-		start.Promise = &event.Promise{Part: target.Part, Sojourn: e.Kind == SojournAbove, Paces: target.Paces}
+		start.Promise = &event.Promise{Part: target.Part, Sojourn: e.Kind == SojournAbove, Paces: target.Paces, Look: (e.Time - target.Calm) / looks}
 		if len(target.Paces) != len(n.Nodes) || !(e.Time > target.Calm) {
 			return nil, errors.New("its target is for another event")
 		}

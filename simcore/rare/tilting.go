@@ -97,10 +97,11 @@ func tiltFor(q model.Queue) (Tilting, error) {
 	if _, memoryless := q.Service.(dist.Exponential); memoryless {
 		// Weights vary only while some servers are idle, so the excursions begin as high as they can.
 		base = max(base, highestFrequentLevel(q))
-	} else if erlangs <= oftenEmpty {
-		// A long service that began before an excursion would escape the tilt.
+	} else {
+		// Services that have begun hold their servers, so the likeliest surge is at full strength from its start.
 		plan.Stages = []Stage{balance(gaps, services, q.Servers, q.Service.Mean())}
-		plan.Stages[0].From = 1
+		// Services that began before an excursion escape the tilt, so it begins as low as the queue often gets.
+		plan.Stages[0].From = max(int(erlangs-2*math.Sqrt(erlangs))+1, 1)
 		return plan, nil
 	}
 	width := (q.Servers-base)/mostStages + 1
@@ -283,13 +284,27 @@ func (t *tilted) weighGap(present int, gap float64) {
 // admits gives all the arrivals that the tilt has added to those who get in.
 func (t *tilted) admits(chance float64) bool {
 	added := -t.stage.Gap.Theta / t.rate
-	tilted := (chance + added) / (1 + added)
-	if t.choices.next() < tilted {
-		t.log += vector.ScalarLog(chance / tilted)
-		return true
+	admitted := t.choices.next()*(1+added) < chance+added
+	t.weighAdmission(chance, admitted)
+	return admitted
+}
+
+func (t *tilted) weighAdmission(chance float64, admitted bool) {
+	added := -t.stage.Gap.Theta / t.rate
+	if t.log += vector.ScalarLog1p(added); admitted {
+		t.log -= vector.ScalarLog1p(added / chance)
 	}
-	t.log += vector.ScalarLog1p(added)
-	return false
+}
+
+// rest draws the rest of a Poisson gap again if a departure has changed the stage. Under the old one, each further departure would raise the weight
+// by more than the way back up lowers it.
+func (t *tilted) rest(present int, gap float64) float64 {
+	if t.rate == 0 || present >= t.stage.From || t.stage == &t.stages[0] {
+		return gap
+	}
+	unused := t.stage.Gap.logRatio(gap)
+	t.log, t.curbed = t.log-unused, t.curbed+unused
+	return t.gap(present)
 }
 
 func (t *tilted) service() float64 {

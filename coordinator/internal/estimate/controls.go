@@ -1,8 +1,6 @@
 package estimate
 
 import (
-	"math"
-
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
@@ -56,7 +54,8 @@ func (e *Evidence) readSharpened(m *metric.Metric, sample stats.Sample, controls
 	if leastError != nil && plain.Episodes >= fewestToControl {
 		r.widen(leastError(r))
 	}
-	if r.Gain = math.Pow(plain.StandardError/r.StandardError, 2); !(r.Gain >= leastGain) {
+	narrowing := plain.StandardError / r.StandardError
+	if r.Gain = narrowing * narrowing; !(r.Gain >= leastGain) {
 		return plain
 	}
 	if plain.Episodes < fewestToControl {

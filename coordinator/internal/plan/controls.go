@@ -39,7 +39,8 @@ func (p *Point) planControls(f *statev1.Findings, pilot []tally.Tally) []float64
 			m = p.Metric(model.MeanWait.Of(m.Part.Name))
 		}
 		r := e.Read(m)
-		return !r.Settled && !(float64(e.Arrivals)*math.Pow(r.HalfWidth/(p.Precision*r.Estimate), 2) < controlsEffort*p.speed(p.Measures))
+		tooWide := r.HalfWidth / (p.Precision * r.Estimate)
+		return !r.Settled && !(float64(e.Arrivals)*tooWide*tooWide < controlsEffort*p.speed(p.Measures))
 	}
 	if !slices.ContainsFunc(p.Targets, slow) {
 		return nil
@@ -49,7 +50,7 @@ func (p *Point) planControls(f *statev1.Findings, pilot []tally.Tally) []float64
 
 // busiestWaits leaves out the nodes whose swings are small beside the largest, unless a target is theirs.
 func (p *Point) busiestWaits(e *estimate.Evidence) (waits []float64) {
-	const comparable = 0.2
+	const sizeable = 0.2
 	nodes := p.Parts[:1]
 	if !p.Model.Single {
 		nodes = p.Parts[1+len(p.Model.Flows):]
@@ -69,7 +70,7 @@ func (p *Point) busiestWaits(e *estimate.Evidence) (waits []float64) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(weight(b), weight(a)) })
 	for _, i := range order[:min(len(order), simcore.MaxControlledNodes)] {
-		if weight(i) > comparable*min(weight(order[0]), slices.Max(all)) {
+		if weight(i) > sizeable*min(weight(order[0]), slices.Max(all)) {
 			if waits == nil {
 				waits = make([]float64, len(nodes))
 			}

@@ -46,7 +46,7 @@ func digests(t *testing.T) []string {
 	return lines
 }
 
-// Seeded studies must give the same results on every CPU and in every release.
+// Within a release, seeded studies must give the same results on every CPU.
 func TestUnitsKeepTheirRecordedBits(t *testing.T) {
 	got := digests(t)
 	if *record {

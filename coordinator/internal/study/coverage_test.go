@@ -75,10 +75,10 @@ func coverageCases() []coverageCase {
 		{"M/M/1, load 0.97, controls", queue(poisson, poisson, "load: 0.97"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
 		{"M/M/1/100, load 1, controls", queue(poisson, poisson, "capacity: 100, load: 1"), "precision: 0.004, targets: [loss_probability]", []string{loss}},
 		{"M/M/10, load 0.98, controls", queue(poisson, poisson, "servers: 10, load: 0.98"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
-		{"Two priority classes, load 0.93, controls", `queue: {service: {deterministic: {}}, scheduler: priority, load: 0.93, classes: [
-			{name: high, arrival: {exponential: {}}, priority: 1}, {name: low, arrival: {exponential: {}}}]}`, "precision: 0.01, targets: [low/mean_wait]", []string{"low/" + wait}},
-		{"Two nodes in a row, loads 0.5 and 0.95, controls", `network: {nodes: [{name: a, service: {exponential: {mean: 0.5}}}, {name: b, service: {exponential: {mean: 0.95}}}],
-			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`, "precision: 0.015, targets: [f/mean_sojourn]", []string{"f/mean_sojourn"}},
+		{"Two priority classes, load 0.85, controls", `queue: {service: {deterministic: {}}, scheduler: priority, load: 0.85, classes: [
+			{name: high, arrival: {exponential: {}}, priority: 1}, {name: low, arrival: {exponential: {}}}]}`, "precision: 0.007, targets: [low/mean_wait]", []string{"low/" + wait}},
+		{"Two nodes in a row, loads 0.5 and 0.8, controls", `network: {nodes: [{name: a, service: {exponential: {mean: 0.5}}}, {name: b, service: {exponential: {mean: 0.8}}}],
+			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`, "precision: 0.005, targets: [f/mean_sojourn]", []string{"f/mean_sojourn"}},
 		{"Two priority classes, load 0.8", `queue: {scheduler: priority, load: 0.8, classes: [
 			{name: high, arrival: {exponential: {}}, service: {deterministic: {}}, priority: 1}, {name: low, arrival: {exponential: {}}, service: {exponential: {mean: 2}}}]}`,
 			"precision: 0.05", []string{"high/" + wait, "low/" + wait}},
@@ -111,8 +111,8 @@ var unsolved = map[string]float64{
 	"Three periodic sources": 0.3125,
 	// By numerical inversion of the Pollaczek-Khinchine transform.
 	"M/Lomax(3.5)/1, load 0.5, long services": 1.776338578e-06,
-	// TWO
-	"M/Lomax(2.5)/2, load 0.7, long services": 2.47,
+	// The limit, to 0.1%, of matrix-geometric solutions with ever more exponential phases mixed into the Lomax law.
+	"M/Lomax(2.5)/2, load 0.7, long services": 2.524,
 }
 
 // misleading lists the cases in which every run must warn. In all others, few may.

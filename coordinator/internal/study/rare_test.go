@@ -20,7 +20,7 @@ func TestAutoPicksAMethodAndSaysWhy(t *testing.T) {
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 4.5}}, capacity: 300, load: 0.5}",
 			"tilting and big jumps", "heavy-tailed", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{"queue: {arrival: {exponential: {}}, service: {lomax: {shape: 1.8}}, capacity: 30, load: 0.5}",
-			"tilting and big jumps", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
+			"long services", "too erratic", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{markov("load: 0.6, servers: 10, capacity: 60"), "exponential tilting", "surge", pb.Method_METHOD_IMPORTANCE_SAMPLING},
 		{markov("load: 0.4, capacity: 30, batch: {size: 2}"), "multilevel splitting", "does not apply", pb.Method_METHOD_SPLITTING},
 	} {
@@ -112,14 +112,12 @@ func TestRareLossesThatFirstUseUpAReserve(t *testing.T) {
 	}
 }
 
-// The value is from a separate plain simulator, to 3%. Importance sampling finds a tenth less, and looks precise.
-func TestLossesFromSeveralStuckServersAreCountedPlainly(t *testing.T) {
+// The value is from a separate plain simulator, to 3%. Jumps that favour no middling services find a tenth less, and look precise.
+func TestLossesFromSeveralStuckServers(t *testing.T) {
 	t.Parallel()
 	p := simulated(t, "queue: {arrival: {exponential: {}}, service: {lomax: {shape: 2.5, mean: 1}}, servers: 4, load: 0.6, capacity: 60}\n"+
 		"run: {targets: [loss_probability], precision: 0.2, seed: 3}")
-	if wantTrusted(t, p, "loss_probability", 1.37e-5); p.GetMethod() != pb.Method_METHOD_PLAIN {
-		t.Errorf("%v, because %s", p.GetMethod(), p.GetMethodReason())
-	}
+	wantTrusted(t, p, "loss_probability", 1.37e-5)
 }
 
 // One such batch or size loses more than all that splitting can find.

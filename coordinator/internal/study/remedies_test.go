@@ -26,8 +26,11 @@ func remedyCases() map[string]remedyCase {
 			"cv_idle_period", "infinite", "lighter tail", "1.8", "12",
 		},
 		"a cut tail": {
-			poisson + "service: {?}, load: 0.5}\nrun: {precision: 0.1, max_arrivals: 1e7}", wait, "heavy tail", "bounded_pareto",
+			poisson + "service: {?}, load: 0.5, batch: {size: 2}}\nrun: {precision: 0.1, max_arrivals: 1e7}", wait, "heavy tail", "bounded_pareto",
 			"pareto: {shape: 2.5}", "bounded_pareto: {shape: 2.5, max: 100}",
+		},
+		"a sampler for a heavy tail": {
+			poisson + "service: {lomax: {shape: 2.5}}, load: 0.5}\nrun: {precision: 0.1, targets: [?]}", wait, "heavy tail", "name it in targets", "utilization", wait,
 		},
 		"a smaller capacity":     {poisson + "service: {exponential: {}}, load: 0.01, capacity: ?}", loss, "too small", "smaller capacity", "200", "20"},
 		"a rare-event method":    {rareLoss, loss, "few events", "give a precision in place", "arrivals: 1e5", "precision: 0.1, targets: [loss_probability]"},

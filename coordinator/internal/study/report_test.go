@@ -98,7 +98,7 @@ func TestInfiniteVarianceGivesAWarningAndNoVerdict(t *testing.T) {
 	study := "queue: {arrival: {exponential: {}}, service: {lomax: {shape: 3.5}}, load: 0.5}\n"
 	wait := judged(t, study+"run: {arrivals: 1e5}", nil).GetMetrics()["mean_wait"]
 	wantWarning(t, wait.GetWarnings(), "infinite variance")
-	if budget := mustParse(t, study).points[0].Budget(); wait.GetTolerance() != nil || budget != 2e8 {
+	if budget := mustParse(t, study+"run: {method: plain}").points[0].Budget(); wait.GetTolerance() != nil || budget != 2e8 {
 		t.Errorf("budget %d, wait %v", budget, wait)
 	}
 }

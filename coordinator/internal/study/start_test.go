@@ -58,6 +58,10 @@ func TestSlowPartsGiveRightValuesWithNoWarning(t *testing.T) {
 				{name: b, service: {exponential: {mean: 0.9}}, capacity: 5, back_pressure: true}], flows: [{name: f, population: 10, path: [a, b]}]}`,
 			map[string]float64{"a/mean_number": 6.482602118},
 		},
+		"a room that never lets a ring fill": {
+			`network: {nodes: [{name: a, service: {exponential: {}}, capacity: 4, back_pressure: true}, {name: b, service: {exponential: {}}, capacity: 1, back_pressure: true}],
+				flows: [{name: f, population: 20, arrival: {exponential: {rate: 0.05}}, path: [a, b, a], capacity: 2}]}`, map[string]float64{"b/mean_sojourn": 1},
+		},
 		"constant times at load 1": {"queue: {arrival: {deterministic: {}}, service: {deterministic: {}}}", map[string]float64{"mean_sojourn": 1}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -137,5 +141,31 @@ func TestAnUnstableTokenBucketIsReported(t *testing.T) {
 	p := simulated(t, "queue: {arrival: {exponential: {}}, service: {weibull: {shape: 0.6, mean: 0.8}}, token_bucket: {gap: {deterministic: {value: 0.9}}, depth: 2}}")
 	if wantWarning(t, p.GetMetrics()["mean_wait"].GetWarnings(), "unstable"); p.GetStopReason() != pb.StopReason_STOP_REASON_NO_STEADY_STATE {
 		t.Errorf("stopped by %v", p.GetStopReason())
+	}
+}
+
+// The first value is from a chain over the active sources, with Takács's throughputs. The second's waits are a sawtooth from 0 to 1.
+// In the third, the places that back-pressure reserves circle in a bunch; its value is from a separate recursion.
+func TestWhatThePilotCannotSeeIsCoveredOrWarned(t *testing.T) {
+	for name, c := range map[string]struct {
+		model, metric string
+		want          float64
+	}{
+		"long silences with no product form": {
+			"queue: {population: 30, service: {deterministic: {}}, arrival: {hyperexponential: {rates: [1, 3.448275862e-07], probabilities: [0.99999, 1e-05]}}}", "mean_wait", 3.4448,
+		},
+		"a slow beat": {"queue: {capacity: 2, arrival: {deterministic: {}}, service: {deterministic: {value: 1.0001}}}", "mean_wait", 0.5},
+		"credits in a bunch": {
+			`network: {nodes: [{name: a, service: {deterministic: {}}, capacity: 10, link_delay: 100}, {name: b, service: {deterministic: {value: 0.5}}, capacity: 40, back_pressure: true}],
+				flows: [{name: f, arrival: {exponential: {rate: 1.2}}, path: [a, b]}]}`, "a/mean_wait", 23.12,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := simulated(t, c.model+"\nrun: {precision: 0.02, max_arrivals: 1e7}")
+			if len(p.GetMetrics()[c.metric].GetWarnings()) == 0 {
+				wantNear(t, p, c.metric, c.want)
+			}
+		})
 	}
 }

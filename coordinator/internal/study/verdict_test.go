@@ -30,6 +30,7 @@ func TestAWrongKernelIsCaught(t *testing.T) {
 
 func TestVerdicts(t *testing.T) {
 	sound := &pb.Metric{Estimate: new(10.0), Lower: new(9.0), Upper: new(11.0), Tolerance: &pb.Interval{Lower: 8, Upper: 12}}
+	sharpened := &pb.Metric{Estimate: new(10.0), Tolerance: sound.GetTolerance(), Plain: &pb.PlainEstimate{Tolerance: &pb.Interval{Lower: 13, Upper: 30}}}
 	erratic := &pb.Metric{Estimate: new(10.0), Warnings: []string{"erratic"}}
 	for name, c := range map[string]struct {
 		simulated, solved *pb.Metric
@@ -37,6 +38,7 @@ func TestVerdicts(t *testing.T) {
 	}{
 		"a narrow miss":       {sound, &pb.Metric{Exact: &pb.Exact{Value: 11.5}}, pb.Verdict_VERDICT_AGREES},
 		"a wide miss":         {sound, &pb.Metric{Exact: &pb.Exact{Value: 12.5}}, pb.Verdict_VERDICT_DISAGREES},
+		"a plain miss":        {sharpened, &pb.Metric{Exact: &pb.Exact{Value: 10}}, pb.Verdict_VERDICT_DISAGREES},
 		"the solver's error":  {sound, &pb.Metric{Exact: &pb.Exact{Value: 12.5, Error: 1}}, pb.Verdict_VERDICT_AGREES},
 		"an infinite value":   {sound, &pb.Metric{Exact: &pb.Exact{Value: math.Inf(1)}}, pb.Verdict_VERDICT_DISAGREES},
 		"a bound that holds":  {sound, &pb.Metric{Bound: &pb.Bound{Upper: math.Inf(1)}}, pb.Verdict_VERDICT_AGREES},

@@ -27,7 +27,11 @@ func (r *Replication) Step(part int, timed bool) (Progress, error) {
 		m.StartTiming(r.now)
 	}
 	for until := r.books.offered + 1; r.books.offered < until && r.fault == nil; {
-		r.takeEvents(math.MaxInt, &r.books.offered, until)
+		if r.kernel.start.Promise != nil {
+			r.takeEventsOrLook(until)
+		} else {
+			r.takeEvents(math.MaxInt, &r.books.offered, until)
+		}
 	}
 	p := Progress{Arrived: r.books.arrived - arrived, Offered: m.Sums.Arrivals, Lost: m.Sums.Lost, Overflowed: m.Sums.Overflowed, Delays: r.delays, Cause: r.cause}
 	if timed {

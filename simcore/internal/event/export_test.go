@@ -12,6 +12,13 @@ import (
 // Restore is Branch without fresh draws.
 func (s *Snapshot) Restore() { s.restore() }
 
+// LeaveShortCut makes the parts take every event, and reports whether they would not have.
+func (r *Replication) LeaveShortCut() bool {
+	had := r.port != nil
+	r.port = nil
+	return had
+}
+
 // Dump lists every value that can be reached from a replication, by its path, but for variates, sums and scratch space.
 func (r *Replication) Dump() map[string]string {
 	skipped := []reflect.Type{reflect.TypeFor[feed.Feed](), reflect.TypeFor[Kernel](), reflect.TypeFor[memory](), reflect.TypeFor[starter](), reflect.TypeFor[deadlockSearch]()}

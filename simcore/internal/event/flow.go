@@ -115,6 +115,7 @@ func (w *flowWindow) ended(r *Replication, _ int32, _ bool) {
 	if w.held() > 0 {
 		id := w.line.take(0)
 		r.journeys[id].waited = r.now - r.customers[id].since
+		r.journeys[id].delayed = r.journeys[id].waited
 		r.comings.schedule(event{linkArrival, w.flow.number, id}, r.now)
 	}
 }

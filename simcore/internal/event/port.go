@@ -49,6 +49,8 @@ func newPort(r *Replication) *port {
 
 // takeEvents is the replication's, but stops after an event that it leaves to the parts: a tie, or one that needs more memory or a move
 // of the origin. In a single queue, a customer's hop is the number of its class.
+//
+//nolint:gocognit // One loop keeps its state in registers.
 func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64) {
 	s, classes, tie := p.station, p.classes, r.tie
 	node, lengths, comings, endings := s.node.meter, s.direct.lengths, &r.comings.timers, &r.endings.timers

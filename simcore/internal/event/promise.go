@@ -9,6 +9,8 @@ type Promise struct {
 	Sojourn bool
 	// Paces has, for each node, the time that a customer ahead counts for.
 	Paces []float64
+	// Look is the longest that a step may last while anybody is present, so that a delay's growth is seen where nobody arrives.
+	Look float64
 }
 
 type promises struct {
@@ -22,9 +24,28 @@ type roll struct{ present []int32 }
 
 func (l *roll) entered(_ *Replication, id int32) { l.present = append(l.present, id) }
 
-func (l *roll) left(_ *Replication, id int32) {
+// left is when a stay at a node counts. Until then clones may draw the rest of its service again, so no level may know of that.
+func (l *roll) left(r *Replication, id int32) {
 	i := slices.Index(l.present, id)
 	l.present = slices.Delete(l.present, i, i+1)
+	switch v, sojourn, stay := r.at(id), r.kernel.start.Promise.Sojourn, r.now-r.customers[id].since; {
+	case r.promisesJourneys() && sojourn:
+		r.journeys[id].delayed += stay + v.node.LinkDelay
+	case r.promisesJourneys():
+		r.journeys[id].delayed = r.journeys[id].waited
+	case sojourn && r.promisesTo(v):
+		r.delays = append(r.delays, stay)
+	}
+}
+
+// promisesJourneys reports whether the part's delays are sums over several nodes.
+func (r *Replication) promisesJourneys() bool {
+	return !r.single && r.kernel.start.Promise.Part < len(r.flows)
+}
+
+func (r *Replication) promisesTo(v *visit) bool {
+	part := r.kernel.start.Promise.Part
+	return part < 0 || part == int(v.flow.number) || part == len(r.flows)+int(v.node.number)
 }
 
 func (r *Replication) buildPromises(p *Promise) {
@@ -37,26 +58,39 @@ func (r *Replication) buildPromises(p *Promise) {
 	for i := range r.parts {
 		r.parts[i].Hear = r.total.Hear
 	}
-	r.meterOf(p.Part).Hear = func(wait, service float64) {
-		if p.Sojourn {
-			wait += service
+	switch m := r.meterOf(p.Part); {
+	case !p.Sojourn:
+		m.Hear = func(wait, _ float64) { r.delays = append(r.delays, wait) }
+	case r.promisesJourneys():
+		m.Hear = func(wait, service float64) { r.delays = append(r.delays, wait+service) }
+	}
+}
+
+// takeEventsOrLook takes the events up to an offer. If none comes in time, a look stands for one.
+func (r *Replication) takeEventsOrLook(until uint64) {
+	for left := r.kernel.start.Promise.Look; r.books.offered < until && r.fault == nil; {
+		_, due := r.comings.timers.Earliest()
+		_, end := r.endings.timers.Earliest()
+		if ahead := min(due, end) - r.now; ahead > left+r.tie && r.total.Present > 0 {
+			r.advance(r.now + left)
+			r.books.offered++
+		} else {
+			left = max(left-ahead, 0)
+			r.takeEvents(1, &r.books.offered, until)
 		}
-		r.delays = append(r.delays, wait)
 	}
 }
 
 // Promised is the longest delay that any of the part's customers at a node has in prospect: its delay so far, and a pace for each who
 // is ahead of it, here and further on. Those ahead are taken to be the ones who came earlier, and any of a higher priority.
 func (r *Replication) Promised() (longest float64) {
-	p := r.kernel.start.Promise
 	for i := range r.hops {
-		v := r.hops[i].visit
-		switch node := p.Part - len(r.flows); {
-		case v.present == 0, node >= 0 && node != int(v.node.number), node < 0 && p.Part >= 0 && p.Part != int(v.flow.number):
-		case node >= 0 || r.single:
-			longest = max(longest, r.promisedAt(v, int32(i), false))
-		default:
+		switch v := r.hops[i].visit; {
+		case v.present == 0 || !r.promisesTo(v):
+		case r.promisesJourneys():
 			longest = max(longest, r.promisedAt(v, int32(i), true)+r.promisedAfter(int32(i)))
+		default:
+			longest = max(longest, r.promisedAt(v, int32(i), false))
 		}
 	}
 	return longest
@@ -82,10 +116,8 @@ func (r *Replication) promisedAt(v *visit, hop int32, wholeJourney bool) (longes
 			continue
 		}
 		delay := r.now - c.since + float64(float64(max(ahead+1-n.Servers, 0))*pace)
-		if wholeJourney && p.Sojourn {
-			delay += r.journeys[id].waited + r.journeys[id].served
-		} else if wholeJourney {
-			delay += r.journeys[id].waited
+		if wholeJourney {
+			delay += r.journeys[id].delayed
 		}
 		if delay > longest {
 			longest = delay

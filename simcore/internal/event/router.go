@@ -25,6 +25,8 @@ type fork struct {
 type journey struct {
 	// waited, served and worked are sums over its way so far.
 	waited, served, worked float64
+	// delayed is the delay that a Promise is about, up to the node that it left last.
+	delayed float64
 	// next is the hop that it was last sent to, or that back-pressure has chosen ahead, or none.
 	next int32
 	// last says that this journey ends with the present hop, and next is where its flow starts again.

@@ -153,7 +153,12 @@ func (s *nonpreemptive) withdraw(_ *Replication, v *visit, id int32) {
 }
 
 func (*nonpreemptive) redraw(r *Replication, id int32, at float64) float64 {
-	return r.now + r.redrawn(id, max(at-r.now, 0))
+	end := r.now + r.redrawn(id, max(at-r.now, 0))
+	if !r.single {
+		// The journey has counted this service since it began.
+		r.journeys[id].served += end - at
+	}
+	return end
 }
 
 func (s *nonpreemptive) census() int {

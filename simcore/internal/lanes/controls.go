@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
@@ -25,7 +26,7 @@ type controls struct {
 // MeasureControls makes Totals.Observed hold them. Times are multiplied by the scale, as they have been in the noises' moments.
 func (g *Group) MeasureControls(scale float64, gaps, services []control.Noise) {
 	c := &controls{scale: scale}
-	for i, n := range append(gaps[:len(gaps):len(gaps)], services...) {
+	for i, n := range slices.Concat(gaps, services) {
 		c.noises = append(c.noises, &noiseSums{limit: n.Limit, scale: scale, negatedMean: -n.Mean, negatedVariance: -n.Variance, ofServices: i >= len(gaps)})
 	}
 	g.observers = append(g.observers, c)

@@ -14,7 +14,7 @@ const (
 )
 
 // reciprocals are those of the mantissas from 1/2 to 1, in 256ths above 1, and then as numbers. The assembly reads them.
-var reciprocalBytes, reciprocals = func() (bytes [16]uint8, numbers [16]float64) {
+var reciprocalBytes, reciprocals = func() (bytes [16]uint8, numbers [16]float64) { //nolint:unused // The bytes are for the assembly.
 	for i := range 15 {
 		bytes[i] = uint8((256*64+(33+2*i)/2)/(33+2*i) - 256)
 	}

@@ -1,0 +1,144 @@
+package study
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
+)
+
+// hardQuestion is one that plain runs would take far too long over.
+type hardQuestion struct {
+	model, run string
+	// by is the sampler, or "controls".
+	by   string
+	want map[string]float64
+}
+
+func queueOf(arrival, service, rest string) string {
+	return fmt.Sprintf("queue: {arrival: {%s}, service: {%s}, %s}\n", arrival, service, rest)
+}
+
+func tailTime(time int) string { return fmt.Sprintf("measure: [quantiles], tail_times: [%d], ", time) }
+
+const (
+	exponentialLaw, constantLaw = "exponential: {}", "deterministic: {}"
+	byTilting, byLongServices   = "exponential tilting", "long services"
+)
+
+// The values are from closed forms, Markov chains and inverted transforms.
+func hardQuestions() map[string]hardQuestion {
+	type values = map[string]float64
+	lomax := func(shape float64) string { return fmt.Sprintf("lomax: {shape: %g, mean: 1}", shape) }
+	return map[string]hardQuestion{
+		"one server near saturation":  {markov("load: 0.998"), "precision: 0.02", "controls", values{"mean_wait": 499}},
+		"ten servers near saturation": {markov("servers: 10, load: 0.995"), "precision: 0.02", "controls", values{"mean_wait": 19.63567918}},
+		"bursts near saturation": {
+			queueOf("hyperexponential: {rates: [1.791, 0.199], probabilities: [0.9, 0.1]}", constantLaw, "servers: 1"), "precision: 0.02", "controls", values{"mean_wait": 452.9822336},
+		},
+		"a large room at load 1": {markov("load: 1, capacity: 1000"), "precision: 0.03", "controls", values{"blocked_fraction": 1 / 1001.0, "loss_probability": 1 / 1001.0}},
+		"priorities near saturation": {
+			"queue: {service: {deterministic: {}}, scheduler: priority, classes: [{name: high, arrival: {exponential: {rate: 0.5}}, priority: 1}, {name: low, arrival: {exponential: {rate: 0.48}}}]}\n",
+			"precision: 0.03", "controls", values{"low/mean_wait": 49},
+		},
+		"two busy nodes": {
+			`network: {nodes: [{name: a, service: {exponential: {mean: 0.9}}}, {name: b, service: {exponential: {mean: 0.5}}}, {name: c, service: {exponential: {mean: 0.92}}}],
+				flows: [{name: f, arrival: {exponential: {}}, path: [a, b, c]}]}` + "\n", "precision: 0.01", "controls", values{"f/mean_sojourn": 9 + 1 + 11.5},
+		},
+		"lognormal service":          {queueOf(exponentialLaw, "lognormal: {sigma: 2, mean: 1}", "load: 0.8"), "precision: 0.02", byLongServices, values{"mean_wait": 109.1963001}},
+		"waits of infinite variance": {queueOf(exponentialLaw, lomax(2.5), "load: 0.5"), "precision: 0.02", byLongServices, values{"mean_wait": 3, "mean_number": 2}},
+		"the same after Erlang gaps": {queueOf("erlang: {phases: 2}", lomax(3), "load: 0.8"), "precision: 0.02", byLongServices, values{"mean_wait": 6.831179175}},
+		"the same with two servers":  {queueOf(exponentialLaw, lomax(2.5), "servers: 2, load: 0.7"), "precision: 0.02", byLongServices, values{"mean_wait": 2.524}},
+		"the same with a pause too rare to be met": {
+			queueOf("hyperexponential: {rates: [0.8, 1e-5], probabilities: [0.9999999, 1e-7]}", "pareto: {shape: 2.8, mean: 1}", "servers: 1"), "precision: 0.01", byLongServices, values{"mean_wait": 2.893},
+		},
+		"services that barely have a mean": {queueOf(exponentialLaw, lomax(1.2), "load: 0.7, capacity: 100"), "precision: 0.03", byLongServices, values{"loss_probability": 0.1627525717}},
+		"a long wait behind a long service": {
+			queueOf(exponentialLaw, lomax(3.5), "load: 0.5"), tailTime(500) + "precision: 0.03", byLongServices, values{"wait_above_500": 1.776338578e-06},
+		},
+		"the time full":                        {markov("servers: 4, capacity: 60, load: 0.6"), "precision: 0.03", byTilting, values{"blocked_fraction": 4.329893952e-14, "loss_probability": 4.329893952e-14}},
+		"an overflow level":                    {markov("overflow_level: 40, load: 0.5"), "precision: 0.03", byTilting, values{"overflow_probability": 0x1p-40}},
+		"a long wait":                          {queueOf(lomax(2.5), exponentialLaw, "load: 0.8"), tailTime(200) + "precision: 0.03", byTilting, values{"wait_above_200": 2.482523036e-10}},
+		"a long wait where servers often idle": {queueOf(exponentialLaw, constantLaw, "servers: 4"), tailTime(2) + "precision: 0.02", byTilting, values{"wait_above_2": 1.36742e-9}},
+		"a sojourn that is all service":        {markov("load: 0.02"), tailTime(16) + "method: splitting, precision: 0.15", "multilevel splitting", values{"sojourn_above_16": math.Exp(-0.98 * 16)}},
+		"a long way through two nodes": {
+			`network: {nodes: [{name: a, service: {exponential: {}}}, {name: b, service: {exponential: {}}}], flows: [{name: f, arrival: {exponential: {rate: 0.2}}, path: [a, b]}]}` + "\n",
+			tailTime(20) + "precision: 0.15", "multilevel splitting", values{"f/sojourn_above_20": 17 * math.Exp(-16)},
+		},
+		"a long sojourn": {markov("load: 0.5"), tailTime(50) + "precision: 0.03", byTilting, values{"sojourn_above_50": math.Exp(-25)}},
+		"a far quantile": {
+			markov("load: 0.8"), "measure: [quantiles], quantiles: [0.999999999], precision: 0.01", byTilting, values{"sojourn_quantile_0.999999999": 103.6163292},
+		},
+		"a hundred servers": {queueOf(exponentialLaw, constantLaw, "servers: 100, capacity: 100, load: 0.55"), "precision: 0.05", "tilting of a crowd", values{"loss_probability": 1.513801035e-08}},
+		"two thresholds": {
+			"queue: {service: {exponential: {}}, classes: [{name: low, arrival: {exponential: {mean: 4}}, drop: {to: 30}}, {name: high, arrival: {exponential: {mean: 4}}, drop: {to: 40}}]}\n",
+			"precision: 0.05", byTilting, values{"low/loss_probability": 6.208815686e-10, "high/loss_probability": 4.4408921e-16},
+		},
+		// The wait is a walk of steps of 1, which is k or more with the chance (3/7)^k.
+		"sojourns that tie with the time": {
+			queueOf("deterministic: {value: 2}", "discrete: {values: [1, 3], probabilities: [0.7, 0.3]}", "servers: 1"), tailTime(16) + "precision: 0.15", "multilevel splitting",
+			values{"sojourn_above_16": 0.7*math.Pow(3/7.0, 16) + 0.3*math.Pow(3/7.0, 14)},
+		},
+		"the time full by splitting":     {markov("load: 0.5, capacity: 20"), "method: splitting, precision: 0.15", "multilevel splitting", values{"blocked_fraction": 1 / (0x1p21 - 1)}},
+		"an overflow level by splitting": {markov("load: 0.5, overflow_level: 20"), "method: splitting, precision: 0.15", "multilevel splitting", values{"overflow_probability": 0x1p-20}},
+	}
+}
+
+func TestHardQuestionsGetTrustedAnswers(t *testing.T) {
+	for name, q := range hardQuestions() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			targets := slices.Sorted(maps.Keys(q.want))
+			p := simulated(t, fmt.Sprintf("%srun: {%s, targets: [%s]}", q.model, q.run, strings.Join(targets, ", ")))
+			for name, want := range q.want {
+				wantTrusted(t, p, name, want)
+			}
+			by := p.GetRareEvent().GetSampler()
+			if by == "" && p.GetMetrics()[targets[0]].GetPlain().GetGain() > 5 {
+				by = "controls"
+			}
+			if by != q.by {
+				t.Errorf("by %q, want %s", by, q.by)
+			}
+		})
+	}
+}
+
+func TestPlainRunsAndEasyQuestionsHaveNoControls(t *testing.T) {
+	for _, run := range []string{"precision: 0.005, method: plain", "precision: 0.1"} {
+		drive(t, mustParse(t, markov("load: 0.9")+"run: {"+run+"}"), 0, func(s *pb.Summary) {
+			if len(s.GetTallies()[0].GetControls()) > 0 {
+				t.Fatalf("with %s the kernel keeps controls", run)
+			}
+		})
+	}
+}
+
+// A small fault shows only in the controlled estimate. One that a control shares would be taken off again, and must show in the plain one.
+func TestAWrongKernelIsCaughtThroughTheControls(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for name, fault := range map[string]func(*pb.Tally){
+		"small": func(tally *pb.Tally) { tally.Wait *= 1.01 },
+		"shared": func(tally *pb.Tally) {
+			excess := tally.GetWait() * 0.4 * random.Float64()
+			if tally.Wait += excess; len(tally.GetControls()) > 0 {
+				tally.Controls = append(tally.Controls, excess)
+			}
+		},
+	} {
+		m := judged(t, markov("load: 0.95")+"run: {precision: 0.003, targets: [mean_wait], max_arrivals: 3e7}", func(s *pb.Summary) {
+			for _, tally := range s.GetTallies() {
+				fault(tally)
+			}
+		}).GetMetrics()["mean_wait"]
+		plain := m.GetPlain().GetTolerance()
+		if m.GetVerdict() != pb.Verdict_VERDICT_DISAGREES || name == "small" && !(plain.GetLower() < 19 && 19 < plain.GetUpper()) {
+			t.Errorf("a %s fault: %v", name, m)
+		}
+	}
+}
