@@ -48,14 +48,18 @@ func convertSums(t *tally.Tally, m *pb.Tally, pair func(sum, field reflect.Value
 
 // convert sets a sum from a message's field, or the other way round.
 func convert(to, from reflect.Value) {
-	if from.IsZero() {
-		return
+	switch {
+	case from.CanUint():
+		to.SetUint(from.Uint())
+	case from.CanFloat():
+		to.SetFloat(from.Float())
+	case !from.IsZero():
+		convertCompound(to, from)
 	}
+}
+
+func convertCompound(to, from reflect.Value) {
 	switch from := from.Addr().Interface().(type) {
-	case *uint64:
-		to.SetUint(*from)
-	case *float64:
-		to.SetFloat(*from)
 	case *[]uint64:
 		set(to, slices.Clone(*from))
 	case *[]float64:

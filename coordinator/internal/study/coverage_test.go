@@ -61,6 +61,7 @@ func coverageCases() []coverageCase {
 		{"M/M/3, load 0.7, tilting", queue(poisson, poisson, "servers: 3, load: 0.7"), tail("sojourn", 25, 0.1), []string{"sojourn_above_25"}},
 		{"M/M/1, load 0.8, tilting", queue(poisson, poisson, "load: 0.8"),
 			"precision: 0.02, measure: [quantiles], quantiles: [0.999999999], targets: [wait_quantile_0.999999999]", []string{"wait_quantile_0.999999999"}},
+		{"M/D/4, load 0.25, tilting", queue(poisson, constant, "servers: 4, load: 0.25"), tail("wait", 2, 0.05), []string{"wait_above_2"}},
 		{"Two classes with thresholds, tilting", `queue: {service: {exponential: {}}, classes: [
 			{name: low, arrival: {exponential: {mean: 4}}, drop: {to: 20}}, {name: high, arrival: {exponential: {mean: 4}}, drop: {to: 24}}]}`,
 			"precision: 0.15, targets: [low/loss_probability, high/loss_probability]", []string{"low/" + loss, "high/" + loss}},

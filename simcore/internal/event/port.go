@@ -2,6 +2,7 @@ package event
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/internal/meter"
@@ -25,13 +26,15 @@ type portClass struct {
 	gaps, services *feed.Feed
 	line           int
 	head           int32
+	// bit stands for its line in the set of those in which anybody waits.
+	bit uint64
 }
 
 // newPort returns nil if the replication has any part that the short cut does not name.
 func newPort(r *Replication) *port {
 	n := &r.nodes[0]
 	s, ok := n.station.(*nonpreemptive)
-	if !ok || !r.single || s.direct == nil || s.direct.lifo || s.direct.bags != nil || s.gate != nil || len(n.observers) > 0 || len(r.columns) > 0 {
+	if !ok || !r.single || s.direct == nil || s.direct.lifo || s.direct.bags != nil || len(s.direct.lengths) > 64 || s.gate != nil || len(n.observers) > 0 || len(r.columns) > 0 {
 		return nil
 	}
 	p := &port{station: s, detailed: n.meter.Detailed()}
@@ -42,7 +45,7 @@ func newPort(r *Replication) *port {
 			return nil
 		}
 		p.detailed = p.detailed || v.class.Detailed()
-		p.classes = append(p.classes, portClass{v, v.flow, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line)})
+		p.classes = append(p.classes, portClass{v, v.flow, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line), 1 << v.line})
 	}
 	return p
 }
@@ -54,7 +57,10 @@ func newPort(r *Replication) *port {
 func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64) {
 	s, classes, tie := p.station, p.classes, r.tie
 	node, lengths, comings, endings := s.node.meter, s.direct.lengths, &r.comings.timers, &r.endings.timers
-	detailed := p.detailed
+	detailed, occupied := p.detailed, uint64(0)
+	for line, length := range lengths {
+		occupied |= meter.Count(length > 0) << line
+	}
 	_, due := comings.Earliest()
 	_, end := endings.Earliest()
 	for customers := r.customers; most > 0 && *count < until; most-- {
@@ -99,6 +105,7 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 				c.previous, c.next = head.previous, class.head
 				customers[head.previous].next, head.previous = id, id
 				lengths[class.line]++
+				occupied |= class.bit
 				continue
 			}
 			s.count.free--
@@ -130,12 +137,13 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 				continue
 			}
 			s.count.waiting--
-			line := s.direct.foremost()
+			line := bits.TrailingZeros64(occupied)
 			head := &customers[s.direct.firstHead+int32(line)]
 			id = head.next
 			c = &customers[id]
 			head.next, customers[c.next].previous = c.next, c.previous
 			lengths[line]--
+			occupied &= occupied - meter.Count(lengths[line] == 0)
 			class, r.endings.events[endSlot].subject = &classes[c.hop], id
 		}
 		c := &customers[id]

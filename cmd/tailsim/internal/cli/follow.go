@@ -14,6 +14,8 @@ import (
 const (
 	barInterval  = 200 * time.Millisecond
 	lineInterval = time.Second
+	// Each look costs the run an estimate, and a log shows few of them.
+	logInterval = 5 * time.Second
 	// Workers may be starting at the same moment, and a coordinator may be restarting.
 	noWorkersAfter = 2 * time.Second
 	silenceAfter   = 10 * time.Second
@@ -64,6 +66,8 @@ func (f *follower) wait(watch func(interval time.Duration, interim func(*pb.Stud
 	interval := lineInterval
 	if terminalWidth(stderr) > 0 {
 		interval = barInterval
+	} else if f.backend.isLocal() {
+		interval = logInterval
 	}
 	updates := make(chan *pb.Study)
 	go func() {
