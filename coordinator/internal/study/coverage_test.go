@@ -72,14 +72,14 @@ func coverageCases() []coverageCase {
 		{"M/Lomax(3.5)/1, load 0.5, long services", queue(poisson, lomax(3.5), "load: 0.5"), tail("wait", 500, 0.1), []string{"wait_above_500"}},
 		{"M/Lomax(2.5)/2, load 0.7, long services", queue(poisson, lomax(2.5), "servers: 2, load: 0.7"), "precision: 0.05, targets: [mean_wait]", []string{wait}},
 		{"M/M/1/24, load 0.5, splitting", queue(poisson, poisson, "capacity: 24, load: 0.5"), "precision: 0.15, targets: [loss_probability], method: splitting", []string{loss}},
-		{"M/M/1, load 0.5, splitting", queue(poisson, poisson, "load: 0.5"), tail("wait", 20, 0.25) + ", method: splitting", []string{"wait_above_20"}},
+		{"M/M/1, load 0.5, splitting", queue(poisson, poisson, "load: 0.5"), tail("wait", 14, 0.2) + ", method: splitting", []string{"wait_above_14"}},
 		{"M/M/1, load 0.97, controls", queue(poisson, poisson, "load: 0.97"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
 		{"M/M/1/100, load 1, controls", queue(poisson, poisson, "capacity: 100, load: 1"), "precision: 0.004, targets: [loss_probability]", []string{loss}},
 		{"M/M/10, load 0.98, controls", queue(poisson, poisson, "servers: 10, load: 0.98"), "precision: 0.005, targets: [mean_wait]", []string{wait}},
 		{"Two priority classes, load 0.85, controls", `queue: {service: {deterministic: {}}, scheduler: priority, load: 0.85, classes: [
 			{name: high, arrival: {exponential: {}}, priority: 1}, {name: low, arrival: {exponential: {}}}]}`, "precision: 0.007, targets: [low/mean_wait]", []string{"low/" + wait}},
-		{"Two nodes in a row, loads 0.5 and 0.8, controls", `network: {nodes: [{name: a, service: {exponential: {mean: 0.5}}}, {name: b, service: {exponential: {mean: 0.8}}}],
-			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`, "precision: 0.005, targets: [f/mean_sojourn]", []string{"f/mean_sojourn"}},
+		{"Two nodes in a row, loads 0.3 and 0.88, controls", `network: {nodes: [{name: a, service: {exponential: {mean: 0.3}}}, {name: b, service: {exponential: {mean: 0.88}}}],
+			flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}`, "precision: 0.01, targets: [f/mean_sojourn]", []string{"f/mean_sojourn"}},
 		{"Two priority classes, load 0.8", `queue: {scheduler: priority, load: 0.8, classes: [
 			{name: high, arrival: {exponential: {}}, service: {deterministic: {}}, priority: 1}, {name: low, arrival: {exponential: {}}, service: {exponential: {mean: 2}}}]}`,
 			"precision: 0.05", []string{"high/" + wait, "low/" + wait}},
