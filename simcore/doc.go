@@ -5,7 +5,7 @@
 //
 // [RunEvents] is the general event-driven kernel, which runs every model. [RunLanes] runs replications of simpler
 // queues side by side in vector lanes, many times faster; [LanesApply] says which. Both are pure functions of their
-// job, with the same bits on every CPU. Package rare takes the same jobs for losses too rare to count.
+// job, with the same bits on every CPU. Package rare takes the same jobs for events too rare to count.
 //
 // To run a study to a precision, with its warm-up found and its intervals checked, use the module's root package.
 package simcore

@@ -251,7 +251,7 @@ type Point struct {
 	RareEvent *RareEvent `protobuf:"bytes,17,opt,name=rare_event,json=rareEvent,proto3" json:"rare_event,omitempty"`
 	// With measure occupancy, the distribution of each class's, flow's or node's own number, by its name.
 	PartOccupancy map[string]*Occupancies `protobuf:"bytes,18,rep,name=part_occupancy,json=partOccupancy,proto3" json:"part_occupancy,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// Where rare-event methods measured several losses, how they fared for each after that of rare_event.
+	// Where rare-event methods measured several metrics, how they fared for each after that of rare_event.
 	FurtherRareEvents []*RareEvent `protobuf:"bytes,19,rep,name=further_rare_events,json=furtherRareEvents,proto3" json:"further_rare_events,omitempty"`
 	unknownFields     protoimpl.UnknownFields
 	sizeCache         protoimpl.SizeCache
@@ -466,20 +466,20 @@ func (x *Occupancies) GetRanges() []*Occupancy {
 	return nil
 }
 
-// The work of a rare-event method. It gives the loss probability; the other metrics come from plain runs.
+// The work of a rare-event method. It gives one metric, and those that follow from it; the others come from plain runs.
 type RareEvent struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The sampler: "exponential tilting", "big jump", "tilting and big jumps" or "multilevel splitting".
+	// The sampler: "exponential tilting", "tilting of a crowd", "long services", "big jump", "tilting and big jumps" or "multilevel splitting".
 	Sampler string `protobuf:"bytes,1,opt,name=sampler,proto3" json:"sampler,omitempty"`
 	// Arrivals that it simulated, which are part of the point's.
 	Arrivals uint64 `protobuf:"varint,2,opt,name=arrivals,proto3" json:"arrivals,omitempty"`
-	// Trials that lost a customer.
+	// Trials that met the event.
 	Hits uint64 `protobuf:"varint,3,opt,name=hits,proto3" json:"hits,omitempty"`
 	// The number of equally weighted hits that would be as good.
 	EffectiveHits float64 `protobuf:"fixed64,4,opt,name=effective_hits,json=effectiveHits,proto3" json:"effective_hits,omitempty"`
 	// How many times more arrivals plain simulation would need, at the least, for the same interval.
 	Gain float64 `protobuf:"fixed64,5,opt,name=gain,proto3" json:"gain,omitempty"`
-	// The loss that it measured, such as loss_probability or voice/loss_probability.
+	// The metric that it measured, such as wait_above_20 or voice/loss_probability.
 	Metric        string `protobuf:"bytes,6,opt,name=metric,proto3" json:"metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -30,11 +30,11 @@ const (
 	Method_METHOD_UNSPECIFIED Method = 0
 	// Chosen from the model and a pilot run.
 	Method_METHOD_AUTO Method = 1
-	// Count the losses in ordinary runs.
+	// Count in ordinary runs, with no control variates.
 	Method_METHOD_PLAIN Method = 2
-	// Make losses common by changing the laws, and weigh them back: exponential tilting, or big jumps for heavy-tailed service.
+	// Make rare events common by changing the laws, and weigh them back: tilting, or long services for a heavy tail.
 	Method_METHOD_IMPORTANCE_SAMPLING Method = 3
-	// Clone the runs that climb towards the full queue. It applies to every model.
+	// Clone the runs that climb towards a full queue or a long delay. It applies to every model.
 	Method_METHOD_SPLITTING Method = 4
 )
 

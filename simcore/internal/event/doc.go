@@ -15,6 +15,9 @@
 // Parts do not know one another. One that must react to a node is among its observers, and one that must hear of
 // deliveries and losses is among its flow's listeners.
 //
+// Control variates (controls.go) and the levels of a long delay (promise.go) only read the parts. One common set of parts has a
+// short cut (port.go), which a test holds to their bits.
+//
 // # Events
 //
 // Each event has a named kind (calendar.go). Those that free a server or a place go before those that bring a customer at the
