@@ -70,8 +70,8 @@ func (d *Diagnostics) scarcity(r estimate.Reading) *Warning {
 		remedy += " A rare-event method would be quicker: " + d.forRareEvents(r)
 	}
 	if r.Unseen {
-		return warning("none seen", "Never seen in this run, so only an upper bound is given. It assumes that the mean number whom one episode would hit "+
-			"is at most %.0f. %s", r.Part.EpisodeSize, remedy)
+		return warning("none seen", "Never seen in this run, so only an upper bound is given. It assumes that an episode would hit, on average, "+
+			"%.0f or fewer customers. %s", r.Part.EpisodeSize, remedy)
 	}
 	return warning("few events", "The estimate rests on fewer than %d independent episodes, so the true value may well lie above the interval. %s",
 		estimate.EpisodesToTrust, remedy)

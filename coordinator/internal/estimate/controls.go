@@ -49,7 +49,7 @@ func (e *Evidence) readSharpened(m *metric.Metric, sample stats.Sample, controls
 	if r.Episodes = plain.Episodes; r.Dominated {
 		// The block that the fit suits worst stands for others that the run lacks.
 		r.widen(2 * r.StandardError)
-		r.Dominated = false
+		r.Dominated, r.Misfit = false, true
 	}
 	if leastError != nil && plain.Episodes >= fewestToControl {
 		r.widen(leastError(r))

@@ -36,6 +36,8 @@ type Reading struct {
 	Episodes   float64
 	// Dominated means that one block makes up most of the variance.
 	Dominated bool
+	// Misfit says that the interval was widened because control variates suit one block badly.
+	Misfit bool
 	// Interval computes one by the given method and level.
 	Interval func(method Method, level float64) stats.Interval
 	// Settled means that more arrivals cannot change the reading.

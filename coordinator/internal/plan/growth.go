@@ -66,7 +66,12 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 		return math.Inf(1)
 	}
 	ratio := r.HalfWidth / (p.Precision * r.Estimate)
-	growth = max(growth, ratio*ratio, episodesToStop/r.Episodes)
+	if growth = max(growth, episodesToStop/r.Episodes); r.Misfit {
+		// More arrivals mend the fit as well, so the interval narrows faster than as their root.
+		growth = max(growth, ratio, ratio*ratio/4)
+	} else {
+		growth = max(growth, ratio*ratio)
+	}
 	if r.Quantile != nil && r.Rare == nil {
 		growth = max(growth, episodesToStop/(1-r.Quantile.Probability)/a.Offered(r.Part))
 	}
