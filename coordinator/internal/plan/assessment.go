@@ -147,7 +147,7 @@ func (a *Assessment) MethodReason() string {
 	case p.FixedArrivals() != 0:
 		return "the length of the study is fixed"
 	case len(a.Findings.GetControls()) > 0:
-		return "plain runs alone would take long"
+		return "control variates shorten the run"
 	case !slices.ContainsFunc(p.Targets, func(name model.Metric) bool { return a.Metric(name).IsLoss() }):
 		return "the loss probability is not a target"
 	case a.Limit != diagnose.ByPrecision || a.Doubt.Final():
