@@ -18,6 +18,8 @@ const (
 	SmallestLoss = 1e-305
 	// dominantShare of the squared weights in one of 64 blocks means that the largest weights are yet to come.
 	dominantShare = 0.25
+	// What controls leave of a sampler's noise lies in a few trials, so under this many episodes it is too skewed for an interval.
+	fewestToControlTrials = 4000
 )
 
 // Weighing is what one rare-event sampler has gathered.
@@ -67,7 +69,7 @@ func (e *Evidence) Weigh(m *metric.Metric, plan rare.Plan, event rare.Event, ser
 		w.tail = newWeighedTail(w, service, blocks)
 		w.sample = w.tail.sample(w.tail.place(m))
 	}
-	if c := controlsOf(blocks); c != nil && w.Hit() && w.Episodes() >= fewestToControl {
+	if c := controlsOf(blocks); c != nil && w.Hit() && w.Episodes() >= fewestToControlTrials {
 		if gain := w.sample.StandardError() / c.Apply(w.sample).StandardError(); gain*gain >= leastGain {
 			w.controls = c
 		}
