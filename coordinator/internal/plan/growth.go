@@ -77,7 +77,7 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 	}
 	if r.Dominated || r.Rare != nil && r.Rare.Degenerate() {
 		// More arrivals usually dilute one outsize episode. If not, the study ends with a warning.
-		growth = max(growth, min(4*ratio*ratio, 2))
+		growth = max(growth, min(4*max(ratio*ratio, episodesToStop/r.Episodes), 2))
 	}
 	return growth
 }
