@@ -59,7 +59,9 @@ func (s *subject) planTilting() (Tilting, error) {
 	if top := plan.Stages[len(plan.Stages)-1].Gap; s.ofDelays() && top.LogMean < 0 {
 		plan.Capacity = s.Servers + int(min(top.Theta*s.Time/top.LogMean, model.MaxCapacity))
 	}
-	if s.admitted != nil {
+	if service, memoryless := s.Service.(dist.Exponential); s.admitted != nil && memoryless {
+		plan.Stages = s.thinnedChain(plan.Stages, service.Rate)
+	} else if s.admitted != nil {
 		plan.Stages = s.thinned(plan.Stages)
 	}
 	return plan, nil
@@ -77,6 +79,28 @@ func (s *subject) thinned(stages []Stage) []Stage {
 			stage.Gap, _ = newTilter(s.Arrival, false)(stage.Gap.Theta)
 			stages = append(stages[:at], stage)
 		}
+	}
+	return stages
+}
+
+// thinnedChain is thinned for a birth-death chain. If a step up from n makes the event r(n) times likelier, then
+// up(n) r(n) + down(n)/r(n-1) = up(n) + down(n), and under those rates every way up has the same weight, even across a sharp threshold.
+func (s *subject) thinnedChain(stages []Stage, serviceRate float64) []Stage {
+	const step = 1.05
+	rate, gaps, services := 1/s.Arrival.Mean(), newTilter(s.Arrival, false), newTilter(s.Service, true)
+	var below, staged, stagedBelow float64
+	for from := stages[0].From; from < s.level && len(stages) < 4*mostStages; from++ {
+		up, down := s.admits(from)*rate, serviceRate*float64(min(from, s.Servers))
+		below = cmp.Or(below, max(down/rate, 1))
+		r := 1 + down*(1-1/below)/up
+		if s.admits(from) < 1 && (r > step*staged || below > step*stagedBelow) {
+			stage := Stage{From: from}
+			stage.Gap, _ = gaps(-up * (r - 1))
+			stage.Service, _ = services(serviceRate * (1 - 1/below))
+			at := sort.Search(len(stages), func(i int) bool { return stages[i].From >= from })
+			stages, staged, stagedBelow = append(stages[:at], stage), r, below
+		}
+		below = r
 	}
 	return stages
 }

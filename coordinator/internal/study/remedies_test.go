@@ -54,7 +54,7 @@ func remedyCases() map[string]remedyCase {
 		"a lower load in a band": {"queue: {arrival: {exponential: {rate: 0.4}}, service: {exponential: {}}, capacity: 100, workload_bands: [{above: 50, arrival: {exponential: {rate: ?}}}]}\nrun: {arrivals: 3e6}", wait, "two states", "Lower the load", "2", "0.5"},
 		"plain runs for several stuck servers": {
 			poisson + "service: {lomax: {shape: 1.5}}, servers: 3, load: 0.3, capacity: 12}\nrun: {precision: 0.2, targets: [loss_probability], ?}", loss, "too low",
-			"method plain, with a max_arrivals of " + number + " or", "method: importance_sampling", "method: plain, max_arrivals: $1",
+			"method plain, with a max_arrivals of " + number + " or", "method: importance_sampling, max_arrivals: 1e6", "method: plain, max_arrivals: $1",
 		},
 		"another rare-event method": {poisson + "service: {lomax: {shape: 1.5}}, load: 0.2, capacity: 3000}\nrun: {arrivals: 1e6, method: ?}", loss, "", "importance_sampling|exact value", "splitting", "importance_sampling"},
 	}
