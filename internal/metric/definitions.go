@@ -49,15 +49,17 @@ var definitions = []definition{
 		return only(p.overflows, p.Chance(func(t *tally.Tally) float64 { return float64(t.Overflowed) }, Arrivals).weighing(rare.Overflow))
 	}},
 	{stem: model.MeanWait, of: func(p *Part) *Metric { return p.ofWaits(Served, 1).weighing(rare.Wait) }},
-	{stem: model.MeanSojourn, of: func(p *Part) *Metric { return p.ofSojourns(Stayed, Served).following(Following{ServiceToo: true}) }},
+	{stem: model.MeanSojourn, of: func(p *Part) *Metric {
+		return p.ofSojourns(Stayed, Served).weighing(rare.Sojourn).following(p, Following{ServiceToo: true})
+	}},
 	{stem: model.WaitProbability, of: func(p *Part) *Metric {
 		return p.Chance(func(t *tally.Tally) float64 { return float64(t.Delayed) }, Served).certainIf(p.NobodyWaits()).weighing(rare.WaitAbove)
 	}},
 	{stem: model.MeanNumber, overTime: true, of: func(p *Part) *Metric {
-		return p.ofSojourns(Present, p.Elapsed).certainIf(p.NobodyWaits() && !p.CanLose).following(Following{ServiceToo: true, PerTime: true})
+		return p.ofSojourns(Present, p.Elapsed).certainIf(p.NobodyWaits() && !p.CanLose).following(p, Following{ServiceToo: true, PerTime: true})
 	}},
 	{stem: model.MeanQueue, overTime: true, of: func(p *Part) *Metric {
-		return only(!p.spansNodes, p.ofWaits(p.Elapsed, p.Rate).following(Following{PerTime: true}))
+		return only(!p.spansNodes, p.ofWaits(p.Elapsed, p.Rate).following(p, Following{PerTime: true}))
 	}},
 	{stem: model.Utilization, overTime: true, of: (*Part).utilization},
 	{stem: model.Throughput, overTime: true, of: func(p *Part) *Metric {

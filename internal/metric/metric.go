@@ -130,8 +130,10 @@ func (m *Metric) weighing(kind rare.Kind) *Metric {
 	return m
 }
 
-func (m *Metric) following(f Following) *Metric {
-	m.Follows = &f
+func (m *Metric) following(p *Part, f Following) *Metric {
+	if p.waitsTellAll {
+		m.Follows = &f
+	}
 	return m
 }
 

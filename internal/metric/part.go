@@ -30,6 +30,8 @@ type Part struct {
 	spansNodes bool
 	// mixed means that several flows make up its traffic.
 	mixed bool
+	// waitsTellAll means that a sojourn is a wait and a service time of one known mean.
+	waitsTellAll bool
 
 	// Servers is zero if it has no utilization, and work picks what the servers did.
 	Servers int
@@ -134,6 +136,7 @@ func newWhole(n *model.Network, traffic model.Traffic) *Part {
 	}
 	if n.Single {
 		p.takeNode(n.Nodes[0])
+		p.waitsTellAll = n.Classless() && traffic.CanWait && !n.Nodes[0].Interrupts()
 	}
 	if open {
 		p.countGaps(p.Rate)

@@ -2,8 +2,8 @@ package metric
 
 import (
 	"math"
-	"slices"
 
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -38,13 +38,13 @@ func newTailIndexes(n *model.Network, traffic model.Traffic) tailIndexes {
 	// A service of length x sees about x^pace arrivals.
 	pace := min(gap, 1)
 	for i, node := range n.Nodes {
-		service, overload := none, OverloadOf(node, traffic.Nodes[i].Load)
-		for _, hold := range Holds(n, traffic, i) {
+		service, overload := none, holdup.OverloadOf(node, traffic.Nodes[i].Load)
+		for _, hold := range holdup.Holds(n, traffic, i) {
 			service = min(service, hold.Law.TailIndex())
 		}
 		t.service, t.length, t.area = min(t.service, service), min(t.length, service/pace), min(t.area, service)
-		if overload.Least > 0 && Unbounded(n, traffic, i) {
-			t.wait = min(t.wait, overload.most*(service-pace))
+		if overload.Least > 0 && holdup.Unbounded(n, traffic, i) {
+			t.wait = min(t.wait, overload.Most*(service-pace))
 			t.area = min(t.area, (overload.Least*(service-pace)+pace)/(1+pace))
 		}
 	}
@@ -59,7 +59,7 @@ func newTailIndexes(n *model.Network, traffic model.Traffic) tailIndexes {
 		t.wait = none
 	}
 	if t.departure = min(t.silence, max(t.service, math.Nextafter(2, 3))); textbook {
-		if t.departure = t.silence; node.Servers == 1 && OverloadOf(node, traffic.Nodes[0].Load).Least == 1 {
+		if t.departure = t.silence; node.Servers == 1 && holdup.OverloadOf(node, traffic.Nodes[0].Load).Least == 1 {
 			t.departure = min(t.departure, t.service)
 		}
 	}
@@ -89,30 +89,4 @@ func silenceTail(flows ...model.Flow) float64 {
 		return heaviest
 	}
 	return silence
-}
-
-// Unbounded reports whether nothing limits the backlog at a node.
-func Unbounded(n *model.Network, traffic model.Traffic, node int) bool {
-	return !n.Nodes[node].Bounded() && slices.ContainsFunc(traffic.Nodes[node].Flows, func(offer model.Offer) bool {
-		return n.Flows[offer.Flow].Population == 0 && offer.Capacity == model.Unlimited && offer.Drop == nil
-	})
-}
-
-// Overload is the number of servers that must be stuck for the rest to fall behind, or zero where a long service holds
-// nobody up. At a whole number of erlangs the rest are left at load 1 exactly, and the truth lies between two numbers.
-type Overload struct{ Least, most float64 }
-
-// OverloadOf takes a load of zero where it is not known.
-func OverloadOf(node model.Node, load float64) Overload {
-	places := float64(node.Servers)
-	switch {
-	case node.SharingLimit != 0:
-		places = float64(node.SharingLimit)
-	case node.Servers == model.Unlimited, node.Discipline == model.ProcessorSharing, node.Discipline == model.PreemptiveLIFO:
-		return Overload{}
-	}
-	if load == 0 {
-		return Overload{1, places}
-	}
-	return Overload{max(1, places-math.Floor(load*places*(1+1e-9))), max(1, places-math.Floor(load*places*(1-1e-9)))}
 }

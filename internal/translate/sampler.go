@@ -26,6 +26,8 @@ func Plan(m *pb.Sampler) (rare.Plan, error) {
 			Depths: long.GetDepths(), Rates: long.GetRates(), Boosts: long.GetBoosts(), Balance: long.GetBalance(), Index: long.GetIndex(),
 			Followed: long.GetFollowed(),
 		}, nil
+	case *pb.Sampler_Holdups:
+		return holdups(plan.Holdups), nil
 	case *pb.Sampler_Splitting:
 		splitting := rare.Splitting{Target: target(plan.Splitting.GetTarget())}
 		for _, threshold := range plan.Splitting.GetThresholds() {
@@ -54,6 +56,8 @@ func PlanMessage(plan rare.Plan, e rare.Event) *pb.Sampler {
 		m.Plan = &pb.Sampler_LongServices{LongServices: &pb.LongServices{
 			Depths: plan.Depths, Rates: plan.Rates, Boosts: plan.Boosts, Balance: plan.Balance, Index: plan.Index, Followed: plan.Followed,
 		}}
+	case rare.Holdups:
+		m.Plan = &pb.Sampler_Holdups{Holdups: holdupsMessage(plan)}
 	case rare.Tilting:
 		m.Plan = &pb.Sampler_Tilting{Tilting: tiltingMessage(plan)}
 	case rare.BigJump:
@@ -80,6 +84,28 @@ func crowd(m *pb.Crowd) (rare.Crowd, error) {
 		c.Ages = append(c.Ages, rare.Age{Until: age.GetUntil(), Lasting: age.GetLasting(), Chance: age.GetChance(), Gap: gap})
 	}
 	return c, nil
+}
+
+func holdups(m *pb.Holdups) rare.Holdups {
+	return rare.Holdups{Spread: m.GetSpread(), Gauge: target(m.GetGauge()), Bias: m.GetBias(), Laws: each(m.GetLaws(), func(l *pb.HeavyLaw) rare.HeavyLaw {
+		return rare.HeavyLaw{
+			Flow: int(l.GetFlow()), Node: int(l.GetNode()), BaseBeyond: l.GetBaseBeyond(), SumBeyond: l.GetSumBeyond(), Time: l.GetTime(), Arrivals: l.GetArrivals(),
+			Strata: each(l.GetStrata(), func(s *pb.Stratum) rare.Stratum {
+				return rare.Stratum{Depth: s.GetDepth(), Rate: s.GetRate(), Length: s.GetLength(), Harm: s.GetHarm()}
+			}),
+		}
+	})}
+}
+
+func holdupsMessage(h rare.Holdups) *pb.Holdups {
+	return &pb.Holdups{Spread: h.Spread, Gauge: targetMessage(h.Gauge), Bias: h.Bias, Laws: each(h.Laws, func(l rare.HeavyLaw) *pb.HeavyLaw {
+		return &pb.HeavyLaw{
+			Flow: uint32(l.Flow), Node: int32(l.Node), BaseBeyond: l.BaseBeyond, SumBeyond: l.SumBeyond, Time: l.Time, Arrivals: l.Arrivals,
+			Strata: each(l.Strata, func(s rare.Stratum) *pb.Stratum {
+				return &pb.Stratum{Depth: s.Depth, Rate: s.Rate, Length: s.Length, Harm: s.Harm}
+			}),
+		}
+	})}
 }
 
 func tilting(m *pb.Tilting) (rare.Tilting, error) {

@@ -56,10 +56,10 @@ func NewBigJump(q model.Queue) (BigJump, error) {
 
 func (s *subject) planJumps() (BigJump, error) {
 	q := s.aim()
-	t, heavy := tailOf(q.Service)
+	t, _ := tailOf(q.Service)
 	erlangs := q.Service.Mean() / q.Arrival.Mean()
 	switch {
-	case !heavy || t.deepest <= 2*shallowest:
+	case !HeavyTailed(q.Service):
 		return BigJump{}, errors.New("the service times have no heavy tail")
 	case s.Kind != Loss && s.Kind != Full && q.Service.TailIndex() <= 1.55:
 		return BigJump{}, errors.New("the tail is so heavy that no finite cost gives a finite variance")

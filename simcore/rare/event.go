@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/tailsim/tailsim/simcore/internal/event"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
@@ -20,15 +21,17 @@ const (
 	Full
 	// Wait sums the waits.
 	Wait
-	// WaitAbove and SojournAbove count the delays that exceed a time. Only a Splitting takes the latter.
+	// WaitAbove and SojournAbove count the delays that exceed a time. Only a Splitting and Holdups take the latter.
 	WaitAbove
 	SojournAbove
+	// Sojourn sums the sojourns. Only Holdups take it.
+	Sojourn
 )
 
 // Event is what a plan weighs. The zero value is the loss.
 type Event struct {
 	Kind Kind
-	// Class is 0 for the whole, and otherwise counts from 1. A Splitting goes by its Target instead.
+	// Class is 0 for the whole, and otherwise counts the classes, flows and nodes from 1. A Splitting goes by its Target instead.
 	Class int
 	// Time is that which delays must exceed.
 	Time float64
@@ -48,8 +51,13 @@ const (
 
 func (e Event) ofDelays() bool { return e.Kind >= Wait }
 
+func (e Event) ofSojourns() bool { return e.Kind >= SojournAbove }
+
+// IsMean reports whether it sums delays, where the others count.
+func (e Event) IsMean() bool { return e.Kind == Wait || e.Kind == Sojourn }
+
 func (e Event) check() error {
-	if e.Kind < Loss || e.Kind > SojournAbove || e.Class < 0 || !(e.Time >= 0 && e.Time <= math.MaxFloat64) || e.Binned && (e.Time == 0 || e.Kind < WaitAbove) {
+	if e.Kind < Loss || e.Kind > Sojourn || e.Class < 0 || !(e.Time >= 0 && e.Time <= math.MaxFloat64) || e.Binned && (e.Time == 0 || !e.ofDelays() || e.IsMean()) {
 		return errors.New("its event is out of range")
 	}
 	return nil
@@ -65,7 +73,7 @@ func (e Event) open(t *tally.Tally) {
 // weighDelay bins a delay with the given weight, and returns what it adds to the Sum. Within the slack, it ties with the time.
 func (e Event) weighDelay(delay, weight, slack float64, t *tally.Tally) float64 {
 	switch {
-	case e.Kind == Wait:
+	case e.IsMean():
 		return float64(weight * delay)
 	case delay > e.Time+slack:
 		return weight
@@ -73,6 +81,31 @@ func (e Event) weighDelay(delay, weight, slack float64, t *tally.Tally) float64 
 		t.Weighted[FirstBin+min(int(delay/e.Time*Bins), Bins-1)] += weight
 	}
 	return 0
+}
+
+// base returns what a step of the event kernel adds to the Base.
+func (e Event) base(progress event.Progress) float64 {
+	switch {
+	case e.ofDelays():
+		return float64(len(progress.Delays))
+	case e.Kind == Full:
+		return progress.Elapsed
+	}
+	return float64(progress.Offered)
+}
+
+// weighStep returns what it adds to the Sum.
+func (e Event) weighStep(progress event.Progress, weight, slack float64, t *tally.Tally) (sum float64) {
+	switch {
+	case e.Kind == Loss && progress.Lost > 0, e.Kind == Overflow && progress.Overflowed > 0:
+		return weight
+	case e.Kind == Full:
+		return float64(weight * progress.FullTime)
+	}
+	for _, delay := range progress.Delays {
+		sum += e.weighDelay(delay, weight, slack, t)
+	}
+	return sum
 }
 
 // addTrial records all that one trial added to the Sum.

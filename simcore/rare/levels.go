@@ -3,6 +3,7 @@ package rare
 import (
 	"math"
 
+	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
 
@@ -14,6 +15,15 @@ const (
 	// trustedVisits at or above a level make its probability good enough to place a threshold there.
 	trustedVisits = 300
 )
+
+// visit counts a step from a level.
+func visit(t *tally.Tally, level int) {
+	bin := stats.CountBin(level)
+	for len(t.OccupancyArrivals) <= bin {
+		t.OccupancyArrivals = append(t.OccupancyArrivals, 0)
+	}
+	t.OccupancyArrivals[bin]++
+}
 
 // Refined places thresholds from the visits that a pilot run of s counted, in Tally.OccupancyArrivals. It also returns the
 // highest number present that the pilot visited often enough. Until that is the capacity, a further pilot reaches higher,

@@ -90,10 +90,10 @@ func (s *subject) stuckness() (k stuckness, balance bool) {
 }
 
 func (s *subject) planLongServices() (LongServices, error) {
-	t, heavy := tailOf(s.Service)
+	t, _ := tailOf(s.Service)
 	load, index := s.Service.Mean()/s.Arrival.Mean()/float64(s.Servers), s.Service.TailIndex()
 	switch {
-	case !heavy || t.deepest <= 2*shallowest || index < 1.02:
+	case !HeavyTailed(s.Service) || index < 1.02:
 		return LongServices{}, errors.New("the service times have no heavy tail with a mean that a float64 can sum")
 	case s.admitted != nil || !s.CanWait() || !(load > 0 && load < 1):
 		return LongServices{}, errors.New("it takes a waiting room, a load below 1 and no drop")

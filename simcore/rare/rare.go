@@ -14,7 +14,7 @@ import (
 	"github.com/tailsim/tailsim/simcore/tally"
 )
 
-// Plan is a Tilting, a BigJump, a Mixture of the two, a Crowd, a LongServices or a Splitting.
+// Plan is a Tilting, a BigJump, a Mixture of the two, a Crowd, a LongServices, Holdups or a Splitting.
 type Plan interface {
 	// LogScale is the natural logarithm of the unit in which losses are weighed. It keeps their
 	// squares in range however small the loss probability is.
@@ -45,8 +45,8 @@ func Run(ctx context.Context, job simcore.Job, plan Plan, effortLimit uint64) (s
 	return RunFor(ctx, job, Event{}, plan, effortLimit)
 }
 
-// RunFor is Run for any event, with a plan from Importance or Splittings. The estimate is in Tally.Weighted. WeightedLosses has the size
-// of each trial's part in it, and a Tilting gives Controls too.
+// RunFor is Run for any event, with a plan from Importance, NewHoldups or Splittings. The estimate is in Tally.Weighted. WeightedLosses has the size
+// of each trial's part in it, and a Tilting and Holdups give Controls too.
 func RunFor(ctx context.Context, job simcore.Job, e Event, plan Plan, effortLimit uint64) (simcore.Result, error) {
 	if err := job.Validate(); err != nil {
 		return simcore.Result{}, err

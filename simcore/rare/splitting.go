@@ -10,7 +10,6 @@ import (
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
-	"github.com/tailsim/tailsim/stats"
 )
 
 const (
@@ -91,7 +90,7 @@ func (s Splitting) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	start := event.Start{Backlog: job.Backlog, Stays: job.Stays}
 	if e.ofDelays() {
-		start.Promise = &event.Promise{Part: target.Part, Sojourn: e.Kind == SojournAbove, Paces: target.Paces, Look: (e.Time - target.Calm) / looks}
+		start.Promise = &event.Promise{Part: target.Part, Sojourn: e.ofSojourns(), Paces: target.Paces, Look: (e.Time - target.Calm) / looks}
 		if len(target.Paces) != len(n.Nodes) || !(e.Time > target.Calm) {
 			return nil, errors.New("its target is for another event")
 		}
@@ -153,30 +152,6 @@ func (r *restart) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	}
 }
 
-func (r *restart) base(progress event.Progress) float64 {
-	switch {
-	case r.ofDelays():
-		return float64(len(progress.Delays))
-	case r.Kind == Full:
-		return progress.Elapsed
-	}
-	return float64(progress.Offered)
-}
-
-// count returns what a step adds to the Sum.
-func (r *restart) count(progress event.Progress, weight float64) (sum float64) {
-	switch {
-	case r.Kind == Loss && progress.Lost > 0 && r.Target.Cause.covers(progress.Cause), r.Kind == Overflow && progress.Overflowed > 0:
-		return weight
-	case r.Kind == Full:
-		return float64(weight * progress.FullTime)
-	}
-	for _, delay := range progress.Delays {
-		sum += r.weighDelay(delay, weight, r.run.Tie(), r.tally)
-	}
-	return sum
-}
-
 func (r *restart) advance() event.Progress {
 	progress, err := r.run.Step(r.Target.Part, r.Kind == Full)
 	if err != nil {
@@ -199,14 +174,10 @@ func (r *restart) region(near int) int {
 
 // step takes a run through one arrival, and all the clones that this makes to their ends.
 func (r *restart) step(from int) (to int, progress event.Progress) {
-	bin := stats.CountBin(r.level)
-	for len(r.tally.OccupancyArrivals) <= bin {
-		r.tally.OccupancyArrivals = append(r.tally.OccupancyArrivals, 0)
+	visit(r.tally, r.level)
+	if progress = r.advance(); r.Kind != Loss || r.Target.Cause.covers(progress.Cause) {
+		r.lost += r.weighStep(progress, r.weights[from], r.run.Tie(), r.tally)
 	}
-	r.tally.OccupancyArrivals[bin]++
-
-	progress = r.advance()
-	r.lost += r.count(progress, r.weights[from])
 	to = r.region(from)
 	r.climb(from, to)
 	return to, progress

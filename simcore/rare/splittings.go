@@ -12,7 +12,7 @@ import (
 // delayLevels are few enough for each to keep a bin of its own.
 const delayLevels = 256
 
-// Splittings is SplitByCause for any event but the sum of the waits. Only a loss has more than one cause.
+// Splittings is SplitByCause for any event but a mean. Only a loss has more than one cause.
 func Splittings(n *model.Network, part int, e Event) ([]Splitting, error) {
 	if e.Kind == Loss {
 		return SplitByCause(n, part)
@@ -80,7 +80,7 @@ func splitDelays(n *model.Network, part int, e Event) ([]Splitting, error) {
 			}
 		}
 	}
-	if e.Kind == Wait || e.Time <= target.Calm {
+	if e.IsMean() || e.Time <= target.Calm {
 		return nil, errors.New("it needs a delay to climb towards")
 	}
 	return []Splitting{{Target: target}}, nil

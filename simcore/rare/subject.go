@@ -49,7 +49,7 @@ func newSubject(n *model.Network, e Event) (s subject, err error) {
 	service, supported := n.Treatment(0, 0).Service, orderFeatures
 	_, memoryless := service.(dist.Exponential)
 	switch {
-	case e.Kind == SojournAbove:
+	case e.ofSojourns():
 		return s, errors.New("it weighs waits, from which sojourns follow only if the gaps or the services have a density")
 	case e.Kind == WaitAbove:
 		supported = feature.Set{feature.OverflowLevel}
@@ -120,7 +120,7 @@ func (s *subject) findLevel() error {
 		s.level = cmp.Or(s.OverflowLevel, model.Unlimited)
 	case Full:
 		s.level--
-	case Wait, WaitAbove, SojournAbove:
+	case Wait, WaitAbove, SojournAbove, Sojourn:
 		if !s.CanWait() {
 			return errors.New("nobody waits")
 		}

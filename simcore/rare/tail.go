@@ -17,6 +17,12 @@ type tail struct {
 	deepest float64
 }
 
+// HeavyTailed reports whether a law is one whose long values LongServices and Holdups weigh.
+func HeavyTailed(law dist.Distribution) bool {
+	t, heavy := tailOf(law)
+	return heavy && t.deepest > 2*shallowest
+}
+
 // tailOf reports false for a law that is not heavy-tailed.
 func tailOf(law dist.Distribution) (tail, bool) {
 	switch d := law.(type) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
@@ -71,7 +72,7 @@ func (h *Hazards) knownInputs() (all []known) {
 		if f.Population > 0 && (steadyGaps || manySources) && steadyTimes && f.BatchSizes == nil && !f.BlockSource && f.WorkloadBands == nil {
 			// Little's law, over those present and those who are idle.
 			add("the population", func(t *tally.Tally) float64 {
-				return max(metric.Present(t), t.Area) + float64(t.Arrivals)*meanGap(f)
+				return max(metric.Present(t), t.Area) + float64(t.Arrivals)*holdup.MeanGap(f)
 			}, nil, float64(f.Population))
 		}
 		work := 0.0

@@ -93,7 +93,7 @@ func (d *Diagnostics) Growths(r estimate.Reading) []float64 {
 }
 
 func (d *Diagnostics) weighsRareValues(r estimate.Reading) bool {
-	return d.Thorough && (r.Rare == nil || !r.Rare.Main().WeighsEveryService()) && r.TailIndex >= metric.SlowTailIndex && (r.Episodes >= estimate.EpisodesToTrust || r.Unseen)
+	return d.Thorough && r.TailIndex >= metric.SlowTailIndex && (r.Episodes >= estimate.EpisodesToTrust || r.Unseen)
 }
 
 // Contradicted reports whether the plain runs, which go on anyway, saw more than a rare-event estimate allows. A sampler that misses

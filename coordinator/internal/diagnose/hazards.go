@@ -1,11 +1,13 @@
 package diagnose
 
 import (
-	"math"
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailsim/tailsim/internal/feature"
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -38,12 +40,10 @@ type Hazards struct {
 // NewHazards takes a valid model with its parts. The result is safe for concurrent use.
 func NewHazards(n *model.Network, parts []*metric.Part) *Hazards {
 	h := &Hazards{model: n, traffic: n.Traffic(), parts: parts, unbounded: make([]bool, len(parts))}
-	for flow, it := range n.Itineraries() {
-		h.rates = append(h.rates, h.roughRate(flow, it))
-		h.rate += h.rates[flow]
-	}
+	h.rates = holdup.RoughRates(n, h.traffic)
+	h.rate = floats.Sum(h.rates)
 	for node := range n.Nodes {
-		if unbounded := metric.Unbounded(n, h.traffic, node); n.Single {
+		if unbounded := holdup.Unbounded(n, h.traffic, node); n.Single {
 			h.unbounded[0] = unbounded
 		} else {
 			h.unbounded[1+len(n.Flows)+node] = unbounded
@@ -58,38 +58,6 @@ func NewHazards(n *model.Network, parts []*metric.Part) *Hazards {
 	h.rareValues, h.phases = sync.OnceValue(h.findRareValues), sync.OnceValue(h.findPhases)
 	h.stateNames = sync.OnceValue(func() []string { return simcore.StateNames(n) })
 	return h
-}
-
-// roughRate takes a closed flow to meet no queue, up to what its slowest node can carry.
-func (h *Hazards) roughRate(flow int, it model.Itinerary) float64 {
-	f := h.model.Flows[flow]
-	batch, cycle := f.Source().MeanBatch(), meanGap(f)
-	if math.IsInf(cycle, 1) {
-		// The arrivals during a long service are then about those of a long gap.
-		cycle = f.Arrival.Quantile(0.9)
-	}
-	if f.Population == 0 {
-		return batch / cycle
-	}
-	most := math.Inf(1)
-	for hop, visits := range it.Visits() {
-		node := it.Hops[hop].Node
-		demand := visits * h.model.Treatment(flow, node).Service.Mean()
-		if cycle += demand + visits*h.model.Nodes[node].LinkDelay; !h.traffic.Flows[flow].CanLose {
-			most = min(most, float64(h.model.Nodes[node].Servers)/demand)
-		}
-	}
-	return min(float64(f.Population)*batch/cycle, most)
-}
-
-func meanGap(f model.Flow) float64 {
-	switch {
-	case f.Markovian != nil:
-		return 1 / f.Markovian.Rate()
-	case f.Arrival != nil:
-		return f.Arrival.Mean()
-	}
-	return 0
 }
 
 // StandsIn reports whether the warm-up shortens some population's long silences.

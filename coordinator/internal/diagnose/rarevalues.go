@@ -7,10 +7,12 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/internal/root"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
+	"github.com/tailsim/tailsim/simcore/rare"
 )
 
 const (
@@ -33,6 +35,8 @@ type rareValues struct {
 	customers, busy float64
 	// lasts means that a value is a time that runs on, so that an empty start lacks the long ones.
 	lasts bool
+	// unweighed is what a sampler of long services leaves of it, or nil if that is harmless.
+	unweighed *rareValues
 }
 
 type component struct {
@@ -68,7 +72,7 @@ func (h *Hazards) findRareValues() [][]*rareValues {
 		times[0].busy = min(load, 1)
 	}
 	for node := range n.Nodes {
-		for _, hold := range metric.Holds(n, h.traffic, node) {
+		for _, hold := range holdup.Holds(n, h.traffic, node) {
 			c := h.component(node, hold)
 			if times[0].add(c); !n.Single {
 				times[1+len(n.Flows)+node].add(c)
@@ -92,8 +96,19 @@ func (h *Hazards) findRareValues() [][]*rareValues {
 			byPart[i] = append(slices.Clone(shared), times[i])
 		}
 	}
+	for _, v := range slices.Concat(shared, times[1:]) {
+		v.findUnweighed()
+	}
 	h.times = times
 	return byPart
+}
+
+func (v *rareValues) findUnweighed() {
+	rest := *v
+	rest.components = slices.DeleteFunc(slices.Clone(v.components), func(c component) bool { return rare.HeavyTailed(c.law) })
+	if !rest.harmless() {
+		v.unweighed = &rest
+	}
 }
 
 // costs are the sizes that buckets count. One large size can empty a bucket, however quickly it is served.
@@ -110,7 +125,7 @@ func (h *Hazards) costs() *rareValues {
 	return v
 }
 
-func (h *Hazards) component(node int, hold metric.Hold) component {
+func (h *Hazards) component(node int, hold holdup.Hold) component {
 	at, traffic := h.model.Nodes[node], h.traffic.Nodes[node]
 	c, rate, room := component{law: hold.Law}, 0.0, 0.0
 	for _, offer := range traffic.Flows {
@@ -130,7 +145,7 @@ func (h *Hazards) component(node int, hold metric.Hold) component {
 	if tokens := at.TokenBucket; tokens != nil && hold.Flow < 0 && reflect.DeepEqual(hold.Law, tokens.Gap) {
 		c.grace = float64(tokens.Depth) / rate
 	}
-	if room = min(room, float64(at.Capacity)); metric.OverloadOf(at, traffic.Load).Least == 1 && traffic.CanWait {
+	if room = min(room, float64(at.Capacity)); holdup.OverloadOf(at, traffic.Load).Least == 1 && traffic.CanWait {
 		if c.piles = room / rate; room == model.Unlimited {
 			c.piles = math.Inf(1)
 		}
@@ -264,13 +279,18 @@ func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) flo
 	if r.Quantile != nil {
 		value = 1 - r.Quantile.Probability
 	}
+	trials := r.Rare != nil && !estimate.WeighsEveryService(r.Rare.Main().Plan)
+	if r.Rare != nil && !trials {
+		// Its ordinary run meets other values as a plain one would.
+		if key.values, key.arrivals = v.unweighed, float64(r.Rare.Main().Total.Arrivals); key.values == nil {
+			return 0
+		}
+	}
 	switch {
-	case r.Rare != nil && r.Rare.Main().WeighsEveryService():
-		return 0
-	case r.Rare != nil && r.Rare.Main().DrawsEveryService():
+	case trials && r.Rare.Main().DrawsEveryService():
 		// Only the ordinary run's count of busy periods is short.
 		key.arrivals, scale = float64(r.Rare.Main().Total.Arrivals), scale*value*estimate.Sensitivity(r.Rare.Main().Plan, r.Part)
-	case r.Rare != nil:
+	case trials:
 		// Its trials find the losses of ordinary values, but not of one that fills the queue alone.
 		filling *= r.Part.Room / r.Part.EpisodeSize
 		key.arrivals, key.from, chance = float64(r.Rare.Main().Total.Arrivals), filling, value
@@ -290,7 +310,7 @@ func (d *Diagnostics) missed(r estimate.Reading, v *rareValues, ask missing) flo
 	lacking := e.sum()
 	if e.passing > 0 && chance < 1 {
 		// Where one value alone piles nothing up, the long ones that were sampled bound its harm: they did no more than the whole chance.
-		if sampled := d.excess(excessKey{values: v, from: 2 * filling}).passing - e.passing; sampled > 0 {
+		if sampled := d.excess(excessKey{values: key.values, from: 2 * filling}).passing - e.passing; sampled > 0 {
 			lacking = e.piling + e.passing*min(chance/(scale*sampled), 1)
 		}
 	}

@@ -78,16 +78,15 @@ func (e *Evidence) readRare(loss *metric.Metric) Reading {
 		}
 		return loss
 	}}
-	r, blur := e.readSharpened(&m, sample, l.Main().controls, nil), 0.0
+	r := e.readSharpened(&m, sample, l.Main().controls, nil)
 	if tail := l.Main().tail; tail != nil && m.Quantile != nil {
 		r, m.PerEvent = tail.quantile(&m, r, sample.Estimate(), e.Confidence), max(1, l.Main().Quantile(&m)/m.Part.MeanService())
-	} else if tail != nil {
-		blur = tail.blur() * r.Estimate
 	}
-	measured := r.Interval
+	measured, blur, unseen := r.Interval, l.Main().blur(&m)*r.Estimate, l.Main().unseen(&m)*r.Estimate
+	r.HalfWidth += unseen / 2
 	r.Metric, r.Rare, r.Interval = &m, l, func(method Method, level float64) stats.Interval {
 		i := measured(method, level)
-		return stats.Interval{Lower: i.Lower - blur, Upper: i.Upper + blur + l.Bound}
+		return stats.Interval{Lower: i.Lower - blur, Upper: i.Upper + blur + unseen + l.Bound}
 	}
 	return r
 }

@@ -51,8 +51,9 @@ func (e *Evidence) Weigh(m *metric.Metric, plan rare.Plan, event rare.Event, ser
 		return whole.Column(blocks, metric.Entry(func(t *tally.Tally) []float64 { return t.Weighted }, i))
 	}
 	sums, bases, offered := weighted(rare.Sum), weighted(rare.Base), part.Column(blocks, metric.Arrivals)
-	switch _, long := plan.(rare.LongServices); {
-	case event.Kind == rare.Loss && !long:
+	switch _, held := plan.(rare.Holdups); {
+	case held:
+	case event.Kind == rare.Loss && !WeighsEveryService(plan):
 		// Blocks of format 1 have only these.
 		sums, bases = whole.Column(blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.Sum }), offered
 	case event.Kind == rare.Full && split && e.Whole().RateKnown():
@@ -119,9 +120,34 @@ func (w *Weighing) Degenerate() bool {
 }
 
 // WeighsEveryService reports whether the rare services count in the ordinary run's part of the estimate too.
-func (w *Weighing) WeighsEveryService() bool {
-	_, long := w.Plan.(rare.LongServices)
-	return long
+func WeighsEveryService(plan rare.Plan) bool {
+	switch plan.(type) {
+	case rare.LongServices, rare.Holdups:
+		return true
+	}
+	return false
+}
+
+// blur is the share of itself by which the estimate may be off either way, however long the run.
+func (w *Weighing) blur(m *metric.Metric) (share float64) {
+	if w.tail != nil && m.Quantile == nil {
+		share = w.tail.blur()
+	}
+	holdups, _ := w.Plan.(rare.Holdups)
+	return share + holdups.Bias
+}
+
+// unseen is the share of itself that the estimate may lack from surges that its run is too short for.
+func (w *Weighing) unseen(m *metric.Metric) float64 {
+	holdups, ok := w.Plan.(rare.Holdups)
+	if !ok || w.Event.IsMean() {
+		return 0
+	}
+	counted := w.Total.Weighted[rare.Base]
+	if w.Event.Kind == rare.Full {
+		counted *= m.Part.Rate
+	}
+	return holdups.Unseen(w.Total.OccupancyArrivals) / counted / w.sample.Estimate()
 }
 
 // DrawsEveryService reports whether trials span whole busy periods or service times, so that no service escapes the sampler.
@@ -158,7 +184,7 @@ func SamplerName(plan rare.Plan) string {
 	switch plan.(type) {
 	case rare.Crowd:
 		return "tilting of a crowd"
-	case rare.LongServices:
+	case rare.LongServices, rare.Holdups:
 		return "long services"
 	case rare.Tilting:
 		return "exponential tilting"
@@ -182,6 +208,8 @@ func SamplerTail(m *metric.Metric, plan rare.Plan) float64 {
 		return m.Part.ServiceTail()
 	case rare.LongServices:
 		return cmp.Or(plan.Index, math.Inf(1))
+	case rare.Holdups:
+		return math.Inf(1)
 	}
 	return m.TailIndex
 }

@@ -15,7 +15,6 @@ import (
 	pb "github.com/tailsim/tailsim/proto/tailsim/v1"
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/model"
-	"github.com/tailsim/tailsim/simcore/rare"
 )
 
 // Assessment is what a point's rounds have shown.
@@ -121,7 +120,7 @@ func (a *Assessment) Gain(m *metric.Metric, cost, logValue float64) (gain float6
 	if plain := a.ReadPlain(m); plain.Episodes >= estimate.EpisodesToTrust && plain.StandardError > 0 {
 		return float64(a.Arrivals) / plain.Episodes / max(plain.Gain, 1) / cost, true
 	}
-	if m.Event.Kind == rare.Wait {
+	if m.Event.IsMean() {
 		logValue -= math.Log(m.PerEvent)
 	}
 	return min(max(math.Exp(-logValue-math.Log(cost)), float64(a.Arrivals)/estimate.EpisodesToTrust/cost), math.MaxFloat64), false

@@ -21,10 +21,46 @@ func (p *Point) importance(e rare.Event) ([]rare.Plan, error) {
 	return find.(func() ([]rare.Plan, error))()
 }
 
+// candidate is a plan with the event that it weighs.
+type candidate struct {
+	plan  rare.Plan
+	event rare.Event
+}
+
+// importanceFor puts hold-ups first where the samplers of a single queue have no answer to a heavy tail.
+func (p *Point) importanceFor(m *metric.Metric, time float64) (candidates []candidate, err error) {
+	// The share of the precision that their bias may take.
+	const tolerable = 0.05
+	own, tilted := p.events(m, time)
+	plans, err := p.importance(tilted)
+	for _, plan := range plans {
+		candidates = append(candidates, candidate{plan, tilted})
+	}
+	if slices.ContainsFunc(candidates, func(c candidate) bool { return c.tail(m) >= metric.SlowTailIndex }) {
+		return candidates, nil
+	}
+	own.Class = tilted.Class
+	find, _ := p.holdups.LoadOrStore(own, sync.OnceValues(func() (rare.Holdups, error) { return rare.NewHoldups(p.Model, own, tolerable*p.Precision) }))
+	if holdups, err := find.(func() (rare.Holdups, error))(); err == nil {
+		return append([]candidate{{holdups, own}}, candidates...), nil
+	}
+	return candidates, err
+}
+
+// tail is the order from which a metric has infinite moments under the plan, or zero if the plan may miss a part of it.
+func (c candidate) tail(m *metric.Metric) float64 {
+	if estimate.SeveralMustStick(c.plan, math.Inf(-1)) {
+		return 0
+	}
+	return estimate.SamplerTail(m, c.plan)
+}
+
+func (c candidate) jumps() bool { return jumps(c.plan) }
+
 // weighedFor returns the metric whose samplers would serve for one, or nil.
 func (p *Point) weighedFor(m *metric.Metric) *metric.Metric {
 	switch {
-	case m.Follows != nil && m.Part.Index == 0:
+	case m.Follows != nil:
 		return p.Metric(model.MeanWait)
 	case m.Event != nil:
 		return p.Metric(m.Name)
@@ -55,9 +91,9 @@ func (p *Point) waitsHaveAtoms() bool {
 }
 
 // candidates lists, for each cause of a metric's event, the samplers that the study allows, likeliest first.
-// Importance sampling applies only to queues with one cause.
+// An importance sampler weighs all causes together.
 func (p *Point) candidates(m *metric.Metric, time float64) (byCause [][]*pb.Sampler, err error) {
-	split, tilted := p.events(m, time)
+	split, _ := p.events(m, time)
 	first := func(plan rare.Plan, e rare.Event) *pb.Sampler {
 		sampler := translate.PlanMessage(plan, e)
 		sampler.EffortPerArrival = 1
@@ -65,10 +101,10 @@ func (p *Point) candidates(m *metric.Metric, time float64) (byCause [][]*pb.Samp
 	}
 	var importance []*pb.Sampler
 	if p.method != pb.Method_METHOD_SPLITTING {
-		var plans []rare.Plan
-		plans, err = p.importance(tilted)
-		for _, plan := range plans {
-			importance = append(importance, first(plan, tilted))
+		var candidates []candidate
+		candidates, err = p.importanceFor(m, time)
+		for _, c := range candidates {
+			importance = append(importance, first(c.plan, c.event))
 		}
 	}
 	var splittings []rare.Splitting
@@ -76,11 +112,11 @@ func (p *Point) candidates(m *metric.Metric, time float64) (byCause [][]*pb.Samp
 		// The whole's index less one is rare.Total.
 		splittings, err = rare.Splittings(p.Model, m.Part.Index-1, split)
 	}
-	for _, splitting := range splittings {
-		byCause = append(byCause, append(slices.Clone(importance), first(splitting, split)))
-	}
-	if byCause == nil && importance != nil {
+	if len(splittings) != 1 && importance != nil {
 		return [][]*pb.Sampler{importance}, nil
+	}
+	for _, splitting := range splittings {
+		byCause = append(byCause, append(importance, first(splitting, split)))
 	}
 	return byCause, err
 }
@@ -144,16 +180,13 @@ func (p *Point) needsJumps(m *metric.Metric) bool {
 	if m = p.weighedFor(m); m == nil || m.Infinite() || m.TailIndex >= metric.SlowTailIndex && (!m.IsLoss() || m.TailIndex > erraticLoss) {
 		return false
 	}
-	_, tilted := p.events(m, p.someLongDelay())
-	plans, _ := p.importance(tilted)
-	return slices.ContainsFunc(plans, func(plan rare.Plan) bool {
-		return jumps(plan) && !estimate.SeveralMustStick(plan, math.Inf(-1)) && estimate.SamplerTail(m, plan) > max(m.TailIndex, 2)
-	})
+	candidates, _ := p.importanceFor(m, p.someLongDelay())
+	return slices.ContainsFunc(candidates, func(c candidate) bool { return c.jumps() && c.tail(m) > max(m.TailIndex, 2) })
 }
 
 func jumps(plan rare.Plan) bool {
 	switch plan.(type) {
-	case rare.BigJump, rare.Mixture, rare.LongServices:
+	case rare.BigJump, rare.Mixture, rare.LongServices, rare.Holdups:
 		return true
 	}
 	return false

@@ -67,7 +67,6 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	plan, _ := translate.Plan(bestTrial(main).GetSampler())
 	_, tilted := plan.(rare.Tilting)
 	_, crowded := plan.(rare.Crowd)
-	_, long := plan.(rare.LongServices)
 	importance, _ := p.importance(translate.Event(bestTrial(main).GetSampler()))
 	rarity := "losses are rare"
 	if !loss.IsLoss() {
@@ -78,7 +77,7 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	switch gain, measured := a.Gain(loss, cost, logLoss); {
 	case p.forced():
 		return "the study asks for it", true
-	case countable && !long && slices.ContainsFunc(importance, func(plan rare.Plan) bool { return estimate.SeveralMustStick(plan, logLoss) }):
+	case countable && !estimate.WeighsEveryService(plan) && slices.ContainsFunc(importance, func(plan rare.Plan) bool { return estimate.SeveralMustStick(plan, logLoss) }):
 		return "several servers must be stuck at once, which rare-event methods sample poorly", false
 	case jumps(plan) && p.needsJumps(loss):
 		return "under this heavy-tailed service plain runs are too erratic for an interval", true

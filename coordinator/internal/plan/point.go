@@ -26,8 +26,8 @@ type Point struct {
 	// Decided, if not nil, lets a target stop sooner, once a reading has told what a search needs to know.
 	Decided func(*Assessment, estimate.Reading) bool
 
-	// plans keeps the answers of importance.
-	plans sync.Map
+	// These keep the importance samplers of each event.
+	plans, holdups sync.Map
 }
 
 // Place says which of a study's points one is.

@@ -100,12 +100,11 @@ func (a *Assessment) wantsSamplers(m *metric.Metric, n need) bool {
 	share := n.Estimate
 	if m.Quantile != nil {
 		share = 1 - m.Quantile.Probability
-	} else if m.Event.Kind == rare.Wait {
+	} else if m.Event.IsMean() {
 		share = a.ReadPlain(a.Metric(model.WaitProbability.Of(m.Part.Name))).Estimate
 	}
-	_, tilted := p.events(m, p.someLongDelay())
-	plans, _ := p.importance(tilted)
-	return share < rareDelay || slices.ContainsFunc(plans, jumps)
+	candidates, _ := p.importanceFor(m, p.someLongDelay())
+	return share < rareDelay || slices.ContainsFunc(candidates, candidate.jumps)
 }
 
 func (a *Assessment) addRareTargets(m *metric.Metric) {
@@ -191,7 +190,7 @@ func (a *Assessment) afterTrial(index int) {
 	// A cause that could not be reached keeps its bound, provided that some other is measured.
 	target.Bounded = len(causes) > 1 && !w.Hit() && w.Total.Abandoned == 0
 	// Once the long services have been weighed, no other sampler is as sure to meet them all.
-	if w.Underflows() || trial.GetSampler().GetSplitting() != nil || w.WeighsEveryService() && w.Episodes() >= estimate.EpisodesToTrust {
+	if w.Underflows() || trial.GetSampler().GetSplitting() != nil || estimate.WeighsEveryService(w.Plan) && w.Episodes() >= estimate.EpisodesToTrust {
 		return
 	}
 	byCause, _ := a.Point.candidates(loss, w.Event.Time)

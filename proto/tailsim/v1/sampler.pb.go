@@ -37,6 +37,8 @@ const (
 	EventKind_EVENT_KIND_WAIT_ABOVE EventKind = 4
 	// Sojourns above a time.
 	EventKind_EVENT_KIND_SOJOURN_ABOVE EventKind = 5
+	// The sum of the sojourns.
+	EventKind_EVENT_KIND_SOJOURN EventKind = 6
 )
 
 // Enum value maps for EventKind.
@@ -48,6 +50,7 @@ var (
 		3: "EVENT_KIND_WAIT",
 		4: "EVENT_KIND_WAIT_ABOVE",
 		5: "EVENT_KIND_SOJOURN_ABOVE",
+		6: "EVENT_KIND_SOJOURN",
 	}
 	EventKind_value = map[string]int32{
 		"EVENT_KIND_UNSPECIFIED":   0,
@@ -56,6 +59,7 @@ var (
 		"EVENT_KIND_WAIT":          3,
 		"EVENT_KIND_WAIT_ABOVE":    4,
 		"EVENT_KIND_SOJOURN_ABOVE": 5,
+		"EVENT_KIND_SOJOURN":       6,
 	}
 )
 
@@ -152,6 +156,7 @@ type Sampler struct {
 	//	*Sampler_Mixture
 	//	*Sampler_Crowd
 	//	*Sampler_LongServices
+	//	*Sampler_Holdups
 	Plan isSampler_Plan `protobuf_oneof:"plan"`
 	// What it weighs. Default: the losses.
 	Event *WeighedEvent `protobuf:"bytes,9,opt,name=event,proto3" json:"event,omitempty"`
@@ -254,6 +259,15 @@ func (x *Sampler) GetLongServices() *LongServices {
 	return nil
 }
 
+func (x *Sampler) GetHoldups() *Holdups {
+	if x != nil {
+		if x, ok := x.Plan.(*Sampler_Holdups); ok {
+			return x.Holdups
+		}
+	}
+	return nil
+}
+
 func (x *Sampler) GetEvent() *WeighedEvent {
 	if x != nil {
 		return x.Event
@@ -309,6 +323,11 @@ type Sampler_LongServices struct {
 	LongServices *LongServices `protobuf:"bytes,8,opt,name=long_services,json=longServices,proto3,oneof"`
 }
 
+type Sampler_Holdups struct {
+	// The same with classes or in a network.
+	Holdups *Holdups `protobuf:"bytes,10,opt,name=holdups,proto3,oneof"`
+}
+
 func (*Sampler_Tilting) isSampler_Plan() {}
 
 func (*Sampler_BigJump) isSampler_Plan() {}
@@ -321,12 +340,14 @@ func (*Sampler_Crowd) isSampler_Plan() {}
 
 func (*Sampler_LongServices) isSampler_Plan() {}
 
+func (*Sampler_Holdups) isSampler_Plan() {}
+
 // What a sampler weighs. A tally's weighted sums are the base of its share, its own sum, and then any bins.
 type WeighedEvent struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What trials count.
 	Kind EventKind `protobuf:"varint,1,opt,name=kind,proto3,enum=tailsim.v1.EventKind" json:"kind,omitempty"`
-	// The class, counted from 1, or 0 for the whole. A splitting goes by its target instead.
+	// The class, flow or node, counted from 1, or 0 for the whole. A splitting goes by its target instead.
 	Class uint32 `protobuf:"varint,2,opt,name=class,proto3" json:"class,omitempty"`
 	// The time that delays must exceed, in time units.
 	Time float64 `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
@@ -622,6 +643,252 @@ func (x *LongServices) GetFollowed() float64 {
 	return 0
 }
 
+// Trials of long services and sizes on the event kernel.
+type Holdups struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One for each heavy tail.
+	Laws []*HeavyLaw `protobuf:"bytes,1,rep,name=laws,proto3" json:"laws,omitempty"`
+	// About how many of a law's draws in one step share its trials evenly.
+	Spread float64 `protobuf:"fixed64,2,opt,name=spread,proto3" json:"spread,omitempty"`
+	// A level that rises towards the event, wherever that comes about without a long service. Default: none is known.
+	Gauge *SplittingTarget `protobuf:"bytes,3,opt,name=gauge,proto3" json:"gauge,omitempty"`
+	// About the most that scaling up the last strata can err by, as a share of the estimate.
+	Bias          float64 `protobuf:"fixed64,4,opt,name=bias,proto3" json:"bias,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Holdups) Reset() {
+	*x = Holdups{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Holdups) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Holdups) ProtoMessage() {}
+
+func (x *Holdups) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Holdups.ProtoReflect.Descriptor instead.
+func (*Holdups) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Holdups) GetLaws() []*HeavyLaw {
+	if x != nil {
+		return x.Laws
+	}
+	return nil
+}
+
+func (x *Holdups) GetSpread() float64 {
+	if x != nil {
+		return x.Spread
+	}
+	return 0
+}
+
+func (x *Holdups) GetGauge() *SplittingTarget {
+	if x != nil {
+		return x.Gauge
+	}
+	return nil
+}
+
+func (x *Holdups) GetBias() float64 {
+	if x != nil {
+		return x.Bias
+	}
+	return 0
+}
+
+// The long values of one law.
+type HeavyLaw struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of a flow.
+	Flow uint32 `protobuf:"varint,1,opt,name=flow,proto3" json:"flow,omitempty"`
+	// The number of the node whose service times they are, or -1 for the flow's sizes.
+	Node int32 `protobuf:"varint,2,opt,name=node,proto3" json:"node,omitempty"`
+	// In rising order. The last has all the rest, and is run at its least length.
+	Strata []*Stratum `protobuf:"bytes,3,rep,name=strata,proto3" json:"strata,omitempty"`
+	// The chance of the last, times the mean factor by which it is scaled up in the base.
+	BaseBeyond float64 `protobuf:"fixed64,4,opt,name=base_beyond,json=baseBeyond,proto3" json:"base_beyond,omitempty"`
+	// The same in the sum.
+	SumBeyond float64 `protobuf:"fixed64,5,opt,name=sum_beyond,json=sumBeyond,proto3" json:"sum_beyond,omitempty"`
+	// The longest for which a unit of length holds a server, in time units.
+	Time float64 `protobuf:"fixed64,6,opt,name=time,proto3" json:"time,omitempty"`
+	// About how many customers arrive meanwhile.
+	Arrivals      float64 `protobuf:"fixed64,7,opt,name=arrivals,proto3" json:"arrivals,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HeavyLaw) Reset() {
+	*x = HeavyLaw{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HeavyLaw) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HeavyLaw) ProtoMessage() {}
+
+func (x *HeavyLaw) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HeavyLaw.ProtoReflect.Descriptor instead.
+func (*HeavyLaw) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *HeavyLaw) GetFlow() uint32 {
+	if x != nil {
+		return x.Flow
+	}
+	return 0
+}
+
+func (x *HeavyLaw) GetNode() int32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *HeavyLaw) GetStrata() []*Stratum {
+	if x != nil {
+		return x.Strata
+	}
+	return nil
+}
+
+func (x *HeavyLaw) GetBaseBeyond() float64 {
+	if x != nil {
+		return x.BaseBeyond
+	}
+	return 0
+}
+
+func (x *HeavyLaw) GetSumBeyond() float64 {
+	if x != nil {
+		return x.SumBeyond
+	}
+	return 0
+}
+
+func (x *HeavyLaw) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *HeavyLaw) GetArrivals() float64 {
+	if x != nil {
+		return x.Arrivals
+	}
+	return 0
+}
+
+// Long values from one length up to the next stratum's.
+type Stratum struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// About minus the natural logarithm of the chance of a longer value than its least.
+	Depth float64 `protobuf:"fixed64,1,opt,name=depth,proto3" json:"depth,omitempty"`
+	// Attempts at a trial for each arrival at a node.
+	Rate float64 `protobuf:"fixed64,2,opt,name=rate,proto3" json:"rate,omitempty"`
+	// Roughly what it adds to the base for each draw, in any unit.
+	Length float64 `protobuf:"fixed64,3,opt,name=length,proto3" json:"length,omitempty"`
+	// The same for the sum.
+	Harm          float64 `protobuf:"fixed64,4,opt,name=harm,proto3" json:"harm,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Stratum) Reset() {
+	*x = Stratum{}
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Stratum) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Stratum) ProtoMessage() {}
+
+func (x *Stratum) ProtoReflect() protoreflect.Message {
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Stratum.ProtoReflect.Descriptor instead.
+func (*Stratum) Descriptor() ([]byte, []int) {
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Stratum) GetDepth() float64 {
+	if x != nil {
+		return x.Depth
+	}
+	return 0
+}
+
+func (x *Stratum) GetRate() float64 {
+	if x != nil {
+		return x.Rate
+	}
+	return 0
+}
+
+func (x *Stratum) GetLength() float64 {
+	if x != nil {
+		return x.Length
+	}
+	return 0
+}
+
+func (x *Stratum) GetHarm() float64 {
+	if x != nil {
+		return x.Harm
+	}
+	return 0
+}
+
 // Half the trials by tilting and half by big jumps, each weighed by the mean of both densities.
 type Mixture struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -635,7 +902,7 @@ type Mixture struct {
 
 func (x *Mixture) Reset() {
 	*x = Mixture{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -647,7 +914,7 @@ func (x *Mixture) String() string {
 func (*Mixture) ProtoMessage() {}
 
 func (x *Mixture) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[5]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -660,7 +927,7 @@ func (x *Mixture) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mixture.ProtoReflect.Descriptor instead.
 func (*Mixture) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{5}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Mixture) GetTilting() *Tilting {
@@ -690,7 +957,7 @@ type Tilting struct {
 
 func (x *Tilting) Reset() {
 	*x = Tilting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -702,7 +969,7 @@ func (x *Tilting) String() string {
 func (*Tilting) ProtoMessage() {}
 
 func (x *Tilting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[6]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -715,7 +982,7 @@ func (x *Tilting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilting.ProtoReflect.Descriptor instead.
 func (*Tilting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{6}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Tilting) GetStages() []*TiltStage {
@@ -747,7 +1014,7 @@ type TiltStage struct {
 
 func (x *TiltStage) Reset() {
 	*x = TiltStage{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -759,7 +1026,7 @@ func (x *TiltStage) String() string {
 func (*TiltStage) ProtoMessage() {}
 
 func (x *TiltStage) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[7]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -772,7 +1039,7 @@ func (x *TiltStage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TiltStage.ProtoReflect.Descriptor instead.
 func (*TiltStage) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{7}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *TiltStage) GetFrom() uint32 {
@@ -817,7 +1084,7 @@ type Tilt struct {
 
 func (x *Tilt) Reset() {
 	*x = Tilt{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -829,7 +1096,7 @@ func (x *Tilt) String() string {
 func (*Tilt) ProtoMessage() {}
 
 func (x *Tilt) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[8]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -842,7 +1109,7 @@ func (x *Tilt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tilt.ProtoReflect.Descriptor instead.
 func (*Tilt) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{8}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Tilt) GetTheta() float64 {
@@ -902,7 +1169,7 @@ type BigJump struct {
 
 func (x *BigJump) Reset() {
 	*x = BigJump{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -914,7 +1181,7 @@ func (x *BigJump) String() string {
 func (*BigJump) ProtoMessage() {}
 
 func (x *BigJump) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[9]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -927,7 +1194,7 @@ func (x *BigJump) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BigJump.ProtoReflect.Descriptor instead.
 func (*BigJump) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{9}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *BigJump) GetReach() float64 {
@@ -964,7 +1231,7 @@ type Splitting struct {
 
 func (x *Splitting) Reset() {
 	*x = Splitting{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -976,7 +1243,7 @@ func (x *Splitting) String() string {
 func (*Splitting) ProtoMessage() {}
 
 func (x *Splitting) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[10]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -989,7 +1256,7 @@ func (x *Splitting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Splitting.ProtoReflect.Descriptor instead.
 func (*Splitting) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{10}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Splitting) GetThresholds() []*Threshold {
@@ -1029,7 +1296,7 @@ type SplittingTarget struct {
 
 func (x *SplittingTarget) Reset() {
 	*x = SplittingTarget{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1041,7 +1308,7 @@ func (x *SplittingTarget) String() string {
 func (*SplittingTarget) ProtoMessage() {}
 
 func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[11]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1054,7 +1321,7 @@ func (x *SplittingTarget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SplittingTarget.ProtoReflect.Descriptor instead.
 func (*SplittingTarget) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{11}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *SplittingTarget) GetPart() int32 {
@@ -1121,7 +1388,7 @@ type Reserve struct {
 
 func (x *Reserve) Reset() {
 	*x = Reserve{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1133,7 +1400,7 @@ func (x *Reserve) String() string {
 func (*Reserve) ProtoMessage() {}
 
 func (x *Reserve) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[12]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1146,7 +1413,7 @@ func (x *Reserve) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reserve.ProtoReflect.Descriptor instead.
 func (*Reserve) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{12}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Reserve) GetNode() uint32 {
@@ -1189,7 +1456,7 @@ type LossCause struct {
 
 func (x *LossCause) Reset() {
 	*x = LossCause{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1201,7 +1468,7 @@ func (x *LossCause) String() string {
 func (*LossCause) ProtoMessage() {}
 
 func (x *LossCause) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[13]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1214,7 +1481,7 @@ func (x *LossCause) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LossCause.ProtoReflect.Descriptor instead.
 func (*LossCause) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{13}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *LossCause) GetRule() LossRule {
@@ -1265,7 +1532,7 @@ type Gauge struct {
 
 func (x *Gauge) Reset() {
 	*x = Gauge{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1277,7 +1544,7 @@ func (x *Gauge) String() string {
 func (*Gauge) ProtoMessage() {}
 
 func (x *Gauge) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[14]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1290,7 +1557,7 @@ func (x *Gauge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gauge.ProtoReflect.Descriptor instead.
 func (*Gauge) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{14}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Gauge) GetOffset() float64 {
@@ -1322,7 +1589,7 @@ type GaugeTerm struct {
 
 func (x *GaugeTerm) Reset() {
 	*x = GaugeTerm{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1334,7 +1601,7 @@ func (x *GaugeTerm) String() string {
 func (*GaugeTerm) ProtoMessage() {}
 
 func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[15]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1347,7 +1614,7 @@ func (x *GaugeTerm) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GaugeTerm.ProtoReflect.Descriptor instead.
 func (*GaugeTerm) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{15}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *GaugeTerm) GetFlow() int32 {
@@ -1384,7 +1651,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1396,7 +1663,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_tailsim_v1_sampler_proto_msgTypes[16]
+	mi := &file_tailsim_v1_sampler_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1409,7 +1676,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{16}
+	return file_tailsim_v1_sampler_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Threshold) GetLevel() uint32 {
@@ -1431,14 +1698,16 @@ var File_tailsim_v1_sampler_proto protoreflect.FileDescriptor
 const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"\x18tailsim/v1/sampler.proto\x12\n" +
-	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xc9\x03\n" +
+	"tailsim.v1\x1a\x1dtailsim/v1/distribution.proto\"\xfa\x03\n" +
 	"\aSampler\x12/\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingH\x00R\atilting\x120\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpH\x00R\abigJump\x125\n" +
 	"\tsplitting\x18\x03 \x01(\v2\x15.tailsim.v1.SplittingH\x00R\tsplitting\x12/\n" +
 	"\amixture\x18\x06 \x01(\v2\x13.tailsim.v1.MixtureH\x00R\amixture\x12)\n" +
 	"\x05crowd\x18\a \x01(\v2\x11.tailsim.v1.CrowdH\x00R\x05crowd\x12?\n" +
-	"\rlong_services\x18\b \x01(\v2\x18.tailsim.v1.LongServicesH\x00R\flongServices\x12.\n" +
+	"\rlong_services\x18\b \x01(\v2\x18.tailsim.v1.LongServicesH\x00R\flongServices\x12/\n" +
+	"\aholdups\x18\n" +
+	" \x01(\v2\x13.tailsim.v1.HoldupsH\x00R\aholdups\x12.\n" +
 	"\x05event\x18\t \x01(\v2\x18.tailsim.v1.WeighedEventR\x05event\x12,\n" +
 	"\x12effort_per_arrival\x18\x04 \x01(\x01R\x10effortPerArrival\x12!\n" +
 	"\feffort_limit\x18\x05 \x01(\x04R\veffortLimitB\x06\n" +
@@ -1463,7 +1732,27 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\x06boosts\x18\x03 \x03(\x01R\x06boosts\x12\x18\n" +
 	"\abalance\x18\x04 \x01(\bR\abalance\x12\x14\n" +
 	"\x05index\x18\x05 \x01(\x01R\x05index\x12\x1a\n" +
-	"\bfollowed\x18\x06 \x01(\x01R\bfollowed\"h\n" +
+	"\bfollowed\x18\x06 \x01(\x01R\bfollowed\"\x92\x01\n" +
+	"\aHoldups\x12(\n" +
+	"\x04laws\x18\x01 \x03(\v2\x14.tailsim.v1.HeavyLawR\x04laws\x12\x16\n" +
+	"\x06spread\x18\x02 \x01(\x01R\x06spread\x121\n" +
+	"\x05gauge\x18\x03 \x01(\v2\x1b.tailsim.v1.SplittingTargetR\x05gauge\x12\x12\n" +
+	"\x04bias\x18\x04 \x01(\x01R\x04bias\"\xcf\x01\n" +
+	"\bHeavyLaw\x12\x12\n" +
+	"\x04flow\x18\x01 \x01(\rR\x04flow\x12\x12\n" +
+	"\x04node\x18\x02 \x01(\x05R\x04node\x12+\n" +
+	"\x06strata\x18\x03 \x03(\v2\x13.tailsim.v1.StratumR\x06strata\x12\x1f\n" +
+	"\vbase_beyond\x18\x04 \x01(\x01R\n" +
+	"baseBeyond\x12\x1d\n" +
+	"\n" +
+	"sum_beyond\x18\x05 \x01(\x01R\tsumBeyond\x12\x12\n" +
+	"\x04time\x18\x06 \x01(\x01R\x04time\x12\x1a\n" +
+	"\barrivals\x18\a \x01(\x01R\barrivals\"_\n" +
+	"\aStratum\x12\x14\n" +
+	"\x05depth\x18\x01 \x01(\x01R\x05depth\x12\x12\n" +
+	"\x04rate\x18\x02 \x01(\x01R\x04rate\x12\x16\n" +
+	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x12\n" +
+	"\x04harm\x18\x04 \x01(\x01R\x04harm\"h\n" +
 	"\aMixture\x12-\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingR\atilting\x12.\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpR\abigJump\"T\n" +
@@ -1517,14 +1806,15 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\x06weight\x18\x03 \x01(\x01R\x06weight\"9\n" +
 	"\tThreshold\x12\x14\n" +
 	"\x05level\x18\x01 \x01(\rR\x05level\x12\x16\n" +
-	"\x06copies\x18\x02 \x01(\rR\x06copies*\xa3\x01\n" +
+	"\x06copies\x18\x02 \x01(\rR\x06copies*\xbb\x01\n" +
 	"\tEventKind\x12\x1a\n" +
 	"\x16EVENT_KIND_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13EVENT_KIND_OVERFLOW\x10\x01\x12\x13\n" +
 	"\x0fEVENT_KIND_FULL\x10\x02\x12\x13\n" +
 	"\x0fEVENT_KIND_WAIT\x10\x03\x12\x19\n" +
 	"\x15EVENT_KIND_WAIT_ABOVE\x10\x04\x12\x1c\n" +
-	"\x18EVENT_KIND_SOJOURN_ABOVE\x10\x05*S\n" +
+	"\x18EVENT_KIND_SOJOURN_ABOVE\x10\x05\x12\x16\n" +
+	"\x12EVENT_KIND_SOJOURN\x10\x06*S\n" +
 	"\bLossRule\x12\x19\n" +
 	"\x15LOSS_RULE_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11LOSS_RULE_AVERAGE\x10\x01\x12\x15\n" +
@@ -1543,7 +1833,7 @@ func file_tailsim_v1_sampler_proto_rawDescGZIP() []byte {
 }
 
 var file_tailsim_v1_sampler_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_tailsim_v1_sampler_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
 var file_tailsim_v1_sampler_proto_goTypes = []any{
 	(EventKind)(0),          // 0: tailsim.v1.EventKind
 	(LossRule)(0),           // 1: tailsim.v1.LossRule
@@ -1552,49 +1842,56 @@ var file_tailsim_v1_sampler_proto_goTypes = []any{
 	(*Crowd)(nil),           // 4: tailsim.v1.Crowd
 	(*CrowdAge)(nil),        // 5: tailsim.v1.CrowdAge
 	(*LongServices)(nil),    // 6: tailsim.v1.LongServices
-	(*Mixture)(nil),         // 7: tailsim.v1.Mixture
-	(*Tilting)(nil),         // 8: tailsim.v1.Tilting
-	(*TiltStage)(nil),       // 9: tailsim.v1.TiltStage
-	(*Tilt)(nil),            // 10: tailsim.v1.Tilt
-	(*BigJump)(nil),         // 11: tailsim.v1.BigJump
-	(*Splitting)(nil),       // 12: tailsim.v1.Splitting
-	(*SplittingTarget)(nil), // 13: tailsim.v1.SplittingTarget
-	(*Reserve)(nil),         // 14: tailsim.v1.Reserve
-	(*LossCause)(nil),       // 15: tailsim.v1.LossCause
-	(*Gauge)(nil),           // 16: tailsim.v1.Gauge
-	(*GaugeTerm)(nil),       // 17: tailsim.v1.GaugeTerm
-	(*Threshold)(nil),       // 18: tailsim.v1.Threshold
-	(*Distribution)(nil),    // 19: tailsim.v1.Distribution
+	(*Holdups)(nil),         // 7: tailsim.v1.Holdups
+	(*HeavyLaw)(nil),        // 8: tailsim.v1.HeavyLaw
+	(*Stratum)(nil),         // 9: tailsim.v1.Stratum
+	(*Mixture)(nil),         // 10: tailsim.v1.Mixture
+	(*Tilting)(nil),         // 11: tailsim.v1.Tilting
+	(*TiltStage)(nil),       // 12: tailsim.v1.TiltStage
+	(*Tilt)(nil),            // 13: tailsim.v1.Tilt
+	(*BigJump)(nil),         // 14: tailsim.v1.BigJump
+	(*Splitting)(nil),       // 15: tailsim.v1.Splitting
+	(*SplittingTarget)(nil), // 16: tailsim.v1.SplittingTarget
+	(*Reserve)(nil),         // 17: tailsim.v1.Reserve
+	(*LossCause)(nil),       // 18: tailsim.v1.LossCause
+	(*Gauge)(nil),           // 19: tailsim.v1.Gauge
+	(*GaugeTerm)(nil),       // 20: tailsim.v1.GaugeTerm
+	(*Threshold)(nil),       // 21: tailsim.v1.Threshold
+	(*Distribution)(nil),    // 22: tailsim.v1.Distribution
 }
 var file_tailsim_v1_sampler_proto_depIdxs = []int32{
-	8,  // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
-	11, // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
-	12, // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
-	7,  // 3: tailsim.v1.Sampler.mixture:type_name -> tailsim.v1.Mixture
+	11, // 0: tailsim.v1.Sampler.tilting:type_name -> tailsim.v1.Tilting
+	14, // 1: tailsim.v1.Sampler.big_jump:type_name -> tailsim.v1.BigJump
+	15, // 2: tailsim.v1.Sampler.splitting:type_name -> tailsim.v1.Splitting
+	10, // 3: tailsim.v1.Sampler.mixture:type_name -> tailsim.v1.Mixture
 	4,  // 4: tailsim.v1.Sampler.crowd:type_name -> tailsim.v1.Crowd
 	6,  // 5: tailsim.v1.Sampler.long_services:type_name -> tailsim.v1.LongServices
-	3,  // 6: tailsim.v1.Sampler.event:type_name -> tailsim.v1.WeighedEvent
-	0,  // 7: tailsim.v1.WeighedEvent.kind:type_name -> tailsim.v1.EventKind
-	5,  // 8: tailsim.v1.Crowd.ages:type_name -> tailsim.v1.CrowdAge
-	10, // 9: tailsim.v1.CrowdAge.gap:type_name -> tailsim.v1.Tilt
-	8,  // 10: tailsim.v1.Mixture.tilting:type_name -> tailsim.v1.Tilting
-	11, // 11: tailsim.v1.Mixture.big_jump:type_name -> tailsim.v1.BigJump
-	9,  // 12: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
-	10, // 13: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
-	10, // 14: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
-	19, // 15: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
-	18, // 16: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
-	13, // 17: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
-	16, // 18: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
-	15, // 19: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
-	14, // 20: tailsim.v1.SplittingTarget.reserves:type_name -> tailsim.v1.Reserve
-	1,  // 21: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
-	17, // 22: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
-	23, // [23:23] is the sub-list for method output_type
-	23, // [23:23] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	7,  // 6: tailsim.v1.Sampler.holdups:type_name -> tailsim.v1.Holdups
+	3,  // 7: tailsim.v1.Sampler.event:type_name -> tailsim.v1.WeighedEvent
+	0,  // 8: tailsim.v1.WeighedEvent.kind:type_name -> tailsim.v1.EventKind
+	5,  // 9: tailsim.v1.Crowd.ages:type_name -> tailsim.v1.CrowdAge
+	13, // 10: tailsim.v1.CrowdAge.gap:type_name -> tailsim.v1.Tilt
+	8,  // 11: tailsim.v1.Holdups.laws:type_name -> tailsim.v1.HeavyLaw
+	16, // 12: tailsim.v1.Holdups.gauge:type_name -> tailsim.v1.SplittingTarget
+	9,  // 13: tailsim.v1.HeavyLaw.strata:type_name -> tailsim.v1.Stratum
+	11, // 14: tailsim.v1.Mixture.tilting:type_name -> tailsim.v1.Tilting
+	14, // 15: tailsim.v1.Mixture.big_jump:type_name -> tailsim.v1.BigJump
+	12, // 16: tailsim.v1.Tilting.stages:type_name -> tailsim.v1.TiltStage
+	13, // 17: tailsim.v1.TiltStage.gap:type_name -> tailsim.v1.Tilt
+	13, // 18: tailsim.v1.TiltStage.service:type_name -> tailsim.v1.Tilt
+	22, // 19: tailsim.v1.Tilt.proposal:type_name -> tailsim.v1.Distribution
+	21, // 20: tailsim.v1.Splitting.thresholds:type_name -> tailsim.v1.Threshold
+	16, // 21: tailsim.v1.Splitting.target:type_name -> tailsim.v1.SplittingTarget
+	19, // 22: tailsim.v1.SplittingTarget.gauges:type_name -> tailsim.v1.Gauge
+	18, // 23: tailsim.v1.SplittingTarget.cause:type_name -> tailsim.v1.LossCause
+	17, // 24: tailsim.v1.SplittingTarget.reserves:type_name -> tailsim.v1.Reserve
+	1,  // 25: tailsim.v1.LossCause.rule:type_name -> tailsim.v1.LossRule
+	20, // 26: tailsim.v1.Gauge.terms:type_name -> tailsim.v1.GaugeTerm
+	27, // [27:27] is the sub-list for method output_type
+	27, // [27:27] is the sub-list for method input_type
+	27, // [27:27] is the sub-list for extension type_name
+	27, // [27:27] is the sub-list for extension extendee
+	0,  // [0:27] is the sub-list for field type_name
 }
 
 func init() { file_tailsim_v1_sampler_proto_init() }
@@ -1610,6 +1907,7 @@ func file_tailsim_v1_sampler_proto_init() {
 		(*Sampler_Mixture)(nil),
 		(*Sampler_Crowd)(nil),
 		(*Sampler_LongServices)(nil),
+		(*Sampler_Holdups)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1617,7 +1915,7 @@ func file_tailsim_v1_sampler_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tailsim_v1_sampler_proto_rawDesc), len(file_tailsim_v1_sampler_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   17,
+			NumMessages:   20,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -68,6 +68,15 @@ func (r *Replication) Used(node int, gate bool) float64 {
 	return float64(n.meter.Present+n.Capacity-n.room) / float64(n.Capacity)
 }
 
+// Screen passes each of a flow's service times at a node, or with a negative node each of its sizes, through a function as it is drawn.
+func (r *Replication) Screen(flow, node int, screen func(float64) float64) {
+	if node < 0 {
+		r.flows[flow].sizes.Screen(screen)
+	} else {
+		r.visitOf(flow, node).services.Screen(screen)
+	}
+}
+
 // Save records the state just after a step.
 func (r *Replication) Save(to *Snapshot) {
 	for _, c := range r.cells[len(to.twins):] {
@@ -78,7 +87,8 @@ func (r *Replication) Save(to *Snapshot) {
 	}
 }
 
-func (s *Snapshot) restore() {
+// Restore returns its replication to the state, with the times that had been drawn by then.
+func (s *Snapshot) Restore() {
 	for _, t := range s.twins {
 		t.restore()
 	}
@@ -87,7 +97,7 @@ func (s *Snapshot) restore() {
 // Branch returns to a saved state, and goes on with fresh draws. What the state had already drawn of its future is
 // drawn again where that can be done exactly: branches that shared one long service would all overflow or all fail.
 func (r *Replication) Branch(from *Snapshot) {
-	from.restore()
+	from.Restore()
 	r.comings.timers.Reset(func(slot int, at float64) float64 {
 		if e := r.comings.events[slot]; e.kind == sourceEvent {
 			return r.flows[e.owner].source.redraw(r, e.subject, at)

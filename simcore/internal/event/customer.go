@@ -32,6 +32,8 @@ type pool struct {
 	// journeys is used unless the network is one queue, and sizes if any flow has them.
 	journeys []journey
 	sizes    []float64
+	// numbers count the arrivals from the sources, and are used for cohorts.
+	numbers []uint64
 	// stamps and progress are for the station that holds the customer.
 	stamps   []float64
 	progress []progress

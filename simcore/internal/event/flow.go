@@ -66,7 +66,9 @@ func (r *Replication) emit(f *flow, member, reserved int32) {
 		hop = f.entry.choose(&f.choices)
 	}
 	c, v := &r.customers[id], r.hops[hop].visit
-	c.hop, c.member = hop, member
+	if c.hop, c.member = hop, member; r.numbers != nil {
+		r.numbers[id] = r.books.arrived
+	}
 	if f.Size != nil && !f.RedrawSize {
 		r.sizes[id] = f.sizes.Next()
 	}

@@ -78,6 +78,7 @@ type Replication struct {
 	// controls is nil unless they are asked for.
 	controls *controls
 	promises
+	cohorts cohorts
 	// port is nil unless that short cut applies.
 	port *port
 
@@ -111,6 +112,9 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 	r.buildBackPressure()
 	if k.start.Promise != nil {
 		r.buildPromises(k.start.Promise)
+	}
+	if k.start.Cohorts {
+		r.buildCohorts()
 	}
 	if r.port = newPort(r); k.start.Controls != nil {
 		r.controls = newControls(r)

@@ -15,19 +15,36 @@ type Promise struct {
 
 type promises struct {
 	// rolls has one for each node.
-	rolls  []roll
+	rolls []roll
+	// places has each customer's index in its node's roll.
+	places []int32
 	delays []float64
 }
 
-// roll lists a node's customers in their order of arrival.
-type roll struct{ present []int32 }
+// roll lists a node's customers in their order of arrival. Some who have left may still stand in it as none.
+type roll struct {
+	present []int32
+	gone    int
+}
 
-func (l *roll) entered(_ *Replication, id int32) { l.present = append(l.present, id) }
+func (l *roll) entered(r *Replication, id int32) {
+	r.places[id], l.present = int32(len(l.present)), append(l.present, id)
+}
+
+// strike closes the gaps only when they are many, so that a long line costs no more per customer than a short one.
+func (l *roll) strike(r *Replication, id int32) {
+	l.present[r.places[id]] = none
+	if l.gone++; 4*l.gone > len(l.present) {
+		l.present, l.gone = slices.DeleteFunc(l.present, func(id int32) bool { return id == none }), 0
+		for i, id := range l.present {
+			r.places[id] = int32(i)
+		}
+	}
+}
 
 // left is when a stay at a node counts. Until then clones may draw the rest of its service again, so no level may know of that.
 func (l *roll) left(r *Replication, id int32) {
-	i := slices.Index(l.present, id)
-	l.present = slices.Delete(l.present, i, i+1)
+	l.strike(r, id)
 	switch v, sojourn, stay := r.at(id), r.kernel.start.Promise.Sojourn, r.now-r.customers[id].since; {
 	case r.promisesJourneys() && sojourn:
 		r.journeys[id].delayed += stay + v.node.LinkDelay
@@ -50,8 +67,10 @@ func (r *Replication) promisesTo(v *visit) bool {
 
 func (r *Replication) buildPromises(p *Promise) {
 	r.rolls = make([]roll, len(r.nodes))
+	useColumn(r, &r.places)
 	for i := range r.nodes {
 		keepUnwatchedList(r, &r.rolls[i].present)
+		keepUnwatched(r, &r.rolls[i].gone)
 		r.nodes[i].observers = append(r.nodes[i].observers, &r.rolls[i])
 	}
 	r.total.Hear = func(float64, float64) {}
@@ -108,6 +127,9 @@ func (r *Replication) promisedAt(v *visit, hop int32, wholeJourney bool) (longes
 		ahead--
 	}
 	for _, id := range r.rolls[n.number].present {
+		if id == none {
+			continue
+		}
 		c := &r.customers[id]
 		if prioritized && r.hops[c.hop].visit.line != v.line {
 			continue

@@ -22,6 +22,8 @@ type Start struct {
 	Alternate bool
 	// Promise, if not nil, allows Promised and has each Step report the delays. It needs Measures.Delays.
 	Promise *Promise
+	// Cohorts allows Muster.
+	Cohorts bool
 }
 
 // starter is what a replication needs only to start.
@@ -54,7 +56,7 @@ func (r *Replication) Restart() {
 		}
 		r.Save(&r.blank)
 	}
-	r.blank.restore()
+	r.blank.Restore()
 	r.restartMeters()
 	r.placed, r.inside = r.placed[:0], append(r.inside[:0], make([]int, len(r.flows))...)
 	sender := 0

@@ -114,6 +114,12 @@ func (f *Feed) Summed(term func(float64) float64) func() float64 {
 	}
 }
 
+// Screen passes each variate through a function at the moment that it is drawn.
+func (f *Feed) Screen(screen func(float64) float64) {
+	inner := *f
+	*f = newFeed(1, func(block []float64) { block[0] = screen(inner.Next()) })
+}
+
 // Redraw returns another time of the feed's law, and what remains of it, for one that has had the rest. If none
 // turns up the old one stands, which leaves its law unchanged.
 func (f *Feed) Redraw(law dist.Distribution, whole, remaining, tie float64) (float64, float64) {

@@ -1,4 +1,5 @@
-package metric
+// Package holdup tells from a model alone what can hold its customers up, and how fast they pile up meanwhile.
+package holdup
 
 import (
 	"github.com/tailsim/tailsim/internal/feature"
