@@ -31,9 +31,7 @@ type excursions struct {
 	perWait, decay float64
 	// peak is the greatest height that the trial has had since its last roulette, and boost what roulettes have added to its weight.
 	peak, boost float64
-	// starts is nil if trials begin only with the excursions. Densities is the sum, over the starts along the trial's way, of their densities over its own.
-	starts    *starts
-	densities float64
+	starts      starts
 }
 
 // A trial that has fallen by a quarter of the room seldom counts more, and its way down would take most of the time. After a
@@ -80,27 +78,14 @@ func prepareExcursions(job simcore.Job, e Event, base int, plan Plan, fit func(*
 	_, memoryless := s.Service.(dist.Exponential)
 	return func(seed, number uint64) replication {
 		from, e := newStreams(seed, number), first
-		e.natural, e.ordinary, e.trial = naturals(from), like(empty), like(empty)
+		e.natural, e.ordinary, e.trial = naturals(from), empty.clone(), empty.clone()
 		e.natural.gapNoise, e.natural.serviceNoise, e.proposal = gapNoise, serviceNoise, propose(from, e.natural)
-		if tilt, ok := e.proposal.(*tilted); ok && s.Servers > base && !memoryless {
-			e.starts = &starts{natural: e.natural, shadow: *tilt}
-			e.starts.begin()
+		e.starts = firstOnly{e.natural, base}
+		if tilt, ok := e.proposal.(*tilted); ok && s.Servers > 1 && !memoryless {
+			e.starts = newWhileIdle(e.natural, tilt, base, s.Servers)
 		}
 		return &e
 	}, nil
-}
-
-func like(q state) (twin state) {
-	if twin = new(workload); !holdsWork(q) {
-		twin = new(occupancy)
-	}
-	twin.copyFrom(q)
-	return twin
-}
-
-func holdsWork(q state) bool {
-	_, ok := q.(*workload)
-	return ok
 }
 
 func (s *subject) excursions(base int, logScale float64) excursions {
@@ -124,39 +109,9 @@ func (e *excursions) skip(m *meter, arrivals uint64) {
 	}
 }
 
-// startsTrial is asked once at each arrival of the ordinary run.
-func (e *excursions) startsTrial() bool {
-	found, s := e.ordinary.found(), e.starts
-	if s == nil {
-		return found == e.base-1
-	}
-	if found < e.base {
-		s.begin()
-	}
-	starting := !s.over && e.mayStart(e.ordinary)
-	if s.over = s.over || e.reached(e.ordinary); starting {
-		s.add()
-	}
-	return starting && e.natural.choices.next()*e.spacing() < 1
-}
+func (e *excursions) startsTrial() bool { return e.starts.starting(e.ordinary, e.reached(e.ordinary)) }
 
-// spacing is the mean number of starts to a trial. Among many servers, neighbouring starts are much alike.
-func (e *excursions) spacing() float64 {
-	if e.starts == nil {
-		return 1
-	}
-	return float64(1 + e.base/4)
-}
-
-func (e *excursions) mayStart(q state) bool { return q.found() >= e.base-1 && q.found() < e.Servers }
-
-func (e *excursions) stepOrdinary() {
-	if e.starts != nil {
-		e.step(e.ordinary, e.starts)
-	} else {
-		e.step(e.ordinary, e.natural)
-	}
-}
+func (e *excursions) stepOrdinary() { e.step(e.ordinary, e.starts) }
 
 func (e *excursions) measure(m *meter, arrivals uint64, t *tally.Tally) {
 	var controls [tiltingControls]float64
@@ -204,7 +159,7 @@ func (e *excursions) step(q state, law law) {
 }
 
 func (e *excursions) weight() float64 {
-	return vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.spacing() / e.densities
+	return vector.ScalarExp(e.proposal.logRatio()-e.logScale) * e.starts.share()
 }
 
 // climb starts a trial, and reports whether an arrival can count before the excursion ends.
@@ -212,9 +167,8 @@ func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 	trial := e.trial
 	trial.copyFrom(e.ordinary)
 	e.proposal.restart()
-	if e.peak, e.boost, e.densities = 0, 1, 1; e.starts != nil {
-		e.proposal.(*tilted).stage, e.densities = e.starts.shadow.stage, e.starts.sum
-	}
+	e.starts.launch(trial)
+	e.peak, e.boost = 0, 1
 	for !e.reached(trial) {
 		if e.Binned && trial.wait() > 0 {
 			e.weighArrival(trial, float64(e.boost*e.weight()), t)
@@ -226,10 +180,9 @@ func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 		if e.step(trial, e.proposal); trial.found() < e.base {
 			return false
 		}
-		if e.starts != nil && e.mayStart(trial) {
-			e.densities += boundedExp(e.proposal.logRatio())
-		}
+		e.starts.passed(trial)
 	}
+	e.starts.arrived(trial)
 	return true
 }
 

@@ -33,10 +33,15 @@ func (o *occupancy) fullFor() float64 {
 }
 
 func (o *occupancy) copyFrom(source state) {
-	own := o.ends[:0]
-	*o = *source.(*occupancy)
-	own = append(own, o.ends...)
-	o.ends = own
+	other := source.(*occupancy)
+	o.take(&other.servers)
+	o.present, o.rate, o.waits, o.backlog = other.present, other.rate, other.waits, other.backlog
+}
+
+func (o *occupancy) clone() state {
+	twin := new(occupancy)
+	twin.copyFrom(o)
+	return twin
 }
 
 func (o *occupancy) admit(law law) {
@@ -44,7 +49,7 @@ func (o *occupancy) admit(law law) {
 	case o.waits && o.present >= o.count:
 		o.present, o.backlog = o.count, o.backlog+law.service()/float64(o.count)
 	case o.rate == 0 && o.present <= o.count:
-		o.occupy(o.now + law.service())
+		o.occupy(o.endOf(o.now, law.service()))
 	}
 }
 
@@ -58,7 +63,7 @@ func (o *occupancy) pass(gap float64, law law) {
 		if o.present--; o.present < o.count {
 			o.release()
 		} else {
-			o.replaceEarliest(o.ends[0] + law.service())
+			o.replaceEarliest(o.endOf(o.ends[0], law.service()))
 		}
 	}
 	if o.present == 0 || o.now > o.horizon {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/model"
@@ -83,5 +84,30 @@ func splitDelays(n *model.Network, part int, e Event) ([]Splitting, error) {
 	if e.IsMean() || e.Time <= target.Calm {
 		return nil, errors.New("it needs a delay to climb towards")
 	}
+	if part >= 0 && part < len(n.Flows) {
+		target.Gauges = target.newcomers(n, traffic, e)
+	}
 	return []Splitting{{Target: target}}, nil
+}
+
+// newcomers returns gauges of the queues in which the flow waits behind other traffic, which may build them while none of its customers is there.
+// Each reads the lower, the less likely one is to come in time. Top stands for a fall of about e^20.
+func (t *Target) newcomers(n *model.Network, traffic model.Traffic, e Event) (gauges []Gauge) {
+	const fall = 20
+	for node, at := range traffic.Nodes {
+		own := slices.IndexFunc(at.Flows, func(o model.Offer) bool { return o.Flow == t.Part })
+		queue := &n.Nodes[node]
+		if own < 0 || len(at.Flows) == 1 || t.Paces[node] == 0 || queue.Discipline != model.FIFO || queue.Scheduler != model.ArrivalOrder && !queue.Prioritized() {
+			continue
+		}
+		weight, share := t.Paces[node]/(e.Time-t.Calm)*float64(t.Top), cmp.Or(at.Flows[own].Rate, 1)/cmp.Or(at.Rate, 1)
+		gauge := Gauge{Offset: float64(t.Top)*math.Log(min(share/max(1-at.Load, share), 1))/fall - weight*float64(queue.Servers)}
+		for _, offer := range at.Flows {
+			if !queue.Prioritized() || offer.Priority >= at.Flows[own].Priority {
+				gauge.Terms = append(gauge.Terms, Term{offer.Flow, node, weight})
+			}
+		}
+		gauges = append(gauges, gauge)
+	}
+	return gauges
 }

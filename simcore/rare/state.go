@@ -1,6 +1,7 @@
 package rare
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/dist"
@@ -18,6 +19,8 @@ type state interface {
 	admit(law)
 	pass(gap float64, law law)
 	copyFrom(state)
+	clone() state
+	busy() *servers
 }
 
 // servers holds the times at which the busy ones come free.
@@ -27,7 +30,14 @@ type servers struct {
 	ends []float64
 	// Within the slack a departure ties with an arrival, and goes first.
 	now, horizon, slack float64
+	// recorded lists, while recording, the services that have begun, less some that have ended.
+	recorded  []service
+	recording bool
 }
+
+type service struct{ end, length float64 }
+
+func byEnd(a, b service) int { return cmp.Compare(a.end, b.end) }
 
 func newServers(count int, service dist.Distribution) servers {
 	typical := roughMedian(service)
@@ -44,6 +54,33 @@ func roughMedian(law dist.Distribution) float64 {
 	}
 	slices.Sort(block)
 	return block[len(block)/2]
+}
+
+func (s *servers) busy() *servers { return s }
+
+// take has the other's state, and keeps its own memory.
+func (s *servers) take(other *servers) {
+	ends, recorded := append(s.ends[:0], other.ends...), s.recorded[:0]
+	*s = *other
+	s.ends, s.recorded = ends, recorded
+}
+
+// record starts the list afresh, or ends it.
+func (s *servers) record(on bool) { s.recorded, s.recording = s.recorded[:0], on }
+
+// endOf is that of a service that begins at a time.
+func (s *servers) endOf(begins, length float64) float64 {
+	if s.recording {
+		s.note(service{begins + length, length}, begins)
+	}
+	return begins + length
+}
+
+func (s *servers) note(begun service, at float64) {
+	if len(s.recorded) > 4*s.count {
+		s.recorded = slices.DeleteFunc(s.recorded, func(r service) bool { return r.end <= at })
+	}
+	s.recorded = append(s.recorded, begun)
 }
 
 func (s *servers) tie() float64 { return s.slack }
@@ -80,6 +117,9 @@ func (s *servers) replaceEarliest(end float64) {
 func (s *servers) moveOrigin() {
 	for i := range s.ends {
 		s.ends[i] -= s.now
+	}
+	for i := range s.recorded {
+		s.recorded[i].end -= s.now
 	}
 	s.now = 0
 }

@@ -24,6 +24,7 @@ type Target struct {
 	// Reserves raise the level as they are used up.
 	Reserves []Reserve
 	// For a delay, the level goes by the longest that anybody present has in prospect: from 0 at Calm to Top at the event's time.
+	// Gauges then read the queues that a newcomer would meet.
 	// Paces has, for each node, the time that a customer ahead counts for.
 	Paces []float64
 	Calm  float64
@@ -57,7 +58,8 @@ func (t *Target) fits(n *model.Network) bool {
 func (t *Target) level(run *event.Replication, e Event) func() int {
 	top, read := float64(t.Top), t.reading(run)
 	if e.ofDelays() {
-		read = func() float64 { return float64((run.Promised()-t.Calm)/(e.Time-t.Calm)) * top }
+		gauged := read
+		read = func() float64 { return max(float64((run.Promised()-t.Calm)/(e.Time-t.Calm))*top, gauged()) }
 	}
 	return func() int { return int(min(t.withReserves(run, max(read(), 0)), top)) }
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/tailsim/tailsim/simcore"
 
@@ -59,50 +58,10 @@ func (s *subject) planTilting() (Tilting, error) {
 	if top := plan.Stages[len(plan.Stages)-1].Gap; s.ofDelays() && top.LogMean < 0 {
 		plan.Capacity = s.Servers + int(min(top.Theta*s.Time/top.LogMean, model.MaxCapacity))
 	}
-	if service, memoryless := s.Service.(dist.Exponential); s.admitted != nil && memoryless {
-		plan.Stages = s.thinnedChain(plan.Stages, service.Rate)
-	} else if s.admitted != nil {
+	if s.admitted != nil {
 		plan.Stages = s.thinned(plan.Stages)
 	}
 	return plan, nil
-}
-
-// thinned adds stages where drops thin out the arrivals. Those who get in are tilted as if they were the whole stream.
-func (s *subject) thinned(stages []Stage) []Stage {
-	const step = 0.95
-	rate, services, last := 1/s.Arrival.Mean(), newTilter(s.Service, true), 1.0
-	for from := stages[0].From; from < s.level && len(stages) < 4*mostStages; from++ {
-		at := sort.Search(len(stages), func(i int) bool { return stages[i].From >= from })
-		if chance := s.admits(from); chance < step*last {
-			stage := balance(newTilter(dist.Exponential{Rate: chance * rate}, false), services, min(from, s.Servers), s.Service.Mean())
-			stage.From, last = from, chance
-			stage.Gap, _ = newTilter(s.Arrival, false)(stage.Gap.Theta)
-			stages = append(stages[:at], stage)
-		}
-	}
-	return stages
-}
-
-// thinnedChain is thinned for a birth-death chain. If a step up from n makes the event r(n) times likelier, then
-// up(n) r(n) + down(n)/r(n-1) = up(n) + down(n), and under those rates every way up has the same weight, even across a sharp threshold.
-func (s *subject) thinnedChain(stages []Stage, serviceRate float64) []Stage {
-	const step = 1.05
-	rate, gaps, services := 1/s.Arrival.Mean(), newTilter(s.Arrival, false), newTilter(s.Service, true)
-	var below, staged, stagedBelow float64
-	for from := stages[0].From; from < s.level && len(stages) < 4*mostStages; from++ {
-		up, down := s.admits(from)*rate, serviceRate*float64(min(from, s.Servers))
-		below = cmp.Or(below, max(down/rate, 1))
-		r := 1 + down*(1-1/below)/up
-		if s.admits(from) < 1 && (r > step*staged || below > step*stagedBelow) {
-			stage := Stage{From: from}
-			stage.Gap, _ = gaps(-up * (r - 1))
-			stage.Service, _ = services(serviceRate * (1 - 1/below))
-			at := sort.Search(len(stages), func(i int) bool { return stages[i].From >= from })
-			stages, staged, stagedBelow = append(stages[:at], stage), r, below
-		}
-		below = r
-	}
-	return stages
 }
 
 func tiltFor(q model.Queue) (Tilting, error) {
@@ -118,14 +77,17 @@ func tiltFor(q model.Queue) (Tilting, error) {
 		return Tilting{}, errors.New("at a load of 1 or more losses are not rare")
 	}
 	plan, base := Tilting{Capacity: q.Capacity}, int(erlangs)+1
+	lowest, highest := frequentLevels(q)
 	if _, memoryless := q.Service.(dist.Exponential); memoryless {
 		// Weights vary only while some servers are idle, so the excursions begin as high as they can.
-		base = max(base, highestFrequentLevel(q))
+		base = max(base, highest)
 	} else {
 		// Services that have begun hold their servers, so the likeliest surge is at full strength from its start.
 		plan.Stages = []Stage{balance(gaps, services, q.Servers, q.Service.Mean())}
 		// Services that began before an excursion escape the tilt, so it begins as low as the queue often gets.
-		plan.Stages[0].From = max(int(erlangs-2*math.Sqrt(erlangs))+1, 1)
+		if plan.Stages[0].From = max(int(erlangs-2*math.Sqrt(erlangs))+1, 1); !HeavyTailed(q.Service) {
+			plan.Stages[0].From = max(plan.Stages[0].From, lowest)
+		}
 		return plan, nil
 	}
 	width := (q.Servers-base)/mostStages + 1
@@ -140,25 +102,26 @@ func tiltFor(q model.Queue) (Tilting, error) {
 	return plan, nil
 }
 
-// highestFrequentLevel is the most servers that one arrival in 200 finds all but one of busy, by a short plain run.
-func highestFrequentLevel(q model.Queue) int {
+// frequentLevels are the fewest and the most servers that one arrival in 200 finds all but one of busy, by a short plain run.
+func frequentLevels(q model.Queue) (lowest, highest int) {
 	const arrivals = 1 << 16
 	if q.Servers == 1 {
-		return 1
+		return 1, 1
 	}
 	s := &subject{Queue: q}
 	run, law := s.excursions(1, 0), s.naturals()(newStreams(0, 0))
 	found := make([]int, q.Servers)
-	for range arrivals {
-		if run.step(run.ordinary, law); run.ordinary.found() < q.Servers {
+	for i := range arrivals + 4*q.Servers {
+		if run.step(run.ordinary, law); run.ordinary.found() < q.Servers && i >= 4*q.Servers {
 			found[run.ordinary.found()]++
 		}
 	}
-	level := q.Servers
-	for level > 1 && found[level-1] < arrivals/200 {
-		level--
+	for level, count := range found {
+		if count >= arrivals/200 {
+			lowest, highest = cmp.Or(lowest, level+1), level+1
+		}
 	}
-	return level
+	return max(lowest, 1), max(highest, 1)
 }
 
 // balance finds, by bisection on its logarithm, the largest theta that can be drawn from and has E exp(theta (S/busy - A)) <= 1.
@@ -259,85 +222,3 @@ func (t Tilting) noises(e *excursions) (decay float64, gaps, services noise) {
 	}
 	return decay, gaps, services
 }
-
-// tilted is the proposal of a Tilting. The number present after an arrival picks the stage until the next one.
-type tilted struct {
-	stages []tiltedStage
-	stage  *tiltedStage
-	log    float64
-	// curbed added to log gives another ratio of mean 1, in which no gap counts beyond its stage's curb. A long gap would
-	// otherwise give a failed trial a large ratio.
-	curbed float64
-	// choices and rate are for thinned Poisson arrivals.
-	choices *draws
-	rate    float64
-}
-
-type tiltedStage struct {
-	*Stage
-	until          int
-	gaps, services *draws
-	// logCurbed is the logarithm of the natural mean of exp(theta (A - curb)), for the part of a gap A beyond the curb.
-	curb, logCurbed float64
-}
-
-func (t *tilted) restart()          { t.stage, t.log, t.curbed = &t.stages[0], 0, 0 }
-func (t *tilted) logRatio() float64 { return t.log }
-
-func (t *tilted) gap(present int) float64 {
-	t.findStage(present)
-	gap := t.stage.gaps.next()
-	t.log += t.stage.Gap.logRatio(gap)
-	if t.curbed -= t.stage.logCurbed; gap > t.stage.curb {
-		t.curbed += float64(t.stage.Gap.Theta * (gap - t.stage.curb))
-	}
-	return gap
-}
-
-func (t *tilted) findStage(present int) {
-	if present < t.stage.From || present >= t.stage.until {
-		t.stage = &t.stages[sort.Search(len(t.stages)-1, func(i int) bool { return present < t.stages[i].until })]
-	}
-}
-
-func (t *tilted) weighGap(present int, gap float64) {
-	t.findStage(present)
-	t.log += t.stage.Gap.logRatio(gap)
-}
-
-// admits gives all the arrivals that the tilt has added to those who get in.
-func (t *tilted) admits(chance float64) bool {
-	added := -t.stage.Gap.Theta / t.rate
-	admitted := t.choices.next()*(1+added) < chance+added
-	t.weighAdmission(chance, admitted)
-	return admitted
-}
-
-func (t *tilted) weighAdmission(chance float64, admitted bool) {
-	added := -t.stage.Gap.Theta / t.rate
-	if t.log += vector.ScalarLog1p(added); admitted {
-		t.log -= vector.ScalarLog1p(added / chance)
-	}
-}
-
-// rest draws the rest of a Poisson gap again if a departure has changed the stage. Under the old one, each further departure would raise the weight
-// by more than the way back up lowers it.
-func (t *tilted) rest(present int, gap float64) float64 {
-	if t.rate == 0 || present >= t.stage.From || t.stage == &t.stages[0] {
-		return gap
-	}
-	unused := t.stage.Gap.logRatio(gap)
-	t.log, t.curbed = t.log-unused, t.curbed+unused
-	return t.gap(present)
-}
-
-func (t *tilted) service() float64 {
-	service := t.stage.services.next()
-	t.weighService(service)
-	return service
-}
-
-func (t *tilted) weighService(service float64) { t.log += t.stage.Service.logRatio(service) }
-
-// forget is exact because the rest of an exponential time is a fresh one, with a ratio of its own.
-func (t *tilted) forget(residual float64) { t.log -= t.stage.Service.logRatio(residual) }

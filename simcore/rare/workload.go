@@ -32,23 +32,28 @@ func (w *workload) fullFor() float64 {
 }
 
 func (w *workload) copyFrom(source state) {
-	ends, starts := w.ends[:0], w.starts[:0]
-	*w = *source.(*workload)
-	ends, starts = append(ends, w.ends...), append(starts, w.starts[w.first:]...)
-	w.ends, w.starts, w.first = ends, starts, 0
+	other := source.(*workload)
+	w.take(&other.servers)
+	w.counts, w.starts, w.first = other.counts, append(w.starts[:0], other.starts[other.first:]...), 0
+}
+
+func (w *workload) clone() state {
+	twin := new(workload)
+	twin.copyFrom(w)
+	return twin
 }
 
 func (w *workload) admit(law law) { w.serve(law.service()) }
 
 func (w *workload) serve(service float64) {
 	if len(w.ends) < w.count {
-		w.occupy(w.now + service)
+		w.occupy(w.endOf(w.now, service))
 		return
 	}
 	if w.counts {
 		w.starts = append(w.starts, w.ends[0])
 	}
-	w.replaceEarliest(w.ends[0] + service)
+	w.replaceEarliest(w.endOf(w.ends[0], service))
 }
 
 func (w *workload) pass(gap float64, _ law) {

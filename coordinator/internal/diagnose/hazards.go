@@ -60,6 +60,13 @@ func NewHazards(n *model.Network, parts []*metric.Part) *Hazards {
 	return h
 }
 
+func (h *Hazards) stateName(index int) string {
+	if names := h.stateNames(); index < len(names) {
+		return names[index]
+	}
+	return "the state"
+}
+
 // StandsIn reports whether the warm-up shortens some population's long silences.
 func (h *Hazards) StandsIn() bool {
 	return slices.ContainsFunc(h.model.Flows, func(f model.Flow) bool { return f.Population > 1 && feature.Erratic(f.Arrival) })

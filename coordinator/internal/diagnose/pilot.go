@@ -52,11 +52,9 @@ func (h *Hazards) NewPilot(usual, opposite []tally.Tally) *Pilot {
 }
 
 func (p *Pilot) name(w *watched) string {
-	switch names := p.hazards.stateNames; {
-	case w.part == nil && w.index < len(names()):
-		return names()[w.index]
+	switch {
 	case w.part == nil:
-		return "the state"
+		return p.hazards.stateName(w.index)
 	case w.part.Name != "":
 		return w.what + " of " + w.part.Name
 	}

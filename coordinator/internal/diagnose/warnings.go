@@ -46,7 +46,7 @@ func (d *Diagnostics) Warnings(r estimate.Reading) []Warning {
 
 // Doubts are the warnings of errors whose size is unknown.
 func (d *Diagnostics) Doubts(r estimate.Reading) []Warning {
-	return collect(r, d.start, d.weights, d.outlier, d.rarePhase, d.fewLaps, d.dependence)
+	return collect(r, d.start, d.largeSizes, d.weights, d.outlier, d.rarePhase, d.fewLaps, d.dependence)
 }
 
 func collect(r estimate.Reading, checks ...func(estimate.Reading) *Warning) (warnings []Warning) {

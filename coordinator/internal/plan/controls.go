@@ -19,7 +19,8 @@ const controlsEffort = 1 << 22
 
 // planControls returns the waits at the busiest nodes, if the pilot shows that some target would take long without controls.
 func (p *Point) planControls(f *statev1.Findings, pilot []tally.Tally) []float64 {
-	if p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0 || f.GetUnsettled() || f.GetShortRun() > 0 || len(pilot[0].Parts) < len(p.Parts)-1 {
+	frozen := f.GetShortRun() > 0 && f.GetShortRun() < f.GetWarmup()
+	if p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0 || f.GetUnsettled() || frozen || len(pilot[0].Parts) < len(p.Parts)-1 {
 		return nil
 	}
 	late := make([]tally.Tally, diagnose.PilotReplications)

@@ -89,6 +89,8 @@ func noEstimate(f *statev1.Findings, reason pb.StopReason) string {
 func shortfall(a *plan.Assessment, r estimate.Reading) string {
 	switch {
 	case !a.Thorough:
+	case a.Limit == diagnose.ByBudget && a.BudgetOf(r) < a.Budget:
+		return "no method has met the event, which may be impossible. Give max_arrivals to go on looking."
 	case a.Limit == diagnose.ByBudget:
 		return fmt.Sprintf("the budget of %g arrivals ran out. Raise max_arrivals, or ask for a coarser precision.", float64(a.BudgetOf(r)))
 	case a.Limit == diagnose.ByTime:

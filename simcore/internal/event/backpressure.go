@@ -34,7 +34,7 @@ func (r *Replication) buildBackPressure() {
 			n.observers = append(n.observers, n.inflow)
 		}
 	}
-	waitsFor := make([][]int32, len(r.nodes))
+	waitsFor, awaitedBy := make([][]int32, len(r.nodes)), make([][]int32, len(r.nodes))
 	for i := range r.hops {
 		n := r.hops[i].visit.node
 		nexts, f := r.hops[i].next.hops, r.hops[i].visit.flow
@@ -51,16 +51,19 @@ func (r *Replication) buildBackPressure() {
 			}
 			if to := r.hops[next].visit.node; to != n {
 				waitsFor[n.number] = append(waitsFor[n.number], to.number)
+				awaitedBy[to.number] = append(awaitedBy[to.number], n.number)
 			}
 		}
 	}
-	if hasRing(waitsFor) {
-		r.deadlocks.seen = make([]bool, len(r.nodes))
+	after, before := reachedFromRings(waitsFor), reachedFromRings(awaitedBy)
+	for i := range r.nodes {
+		r.nodes[i].ringed = after[i] > 0 && before[i] > 0
 	}
+	r.deadlocks.seen = make([]bool, len(r.nodes))
 }
 
-// hasRing strikes off the nodes that nobody waits for, until none or only rings and what they lead to are left.
-func hasRing(waitsFor [][]int32) bool {
+// reachedFromRings strikes off the nodes that nobody waits for, until only rings and what they lead to have a count above zero.
+func reachedFromRings(waitsFor [][]int32) []int {
 	awaited, struck := make([]int, len(waitsFor)), []int32{}
 	for _, to := range slices.Concat(waitsFor...) {
 		awaited[to]++
@@ -77,7 +80,7 @@ func hasRing(waitsFor [][]int32) bool {
 			}
 		}
 	}
-	return len(struck) < len(waitsFor)
+	return awaited
 }
 
 // reserve chooses a customer's next hop, and reports whether its service may start. If not, the next node starts it later.
@@ -97,7 +100,7 @@ func (o *outflow) reserve(r *Replication, n *node, id int32) bool {
 	}
 	next.inflow.halted.push(0, id)
 	o.awaited = append(o.awaited, next.number)
-	if r.deadlocks.seen != nil && len(o.awaited) == n.Servers {
+	if n.ringed && len(o.awaited) == n.Servers {
 		r.seekDeadlock(n)
 	}
 	return false
@@ -142,7 +145,7 @@ func (in *inflow) left(r *Replication, id int32) {
 	upstream.station.(*nonpreemptive).serve(r, halted, true)
 }
 
-// deadlockSearch is scratch space. Seen is nil unless back-pressure may form a ring.
+// deadlockSearch is scratch space.
 type deadlockSearch struct {
 	seen  []bool
 	found []*node

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/internal/control"
@@ -119,7 +120,7 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 	if r.port = newPort(r); k.start.Controls != nil {
 		r.controls = newControls(r)
 	}
-	if k.start.Watch {
+	if k.start.Watch || slices.ContainsFunc(r.watched, func(w watchedNumber) bool { return w.hidden }) {
 		r.placeWatched()
 	}
 	return r

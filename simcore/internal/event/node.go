@@ -26,6 +26,8 @@ type node struct {
 	// inflow and outflow are nil unless back-pressure guards this node, or one that it sends to.
 	inflow  *inflow
 	outflow *outflow
+	// ringed says that back-pressure may halt it in a ring.
+	ringed  bool
 	average *average
 	// visits has one entry for each flow that comes here.
 	visits []visit

@@ -1,6 +1,10 @@
 package event
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tailsim/tailsim/simcore/internal/timers"
+)
 
 // Promise says whose delays a splitting climbs towards.
 type Promise struct {
@@ -117,14 +121,12 @@ func (r *Replication) Promised() (longest float64) {
 
 func (r *Replication) promisedAt(v *visit, hop int32, wholeJourney bool) (longest float64) {
 	p, n := r.kernel.start.Promise, v.node
-	prioritized, pace, ahead := n.Prioritized(), p.Paces[n.number], 0
+	// Known is the work of those ahead whose sizes tell it, and ahead counts the others.
+	prioritized, pace, ahead, known := n.Prioritized(), p.Paces[n.number], 0, 0.0
 	for i := 0; prioritized && i < len(n.visits); i++ {
 		if n.visits[i].line < v.line {
 			ahead += n.visits[i].present
 		}
-	}
-	if !p.Sojourn {
-		ahead--
 	}
 	for _, id := range r.rolls[n.number].present {
 		if id == none {
@@ -134,18 +136,36 @@ func (r *Replication) promisedAt(v *visit, hop int32, wholeJourney bool) (longes
 		if prioritized && r.hops[c.hop].visit.line != v.line {
 			continue
 		}
-		if ahead++; c.hop != hop {
-			continue
+		own, ownKnown := 1, 0.0
+		if r.at(id).services == nil {
+			own, ownKnown = 0, r.remainingWork(id)
 		}
-		delay := r.now - c.since + float64(float64(max(ahead+1-n.Servers, 0))*pace)
-		if wholeJourney {
-			delay += r.journeys[id].delayed
+		if c.hop == hop {
+			delay, count := r.now-c.since+known/float64(n.Servers), ahead
+			if p.Sojourn {
+				delay, count = delay+ownKnown, count+own
+			}
+			if delay += float64(float64(max(count+1-n.Servers, 0)) * pace); wholeJourney {
+				delay += r.journeys[id].delayed
+			}
+			longest = max(longest, delay)
 		}
-		if delay > longest {
-			longest = delay
-		}
+		ahead, known = ahead+own, known+ownKnown
 	}
 	return longest
+}
+
+// remainingWork is for a customer whose size gives its service time. Where a service can be interrupted or shared, it counts in full.
+func (r *Replication) remainingWork(id int32) float64 {
+	v := r.at(id)
+	if r.customers[id].service >= 0 && !v.node.Interrupts() {
+		for slot, e := range r.endings.events {
+			if at := r.endings.timers.At(slot); e == (event{serviceEnd, v.node.number, id}) && at != timers.Never {
+				return at - r.now
+			}
+		}
+	}
+	return r.drawService(v, id)
 }
 
 // promisedAfter follows the first branch of each fork, as long as that leads on.

@@ -11,6 +11,8 @@ type hop struct {
 	next  fork
 }
 
+func (h hop) ringed() bool { return h.visit.node.ringed }
+
 // fork chooses among hops, and the way out.
 type fork struct {
 	// first repeats hops[0], which saves a path a look at the list.

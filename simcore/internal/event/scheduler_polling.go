@@ -24,6 +24,7 @@ func newPolling(r *Replication, n *node) scheduler {
 	p := &polling{lines: newLines(r, len(n.visits)), rules: n.Polling, switchovers: feed.Of(n.Polling.Switchover, r.stream(pauseDraws, 0, n.number))}
 	keepUnwatched(r, &p.visit)
 	r.watch("the turn", reflect.ValueOf(&p.visit.line).Elem())
+	r.openings = append(r.openings, func() { p.visit.line = int(r.startChoice() * float64(len(n.visits))) })
 	return p
 }
 

@@ -2,6 +2,7 @@ package event
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/feed"
@@ -15,7 +16,7 @@ type Start struct {
 	Backlog int
 	// Stays may give, for each node, the mean time that an arrival spends there over the mean service time.
 	Stays []float64
-	// Watch is for comparing starts. It allows AddState, and draws service times on arrival, so that both starts have the same.
+	// Watch is for comparing starts. It has AddState report every number, and draws service times on arrival, so that both starts have the same.
 	Watch bool
 	// Controls and Alternate are as in a simcore.Job.
 	Controls  []float64
@@ -134,7 +135,7 @@ func (r *Replication) spread(f *flow, member int32, gap float64) (inside bool, i
 		}
 		return false, gap
 	}
-	if r.deadlocks.seen != nil && !f.reenters {
+	if !f.reenters && slices.ContainsFunc(r.hops[f.firstHop:][:hops], hop.ringed) {
 		// Only the rules of admission know how many may be in a ring of back-pressure at once.
 		return false, 0
 	}
@@ -213,7 +214,7 @@ func (r *Replication) load() {
 			v := r.hops[i].visit
 			n := v.node
 			// A full ring of back-pressure would deadlock.
-			if v.flow.Population == 0 && (n.inflow == nil || r.deadlocks.seen == nil) && n.Capacity-n.room < min(max(r.backlog(), n.notable), most) {
+			if v.flow.Population == 0 && !n.ringed && n.Capacity-n.room < min(max(r.backlog(), n.notable), most) {
 				added = r.keepPlace(placement{hop: int32(i), service: -1}) || added
 			}
 		}
@@ -223,7 +224,7 @@ func (r *Replication) load() {
 // loadLink spreads over a link under back-pressure as many as its node can send meanwhile. From an empty link the reserved
 // places set out in one bunch, whatever the backlog, and may circle like that for millions of arrivals.
 func (r *Replication) loadLink(n *node, most int) {
-	if n.outflow == nil || r.deadlocks.seen != nil {
+	if n.outflow == nil || n.ringed {
 		return
 	}
 	var (
@@ -231,7 +232,7 @@ func (r *Replication) loadLink(n *node, most int) {
 		pace float64
 	)
 	for i, h := range r.hops {
-		if h.visit.node == n && h.visit.flow.Population == 0 {
+		if h.visit.node == n && h.visit.flow.Population == 0 && !slices.ContainsFunc(h.next.hops, func(next int32) bool { return next != none && r.hops[next].ringed() }) {
 			hops, pace = append(hops, int32(i)), max(pace, feed.Survey(h.visit.law).Mean/float64(n.Servers))
 		}
 	}

@@ -14,7 +14,8 @@ type watchedNumber struct {
 	what, owner string
 	value       reflect.Value
 	// place is its index in what State reports.
-	place int
+	place  int
+	hidden bool
 }
 
 func (r *Replication) watch(what string, v reflect.Value) {
@@ -56,9 +57,12 @@ func (r *Replication) placeWatched() (names []string) {
 // StateNames says what each number is that AddState reports.
 func (k *Kernel) StateNames() []string { return k.assemble(0, 0).placeWatched() }
 
-// AddState adds the numbers that the parts now hold to a list, which may be nil. It needs Start.Watch.
+// AddState adds the numbers that the parts now hold to a list, which may be nil. Without Start.Watch, it adds only the hidden ones.
 func (r *Replication) AddState(sums []float64) []float64 {
 	for _, w := range r.watched {
+		if !w.hidden && !r.kernel.start.Watch {
+			continue
+		}
 		for len(sums) <= w.place {
 			sums = append(sums, 0)
 		}
