@@ -91,7 +91,7 @@ func holdups(m *pb.Holdups) rare.Holdups {
 		return rare.HeavyLaw{
 			Flow: int(l.GetFlow()), Node: int(l.GetNode()), BaseBeyond: l.GetBaseBeyond(), SumBeyond: l.GetSumBeyond(), Time: l.GetTime(), Arrivals: l.GetArrivals(),
 			Strata: each(l.GetStrata(), func(s *pb.Stratum) rare.Stratum {
-				return rare.Stratum{Depth: s.GetDepth(), Rate: s.GetRate(), Length: s.GetLength(), Harm: s.GetHarm()}
+				return rare.Stratum{Depth: s.GetDepth(), Rate: s.GetRate(), Length: s.GetLength(), Harm: s.GetHarm(), Share: s.GetShare(), Trials: s.GetTrials()}
 			}),
 		}
 	})}
@@ -102,7 +102,7 @@ func holdupsMessage(h rare.Holdups) *pb.Holdups {
 		return &pb.HeavyLaw{
 			Flow: uint32(l.Flow), Node: int32(l.Node), BaseBeyond: l.BaseBeyond, SumBeyond: l.SumBeyond, Time: l.Time, Arrivals: l.Arrivals,
 			Strata: each(l.Strata, func(s rare.Stratum) *pb.Stratum {
-				return &pb.Stratum{Depth: s.Depth, Rate: s.Rate, Length: s.Length, Harm: s.Harm}
+				return &pb.Stratum{Depth: s.Depth, Rate: s.Rate, Length: s.Length, Harm: s.Harm, Share: s.Share, Trials: s.Trials}
 			}),
 		}
 	})}

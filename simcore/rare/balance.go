@@ -41,7 +41,7 @@ func gapExcesses(law dist.Distribution) (excesses []gapExcess) {
 }
 
 func newWorkBalance(s *subject) workBalance {
-	a, m, m2, n := roughGap(s.Arrival), roughGap(s.Service), control.Round(s.Service.Moment(2), momentBits), float64(s.Servers)
+	a, m, m2, n := control.Moment(s.Arrival.Mean()), control.Moment(s.Service.Mean()), control.Moment(s.Service.Moment(2)), float64(s.Servers)
 	total := a / (2 * m * (float64(n*a) - m))
 	return workBalance{float64(total*(m2-float64(2*n*a*m))) + a - m2/(2*m), total, 1 / (2 * m), gapExcesses(s.Arrival)}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tailsim/tailsim/simcore"
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/stream"
 	"github.com/tailsim/tailsim/simcore/tally"
@@ -117,7 +118,7 @@ func (c Crowd) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	return func(seed, number uint64) replication {
 		from := newStreams(seed, number)
-		r := &crowding{Crowd: c, subject: s, natural: naturals(from), spacing: 1 + s.level/8, logFactor: vector.ScalarLog(c.Factor), meanGap: roughGap(s.Arrival)}
+		r := &crowding{Crowd: c, subject: s, natural: naturals(from), spacing: 1 + s.level/8, logFactor: vector.ScalarLog(c.Factor), meanGap: control.Moment(s.Arrival.Mean())}
 		r.ordinary.copyFrom(empty)
 		for i, age := range c.Ages {
 			r.gaps, r.logMeans = append(r.gaps, tilts[i](from.arrivals, from.choices)), append(r.logMeans, vector.ScalarLog1p((c.Factor-1)*age.Chance))

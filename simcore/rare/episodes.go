@@ -6,18 +6,12 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore"
-	"github.com/tailsim/tailsim/simcore/dist"
 	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/internal/vector"
 	"github.com/tailsim/tailsim/simcore/model"
 	"github.com/tailsim/tailsim/simcore/tally"
 )
-
-// momentBits are those of a moment that are the same on every CPU.
-const momentBits = 36
-
-func roughGap(law dist.Distribution) float64 { return control.Round(law.Mean(), momentBits) }
 
 func (p LongServices) prepare(job simcore.Job, e Event) (starter, error) {
 	s, err := newSubject(job.AsNetwork(), e)
@@ -33,7 +27,7 @@ func (p LongServices) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	first := episodes{
 		LongServices: p, subject: s, tail: t, strata: feed.NewLottery(p.Rates), shortest: t.time(p.Depths[0]), longest: t.time(p.Depths[len(p.Rates)]),
-		meanGap: roughGap(s.Arrival), kept: s.skipsAfter(),
+		meanGap: control.Moment(s.Arrival.Mean()), kept: s.skipsAfter(),
 	}
 	if p.Balance {
 		first.balance = newWorkBalance(&s)

@@ -75,7 +75,7 @@ func (p Holdups) prepare(job simcore.Job, e Event) (starter, error) {
 		p.Gauge != nil && (!p.Gauge.fits(n) || e.ofDelays() && len(p.Gauge.Paces) != len(n.Nodes)) {
 		return nil, errors.New("it is for another model")
 	}
-	start := event.Start{Backlog: job.Backlog, Stays: job.Stays, Cohorts: true}
+	start := event.Start{Backlog: job.Backlog, Stays: job.Stays, Holdups: true}
 	if e.ofDelays() {
 		start.Promise = &event.Promise{Part: e.Class - 1, Sojourn: e.ofSojourns(), Paces: cmp.Or(p.Gauge, new(Target)).Paces, Look: math.Inf(1)}
 	}

@@ -47,6 +47,8 @@ type Stratum struct {
 	Rate float64
 	// Length and Harm are roughly what it adds, for each draw, to the Base and to the Sum. They make controls of the number of its trials.
 	Length, Harm float64
+	// Share is about the most that it has of either, and Trials about its number for each arrival of the ordinary run.
+	Share, Trials float64
 }
 
 // holdupFeatures are those under which nothing remembers a hold-up for long once its customers have gone.
@@ -83,7 +85,7 @@ func NewHoldups(n *model.Network, e Event, tolerance float64) (Holdups, error) {
 	if !(plan.Bias <= mostBias) {
 		return Holdups{}, errors.New("too much depends on services that are too long to run")
 	}
-	if plan.allocate(octaves); len(plan.Laws) == 0 {
+	if plan.allocate(octaves, c.steps/c.rate); len(plan.Laws) == 0 {
 		return Holdups{}, errors.New("long services are not rare")
 	}
 	if splittings, _ := Splittings(n, e.Class-1, e); len(splittings) == 1 && !slices.ContainsFunc(c.draws, func(d heavyDraws) bool { return d.overload.Most != 1 }) {
@@ -147,7 +149,7 @@ func beyond(law dist.Distribution, x, power float64) float64 {
 
 // allocate leaves the cheapest octaves to the ordinary run, until the others take up little of it. They share the effort by Neyman's
 // allocation, half for the Sum and half for the Base. Trials cost less than the run that they start from, so that their nesting comes to an end.
-func (p *Holdups) allocate(octaves []octave) {
+func (p *Holdups) allocate(octaves []octave, stepsPerArrival float64) {
 	const mostNatural, budget, leastGain, attemptCost = 0.15, 0.5, 1.5, 3
 	slices.SortStableFunc(octaves, func(a, b octave) int { return cmp.Compare(a.cost, b.cost) })
 	first := len(octaves)
@@ -160,7 +162,9 @@ func (p *Holdups) allocate(octaves []octave) {
 	}
 	octaves = octaves[first:]
 	costs, aims, lengths := make([]float64, len(octaves)), make([]float64, len(octaves)), make([]float64, len(octaves))
+	var length, harm float64
 	for i, o := range octaves {
+		length, harm = length+o.perStep*o.Length, harm+o.perStep*o.Harm
 		costs[i] = o.cost + attemptCost*(p.Spread+1)/o.perStep
 		aims[i], lengths[i] = o.perStep*o.aim*math.Sqrt(costs[i]), o.perStep*o.Length*math.Sqrt(costs[i])
 	}
@@ -170,9 +174,21 @@ func (p *Holdups) allocate(octaves []octave) {
 			share = (share + aims[i]/floats.Sum(aims)) / 2
 		}
 		o.Rate = max(budget*share/costs[i]/o.perStep, leastGain*o.chance) * (p.Spread + 1)
+		o.Share, o.Trials = o.perStep*max(o.Length/length, o.Harm/cmp.Or(harm, 1)), ordinaryBoost*o.Rate*o.perStep*stepsPerArrival/(p.Spread+1)
 		p.Laws[o.law].Strata = append(p.Laws[o.law].Strata, o.Stratum)
 	}
 	p.Laws = slices.DeleteFunc(p.Laws, func(law HeavyLaw) bool { return law.Strata == nil })
+}
+
+// Untried is the share of the estimate that a run of so many arrivals may lack from strata of which it has had few trials. The spread does not show that.
+func (p Holdups) Untried(arrivals uint64) (share float64) {
+	const few = 4
+	for _, law := range p.Laws {
+		for _, s := range law.Strata {
+			share += s.Share * math.Exp(-s.Trials*float64(arrivals)/few)
+		}
+	}
+	return share
 }
 
 // Unseen is the most counts that a run is likely to lack from surges too rare for it, given the visits of its Tally.OccupancyArrivals.

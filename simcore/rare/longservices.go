@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/model"
 )
 
@@ -203,7 +204,7 @@ func (s *subject) skipsAfter() float64 {
 	if _, poisson := s.Arrival.(dist.Exponential); poisson {
 		return 0
 	} else if s.Arrival.TailIndex() > 2 {
-		return forgotten * roughGap(s.Arrival)
+		return forgotten * control.Moment(s.Arrival.Mean())
 	}
 	return math.Inf(1)
 }

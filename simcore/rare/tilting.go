@@ -186,7 +186,7 @@ func (t Tilting) proposals(q *subject) (proposals, error) {
 		if theta := stage.Gap.Theta; theta < 0 {
 			curb = -1 / theta
 			lost, _ := dist.Expect(q.Arrival, func(x float64) float64 { return -math.Expm1(theta * max(x-curb, 0)) }, curb)
-			logCurbed = vector.ScalarLog1p(-control.Round(lost, momentBits))
+			logCurbed = vector.ScalarLog1p(-control.Moment(lost))
 		}
 		stages = append(stages, func(s streams) tiltedStage {
 			return tiltedStage{Stage: stage, curb: curb, logCurbed: logCurbed, until: math.MaxInt, gaps: gaps(s.arrivals, s.choices), services: services(s.services, s.choices)}

@@ -83,7 +83,7 @@ func (e *Evidence) readRare(loss *metric.Metric) Reading {
 		r, m.PerEvent = tail.quantile(&m, r, sample.Estimate(), e.Confidence), max(1, l.Main().Quantile(&m)/m.Part.MeanService())
 	}
 	measured, blur, unseen := r.Interval, l.Main().blur(&m)*r.Estimate, l.Main().unseen(&m)*r.Estimate
-	r.HalfWidth += unseen / 2
+	r.HalfWidth, r.Blur = r.HalfWidth+unseen/2, blur
 	r.Metric, r.Rare, r.Interval = &m, l, func(method Method, level float64) stats.Interval {
 		i := measured(method, level)
 		return stats.Interval{Lower: i.Lower - blur, Upper: i.Upper + blur + unseen + l.Bound}
@@ -103,7 +103,7 @@ func (e *Evidence) readFollowing(m *metric.Metric) Reading {
 	}
 	r := wait
 	r.Metric, r.Plain, r.Estimate = &own, nil, (wait.Estimate+shift)*rate.Estimate
-	r.HalfWidth, r.StandardError = wait.HalfWidth*rate.Estimate, wait.StandardError*rate.Estimate
+	r.HalfWidth, r.Blur, r.StandardError = wait.HalfWidth*rate.Estimate, wait.Blur*rate.Estimate, wait.StandardError*rate.Estimate
 	if fromRate := rate.HalfWidth * (wait.Estimate + shift); fromRate > r.HalfWidth/10 {
 		own.TailIndex = min(own.TailIndex, e.Read(e.Metric(model.LossProbability)).TailIndex)
 	}

@@ -27,8 +27,8 @@ const clockwork = 1e-5
 type Reading struct {
 	*metric.Metric
 	Estimate float64
-	// HalfWidth is that of the headline interval, less what no further arrivals could remove.
-	HalfWidth float64
+	// HalfWidth is that of the headline interval, less what no further arrivals could remove. Blur is the part of that which a sampler's approximations add.
+	HalfWidth, Blur float64
 	// StandardError is zero where the blocks do not differ.
 	StandardError float64
 	// ShareError, for a quantile, is that of the share above it.
@@ -165,7 +165,7 @@ func (e *Evidence) readAdmitted(m *metric.Metric) Reading {
 	r := loss
 	r.Metric, r.Plain = m, nil
 	r.Estimate, r.Unseen = factor*(1-loss.Estimate), false
-	r.HalfWidth, r.StandardError = factor*loss.HalfWidth, factor*loss.StandardError
+	r.HalfWidth, r.Blur, r.StandardError = factor*loss.HalfWidth, factor*loss.Blur, factor*loss.StandardError
 	// Even a poor count of rare losses pins the admitted share down, provided that the interval allows for it.
 	r.Episodes = math.Inf(1)
 	r.Interval = func(method Method, level float64) stats.Interval {

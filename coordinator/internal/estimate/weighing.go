@@ -137,17 +137,19 @@ func (w *Weighing) blur(m *metric.Metric) (share float64) {
 	return share + holdups.Bias
 }
 
-// unseen is the share of itself that the estimate may lack from surges that its run is too short for.
+// unseen is the share of itself that the estimate may lack from long services, or from surges, that its run is too short for.
 func (w *Weighing) unseen(m *metric.Metric) float64 {
 	holdups, ok := w.Plan.(rare.Holdups)
-	if !ok || w.Event.IsMean() {
+	if !ok {
 		return 0
+	} else if w.Event.IsMean() {
+		return holdups.Untried(w.Total.Arrivals)
 	}
 	counted := w.Total.Weighted[rare.Base]
 	if w.Event.Kind == rare.Full {
 		counted *= m.Part.Rate
 	}
-	return holdups.Unseen(w.Total.OccupancyArrivals) / counted / w.sample.Estimate()
+	return holdups.Untried(w.Total.Arrivals) + holdups.Unseen(w.Total.OccupancyArrivals)/counted/w.sample.Estimate()
 }
 
 // DrawsEveryService reports whether trials span whole busy periods or service times, so that no service escapes the sampler.

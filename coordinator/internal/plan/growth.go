@@ -65,7 +65,8 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 	case r.Unseen || r.Broken:
 		return math.Inf(1)
 	}
-	ratio := r.HalfWidth / (p.Precision * r.Estimate)
+	wanted := p.Precision * r.Estimate
+	ratio := r.HalfWidth / max(wanted-r.Blur, wanted/2)
 	if growth = max(growth, episodesToStop/r.Episodes); r.Misfit {
 		// More arrivals mend the fit as well, so the interval narrows faster than as their root.
 		growth = max(growth, ratio, ratio*ratio/4)

@@ -826,7 +826,11 @@ type Stratum struct {
 	// Roughly what it adds to the base for each draw, in any unit.
 	Length float64 `protobuf:"fixed64,3,opt,name=length,proto3" json:"length,omitempty"`
 	// The same for the sum.
-	Harm          float64 `protobuf:"fixed64,4,opt,name=harm,proto3" json:"harm,omitempty"`
+	Harm float64 `protobuf:"fixed64,4,opt,name=harm,proto3" json:"harm,omitempty"`
+	// About the most that it has of the base or of the sum, as a share.
+	Share float64 `protobuf:"fixed64,5,opt,name=share,proto3" json:"share,omitempty"`
+	// About its number of trials for each arrival of the ordinary run.
+	Trials        float64 `protobuf:"fixed64,6,opt,name=trials,proto3" json:"trials,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -885,6 +889,20 @@ func (x *Stratum) GetLength() float64 {
 func (x *Stratum) GetHarm() float64 {
 	if x != nil {
 		return x.Harm
+	}
+	return 0
+}
+
+func (x *Stratum) GetShare() float64 {
+	if x != nil {
+		return x.Share
+	}
+	return 0
+}
+
+func (x *Stratum) GetTrials() float64 {
+	if x != nil {
+		return x.Trials
 	}
 	return 0
 }
@@ -1747,12 +1765,14 @@ const file_tailsim_v1_sampler_proto_rawDesc = "" +
 	"\n" +
 	"sum_beyond\x18\x05 \x01(\x01R\tsumBeyond\x12\x12\n" +
 	"\x04time\x18\x06 \x01(\x01R\x04time\x12\x1a\n" +
-	"\barrivals\x18\a \x01(\x01R\barrivals\"_\n" +
+	"\barrivals\x18\a \x01(\x01R\barrivals\"\x8d\x01\n" +
 	"\aStratum\x12\x14\n" +
 	"\x05depth\x18\x01 \x01(\x01R\x05depth\x12\x12\n" +
 	"\x04rate\x18\x02 \x01(\x01R\x04rate\x12\x16\n" +
 	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x12\n" +
-	"\x04harm\x18\x04 \x01(\x01R\x04harm\"h\n" +
+	"\x04harm\x18\x04 \x01(\x01R\x04harm\x12\x14\n" +
+	"\x05share\x18\x05 \x01(\x01R\x05share\x12\x16\n" +
+	"\x06trials\x18\x06 \x01(\x01R\x06trials\"h\n" +
 	"\aMixture\x12-\n" +
 	"\atilting\x18\x01 \x01(\v2\x13.tailsim.v1.TiltingR\atilting\x12.\n" +
 	"\bbig_jump\x18\x02 \x01(\v2\x13.tailsim.v1.BigJumpR\abigJump\"T\n" +

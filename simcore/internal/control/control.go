@@ -23,8 +23,8 @@ func Round(x float64, bits int) float64 {
 	return math.Ldexp(math.Round(math.Ldexp(fraction, bits)), exponent-bits)
 }
 
-// momentBits leave an error far below any precision, even where it is multiplied by a long memory.
-const momentBits = 36
+// Moment rounds one to an error far below any precision, even where that is multiplied by a long memory.
+func Moment(x float64) float64 { return Round(x, 36) }
 
 // Of reports false for a law that is not drawn afresh, or that has no noise below the limit.
 func Of(law dist.Distribution, limit, scale float64) (Noise, bool) {
@@ -33,7 +33,7 @@ func Of(law dist.Distribution, limit, scale float64) (Noise, bool) {
 	}
 	mean, _ := dist.Expect(law, func(x float64) float64 { return min(x, limit) * scale }, limit)
 	variance, _ := dist.Expect(law, func(x float64) float64 { return math.Pow(min(x, limit)*scale-mean, 2) }, limit)
-	return Noise{limit, Round(mean, momentBits), Round(variance, momentBits)}, variance > 1e-9*mean*mean && !math.IsInf(variance, 1)
+	return Noise{limit, Moment(mean), Moment(variance)}, variance > 1e-9*mean*mean && !math.IsInf(variance, 1)
 }
 
 // OfServices is their one noise, if they have any. A limit that no run reaches keeps its moments finite.

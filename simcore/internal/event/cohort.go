@@ -26,7 +26,7 @@ func (c *cohorts) ended(r *Replication, id int32, _ bool) {
 	}
 }
 
-// Muster makes everybody present the members of a cohort. It needs Start.Cohorts.
+// Muster makes everybody present the members of a cohort. It needs Start.Holdups.
 func (r *Replication) Muster(cohort int) {
 	r.cohorts[cohort].latest, r.cohorts[cohort].left = r.books.arrived, r.alive()
 }

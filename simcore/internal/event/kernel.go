@@ -114,7 +114,7 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 	if k.start.Promise != nil {
 		r.buildPromises(k.start.Promise)
 	}
-	if k.start.Cohorts {
+	if k.start.Holdups {
 		r.buildCohorts()
 	}
 	if r.port = newPort(r); k.start.Controls != nil {

@@ -29,11 +29,10 @@ type spell struct{ silence, beyond float64 }
 
 // standInMean is zero for a flow that needs none. It is rounded, since the last digit of a mean may differ from CPU to CPU.
 func standInMean(f model.Flow) float64 {
-	const digits = 24
 	if f.Population < 2 || !feature.Erratic(f.Arrival) {
 		return 0
 	}
-	return control.Round(f.Arrival.Mean(), digits)
+	return control.Moment(f.Arrival.Mean())
 }
 
 func newStandIn(r *Replication, s *compound) *standIn {

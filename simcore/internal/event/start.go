@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tailsim/tailsim/simcore/dist"
+	"github.com/tailsim/tailsim/simcore/internal/control"
 	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/stream"
 )
@@ -23,8 +24,8 @@ type Start struct {
 	Alternate bool
 	// Promise, if not nil, allows Promised and has each Step report the delays. It needs Measures.Delays.
 	Promise *Promise
-	// Cohorts allows Muster.
-	Cohorts bool
+	// Holdups allows Muster, and keeps short the services and sizes of those who are present from the start, which no screen sees.
+	Holdups bool
 }
 
 // starter is what a replication needs only to start.
@@ -241,6 +242,14 @@ func (r *Replication) loadLink(n *node, most int) {
 	}
 }
 
+func (r *Replication) firstWork(law dist.Distribution, drawn float64) float64 {
+	const means = 8
+	if r.kernel.start.Holdups {
+		return min(drawn, means*control.Moment(law.Mean()))
+	}
+	return drawn
+}
+
 // place puts a customer at a hop or on its link, past every rule of admission.
 func (r *Replication) place(p placement) {
 	v := r.hops[p.hop].visit
@@ -250,7 +259,7 @@ func (r *Replication) place(p placement) {
 	}
 	id := r.newCustomer()
 	if f.Size != nil {
-		r.sizes[id] = r.draw(&f.firstSizes, f.Size.Sampler, firstSizeDraws, f.number, 0)
+		r.sizes[id] = r.firstWork(f.Size, r.draw(&f.firstSizes, f.Size.Sampler, firstSizeDraws, f.number, 0))
 	}
 	r.books.arrived++
 	if !r.single {
@@ -269,7 +278,7 @@ func (r *Replication) place(p placement) {
 	} else if p.service < 0 {
 		p.service = r.draw(&v.fresh, v.law.Sampler, freshServiceDraws, f.number, n.number)
 	}
-	r.customers[id] = customer{service: p.service, hop: p.hop, member: p.member}
+	r.customers[id] = customer{service: r.firstWork(v.law, p.service), hop: p.hop, member: p.member}
 	n.room, v.capacity = n.room+1, v.capacity+1
 	r.enter(v, id)
 }
