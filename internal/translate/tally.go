@@ -25,9 +25,9 @@ func Tally(m *pb.Tally) (t tally.Tally) {
 	return t
 }
 
-// ReadTally is Tally into a given place, which spares a loop an allocation for each message.
+// ReadTally is Tally into a given place, whose memory for parts it uses again.
 func ReadTally(t *tally.Tally, m *pb.Tally) {
-	if *t = (tally.Tally{}); m != nil {
+	if *t = (tally.Tally{Parts: t.Parts[:0]}); m != nil {
 		convertSums(t, m, convert)
 	}
 }
@@ -65,9 +65,17 @@ func convertCompound(to, from reflect.Value) {
 	case *[]float64:
 		set(to, slices.Clone(*from))
 	case *[]*pb.Tally:
-		set(to, each(*from, Tally))
+		parts := slices.Grow(*to.Addr().Interface().(*[]tally.Tally), len(*from))[:len(*from)]
+		for i, part := range *from {
+			ReadTally(&parts[i], part)
+		}
+		set(to, parts)
 	case *[]tally.Tally:
-		set(to, each(*from, func(part tally.Tally) *pb.Tally { return TallyMessage(&part) }))
+		parts := make([]*pb.Tally, len(*from))
+		for i := range parts {
+			parts[i] = TallyMessage(&(*from)[i])
+		}
+		set(to, parts)
 	case **pb.Histogram:
 		set(to, histogram(*from))
 	case *stats.Histogram:

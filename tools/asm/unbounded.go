@@ -64,6 +64,7 @@ func (c column) start(first, last, gap, service, found operand.Mem) simd.Value {
 }
 
 // holdServers takes some columns at a time through all their rows. Each server's new time is the middle one of its own, the next one's and the newcomer's.
+// The lesser of two numbers is the exclusive or of both and the greater. That, and two kinds of maximum, keep every unit of the CPU busy.
 func holdServers(b *simd.Builder, servers int) {
 	columns, stored, gaps, services, found := b.Row(b.Pointer("q")), b.Slice("ends"), b.Slice("gaps"), b.Slice("services"), b.Slice("found")
 	b.Loop(columns, b.ValueBytes(), func() {
@@ -75,15 +76,15 @@ func holdServers(b *simd.Builder, servers int) {
 		b.HoldingValues(append([]operand.Mem{c.field("unboundedQueue_clock")}, ends...), func() {
 			b.Loop(gap, simd.RowBytes, func() {
 				end := c.start(ends[0], ends[servers-1], gap.Mem, service.Mem, wait.Mem)
-				for i, at := range ends {
-					lower := end
-					if i > 0 {
-						lower = b.Read(at)
-						b.MaxIntInto(lower, lower, end)
+				for i, at := range ends[:servers-1] {
+					own, next := b.Read(at), b.Read(ends[i+1])
+					later := []func(x, y simd.Value) simd.Value{b.Max, b.MaxInt}[i%2](end, next)
+					if i == 0 {
+						b.MinInto(own, end, next)
+					} else {
+						b.XorBothInto(own, next, later)
 					}
-					if i+1 < servers {
-						b.MinInto(b.Read(at), lower, b.Read(ends[i+1]))
-					}
+					b.Assign(next, later)
 				}
 				b.Advance(service, simd.RowBytes)
 				b.Advance(wait, simd.RowBytes)

@@ -100,7 +100,7 @@ func loadGenerator(b *simd.Builder, home operand.Mem) generator {
 func (g generator) next(to operand.Mem) {
 	s := g.s
 	bits := g.AddInt(g.RotateLeft(g.AddInt(s[0], s[3]), 23), s[0])
-	g.Write(to, g.Min(g.Fraction(bits, g.Const(0x1p-65)), g.Const(1-0x1p-53)))
+	g.Write(to, g.ScaleUnsigned(bits, 0x1p-64*(1-0x1p-53), 0x1p-65))
 	shifted := g.ShiftLeft(s[1], 17)
 	g.XorInto(s[3], s[1])
 	g.XorBothInto(s[1], s[2], s[0])

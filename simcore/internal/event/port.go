@@ -65,10 +65,10 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 	_, end := endings.Earliest()
 	for customers := r.customers; most > 0 && *count < until; most-- {
 		var (
-			id      int32
-			class   *portClass
-			endSlot int
-			now     float64
+			id, left int32 = none, none
+			class    *portClass
+			endSlot  int
+			now      float64
 		)
 		if end > due+tie {
 			if due > r.horizon || due < r.now || r.vacant.count == 0 {
@@ -121,40 +121,45 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			}
 			endSlot, _ = endings.Earliest()
 			now, r.now = end, end
-			left := r.endings.events[endSlot].subject
+			if left = r.endings.events[endSlot].subject; occupied == 0 {
+				s.count.free++
+				end = endings.Set(endSlot, timers.Never)
+				endings.Vacate(endSlot)
+			} else {
+				s.count.waiting--
+				line := bits.TrailingZeros64(occupied)
+				head := &customers[s.direct.firstHead+int32(line)]
+				id = head.next
+				c := &customers[id]
+				class, r.endings.events[endSlot].subject = &classes[c.hop], id
+				head.next, customers[c.next].previous = c.next, c.previous
+				lengths[line]--
+				occupied &= occupied - meter.Count(lengths[line] == 0)
+			}
+		}
+		// The next branch waits for this end, so it is found before the books are kept.
+		if id != none {
+			c := &customers[id]
+			service := c.service
+			if service < 0 {
+				service = class.services.Next()
+			}
+			end, c.service = endings.Set(endSlot, after(now, service)), service
+			wait := now - c.since
+			wait = math.Float64frombits(math.Float64bits(wait) & -meter.Count(wait > tie))
+			if recordService(class.meter, wait, service, service); node.Delays {
+				r.recordDelays(class.visit, wait, service)
+			}
+		}
+		if left != none {
 			c := &customers[left]
-			class = &classes[c.hop]
+			class := &classes[c.hop]
 			class.visit.present--
 			r.books.delivered++
 			node.Depart(now)
 			class.meter.Depart(now)
 			class.meter.Sums.Jitter += class.flow.jitter(now-c.since, tie)
 			r.discard(left)
-			if s.count.waiting == 0 {
-				s.count.free++
-				end = endings.Set(endSlot, timers.Never)
-				endings.Vacate(endSlot)
-				continue
-			}
-			s.count.waiting--
-			line := bits.TrailingZeros64(occupied)
-			head := &customers[s.direct.firstHead+int32(line)]
-			id = head.next
-			c = &customers[id]
-			head.next, customers[c.next].previous = c.next, c.previous
-			lengths[line]--
-			occupied &= occupied - meter.Count(lengths[line] == 0)
-			class, r.endings.events[endSlot].subject = &classes[c.hop], id
-		}
-		c := &customers[id]
-		if c.service < 0 {
-			c.service = class.services.Next()
-		}
-		wait := now - c.since
-		wait = math.Float64frombits(math.Float64bits(wait) & -meter.Count(wait > tie))
-		end = endings.Set(endSlot, after(now, c.service))
-		if recordService(class.meter, wait, c.service, c.service); node.Delays {
-			r.recordDelays(class.visit, wait, c.service)
 		}
 	}
 }

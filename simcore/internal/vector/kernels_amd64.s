@@ -23,21 +23,19 @@ DATA constants<>+128(SB)/8, $0x3ff71547652b82fe
 DATA constants<>+136(SB)/8, $0x43380000000007fe
 DATA constants<>+144(SB)/8, $0xbdea39ef35793c76
 DATA constants<>+152(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+160(SB)/8, $0x3be0000000000000
-DATA constants<>+168(SB)/8, $0x4130000000000000
-DATA constants<>+176(SB)/8, $0x4130000000100000
-DATA constants<>+184(SB)/8, $0x3f30000000000000
-DATA constants<>+192(SB)/8, $0x3fefffffffffffff
-DATA constants<>+200(SB)/8, $0x3bf0000000000000
-DATA constants<>+208(SB)/8, $0x000000000000000f
-DATA constants<>+216(SB)/8, $0x3fe0000000000000
-DATA constants<>+224(SB)/8, $0xbff0000000000000
-DATA constants<>+232(SB)/8, $0xffffffffffffffff
-DATA constants<>+240(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+248(SB)/8, $0xc044000000000000
-DATA constants<>+256(SB)/8, $0x43380000000003fe
-DATA constants<>+264(SB)/8, $0xc000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $272
+DATA constants<>+160(SB)/8, $0x4530000000000000
+DATA constants<>+168(SB)/8, $0x4530000000100000
+DATA constants<>+176(SB)/8, $0x3befffffffffffff
+DATA constants<>+184(SB)/8, $0x3be0000000000000
+DATA constants<>+192(SB)/8, $0x000000000000000f
+DATA constants<>+200(SB)/8, $0x3fe0000000000000
+DATA constants<>+208(SB)/8, $0xbff0000000000000
+DATA constants<>+216(SB)/8, $0xffffffffffffffff
+DATA constants<>+224(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+232(SB)/8, $0xc044000000000000
+DATA constants<>+240(SB)/8, $0x43380000000003fe
+DATA constants<>+248(SB)/8, $0xc000000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $256
 
 // func logAVX2(xs []float64)
 // Requires: AVX, AVX2, FMA3
@@ -782,7 +780,7 @@ test2:
 	RET
 
 // func uniformAVX2(s *Strands, dst []float64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, FMA3
 TEXT ·uniformAVX2(SB), NOSPLIT, $0-32
 	MOVQ    s+0(FP), AX
 	MOVQ    dst_base+8(FP), CX
@@ -810,25 +808,23 @@ loop1:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (BX)
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -888,25 +884,23 @@ loop3:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (BX)
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -966,25 +960,23 @@ loop5:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (BX)
 	VMOVUPD      Y9, 32(BX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1044,25 +1036,23 @@ loop7:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (CX)
 	VMOVUPD      Y9, 32(CX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1142,21 +1132,16 @@ loop1:
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z20, Z21, Z16
-	VFMADD213PD  Z20, Z21, Z17
-	VFMADD213PD  Z20, Z21, Z18
-	VFMADD213PD  Z20, Z21, Z19
-	VBROADCASTSD constants<>+192(SB), Z20
-	VMINPD       Z20, Z16, Z16
-	VMINPD       Z20, Z17, Z17
-	VMINPD       Z20, Z18, Z18
-	VMINPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+176(SB), Z20
+	VBROADCASTSD constants<>+184(SB), Z21
+	VFMADD213PD  Z21, Z20, Z16
+	VFMADD213PD  Z21, Z20, Z17
+	VFMADD213PD  Z21, Z20, Z18
+	VFMADD213PD  Z21, Z20, Z19
 	VMOVUPD      Z16, (CX)
 	VMOVUPD      Z17, 64(CX)
 	VMOVUPD      Z18, 128(CX)
@@ -1243,25 +1228,23 @@ loop1:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1321,25 +1304,23 @@ loop3:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1399,25 +1380,23 @@ loop5:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1477,25 +1456,23 @@ loop7:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (DX)
 	VMOVUPD      Y9, 32(DX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -1543,7 +1520,7 @@ loop9:
 	VMOVUPD        32(CX), Y1
 	VPSRLQ         $0x30, Y0, Y2
 	VPSRLQ         $0x30, Y1, Y3
-	VBROADCASTSD   constants<>+208(SB), Y4
+	VBROADCASTSD   constants<>+192(SB), Y4
 	VANDPD         Y4, Y2, Y5
 	VANDPD         Y4, Y3, Y4
 	VBROADCASTI128 ·reciprocalBytes+0(SB), Y6
@@ -1556,21 +1533,21 @@ loop9:
 	VBROADCASTSD   constants<>+24(SB), Y6
 	VANDPD         Y6, Y0, Y0
 	VANDPD         Y6, Y1, Y1
-	VBROADCASTSD   constants<>+216(SB), Y6
+	VBROADCASTSD   constants<>+200(SB), Y6
 	VORPD          Y6, Y0, Y0
 	VORPD          Y6, Y1, Y1
 	VBROADCASTSD   constants<>+40(SB), Y6
 	VORPD          Y6, Y5, Y5
 	VORPD          Y6, Y4, Y4
-	VBROADCASTSD   constants<>+224(SB), Y6
+	VBROADCASTSD   constants<>+208(SB), Y6
 	VFMADD213PD    Y6, Y5, Y0
 	VFMADD213PD    Y6, Y4, Y1
 	VBROADCASTSD   constants<>+88(SB), Y4
-	VBROADCASTSD   constants<>+232(SB), Y5
+	VBROADCASTSD   constants<>+216(SB), Y5
 	VGATHERQPD     Y5, Power_steps-122624(AX)(Y2*8), Y4
 	VMOVAPD        Y2, Y2
 	VBROADCASTSD   constants<>+88(SB), Y2
-	VBROADCASTSD   constants<>+232(SB), Y5
+	VBROADCASTSD   constants<>+216(SB), Y5
 	VGATHERQPD     Y5, Power_steps-122624(AX)(Y3*8), Y2
 	VMOVAPD        Y3, Y3
 	VMOVAPD        Y0, Y3
@@ -1647,21 +1624,16 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-40
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z20, Z21, Z16
-	VFMADD213PD  Z20, Z21, Z17
-	VFMADD213PD  Z20, Z21, Z18
-	VFMADD213PD  Z20, Z21, Z19
-	VBROADCASTSD constants<>+192(SB), Z20
-	VMINPD       Z20, Z16, Z16
-	VMINPD       Z20, Z17, Z17
-	VMINPD       Z20, Z18, Z18
-	VMINPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+176(SB), Z20
+	VBROADCASTSD constants<>+184(SB), Z21
+	VFMADD213PD  Z21, Z20, Z16
+	VFMADD213PD  Z21, Z20, Z17
+	VFMADD213PD  Z21, Z20, Z18
+	VFMADD213PD  Z21, Z20, Z19
 	VMOVUPD      Z16, (DX)
 	VMOVUPD      Z17, 64(DX)
 	VMOVUPD      Z18, 128(DX)
@@ -1710,21 +1682,16 @@ loop1:
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z20, Z21, Z16
-	VFMADD213PD  Z20, Z21, Z17
-	VFMADD213PD  Z20, Z21, Z18
-	VFMADD213PD  Z20, Z21, Z19
-	VBROADCASTSD constants<>+192(SB), Z20
-	VMINPD       Z20, Z16, Z16
-	VMINPD       Z20, Z17, Z17
-	VMINPD       Z20, Z18, Z18
-	VMINPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+176(SB), Z20
+	VBROADCASTSD constants<>+184(SB), Z21
+	VFMADD213PD  Z21, Z20, Z16
+	VFMADD213PD  Z21, Z20, Z17
+	VFMADD213PD  Z21, Z20, Z18
+	VFMADD213PD  Z21, Z20, Z19
 	VMOVUPD      Z16, (DX)
 	VMOVUPD      Z17, 64(DX)
 	VMOVUPD      Z18, 128(DX)
@@ -1768,7 +1735,7 @@ loop1:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      Power_fine+0(AX), Z22
@@ -1828,7 +1795,7 @@ loop1:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      Power_fine+0(AX), Z22
@@ -1893,7 +1860,7 @@ test2:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      Power_fine+0(AX), Z22
@@ -1953,7 +1920,7 @@ test2:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      Power_fine+0(AX), Z22
@@ -2051,25 +2018,23 @@ loop1:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -2129,25 +2094,23 @@ loop3:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -2207,25 +2170,23 @@ loop5:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (SI)
 	VMOVUPD      Y9, 32(SI)
 	VPSLLQ       $0x11, Y2, Y8
@@ -2285,25 +2246,23 @@ loop7:
 	VORPD        Y9, Y11, Y9
 	VPADDQ       Y0, Y8, Y8
 	VPADDQ       Y1, Y9, Y9
-	VBROADCASTSD constants<>+160(SB), Y10
-	VPSRLQ       $0x20, Y8, Y11
-	VPSRLQ       $0x20, Y9, Y12
-	VBROADCASTSD constants<>+168(SB), Y13
-	VORPD        Y13, Y11, Y11
-	VORPD        Y13, Y12, Y12
-	VBROADCASTSD constants<>+176(SB), Y13
-	VSUBPD       Y13, Y11, Y11
-	VSUBPD       Y13, Y12, Y12
-	VBROADCASTSD constants<>+184(SB), Y13
-	VPBLENDD     $0xaa, Y13, Y8, Y8
-	VPBLENDD     $0xaa, Y13, Y9, Y9
-	VADDPD       Y8, Y11, Y8
-	VADDPD       Y9, Y12, Y9
-	VADDPD       Y10, Y8, Y8
-	VADDPD       Y10, Y9, Y9
-	VBROADCASTSD constants<>+192(SB), Y10
-	VMINPD       Y10, Y8, Y8
-	VMINPD       Y10, Y9, Y9
+	VPSRLQ       $0x20, Y8, Y10
+	VPSRLQ       $0x20, Y9, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y11, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VSUBPD       Y12, Y10, Y10
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y8, Y8
+	VPBLENDD     $0xaa, Y12, Y9, Y9
+	VADDPD       Y8, Y10, Y8
+	VADDPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD213PD  Y11, Y10, Y9
 	VMOVUPD      Y8, (DX)
 	VMOVUPD      Y9, 32(DX)
 	VPSLLQ       $0x11, Y2, Y8
@@ -2351,7 +2310,7 @@ loop9:
 	VMOVUPD        32(CX), Y1
 	VPSRLQ         $0x30, Y0, Y2
 	VPSRLQ         $0x30, Y1, Y3
-	VBROADCASTSD   constants<>+208(SB), Y4
+	VBROADCASTSD   constants<>+192(SB), Y4
 	VANDPD         Y4, Y2, Y5
 	VANDPD         Y4, Y3, Y4
 	VBROADCASTI128 ·reciprocalBytes+0(SB), Y6
@@ -2364,21 +2323,21 @@ loop9:
 	VBROADCASTSD   constants<>+24(SB), Y6
 	VANDPD         Y6, Y0, Y0
 	VANDPD         Y6, Y1, Y1
-	VBROADCASTSD   constants<>+216(SB), Y6
+	VBROADCASTSD   constants<>+200(SB), Y6
 	VORPD          Y6, Y0, Y0
 	VORPD          Y6, Y1, Y1
 	VBROADCASTSD   constants<>+40(SB), Y6
 	VORPD          Y6, Y5, Y5
 	VORPD          Y6, Y4, Y4
-	VBROADCASTSD   constants<>+224(SB), Y6
+	VBROADCASTSD   constants<>+208(SB), Y6
 	VFMADD213PD    Y6, Y5, Y0
 	VFMADD213PD    Y6, Y4, Y1
 	VBROADCASTSD   constants<>+88(SB), Y4
-	VBROADCASTSD   constants<>+232(SB), Y5
+	VBROADCASTSD   constants<>+216(SB), Y5
 	VGATHERQPD     Y5, logTable_steps-122624(AX)(Y2*8), Y4
 	VMOVAPD        Y2, Y2
 	VBROADCASTSD   constants<>+88(SB), Y2
-	VBROADCASTSD   constants<>+232(SB), Y5
+	VBROADCASTSD   constants<>+216(SB), Y5
 	VGATHERQPD     Y5, logTable_steps-122624(AX)(Y3*8), Y2
 	VMOVAPD        Y3, Y3
 	VMOVAPD        Y0, Y3
@@ -2453,21 +2412,16 @@ TEXT ·exponentialAVX512(SB), NOSPLIT, $0-48
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z20, Z21, Z16
-	VFMADD213PD  Z20, Z21, Z17
-	VFMADD213PD  Z20, Z21, Z18
-	VFMADD213PD  Z20, Z21, Z19
-	VBROADCASTSD constants<>+192(SB), Z20
-	VMINPD       Z20, Z16, Z16
-	VMINPD       Z20, Z17, Z17
-	VMINPD       Z20, Z18, Z18
-	VMINPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+176(SB), Z20
+	VBROADCASTSD constants<>+184(SB), Z21
+	VFMADD213PD  Z21, Z20, Z16
+	VFMADD213PD  Z21, Z20, Z17
+	VFMADD213PD  Z21, Z20, Z18
+	VFMADD213PD  Z21, Z20, Z19
 	VMOVUPD      Z16, (DX)
 	VMOVUPD      Z17, 64(DX)
 	VMOVUPD      Z18, 128(DX)
@@ -2516,21 +2470,16 @@ loop1:
 	VPADDQ       Z1, Z17, Z17
 	VPADDQ       Z2, Z18, Z18
 	VPADDQ       Z3, Z19, Z19
-	VBROADCASTSD constants<>+160(SB), Z20
 	VCVTUQQ2PD   Z16, Z16
 	VCVTUQQ2PD   Z17, Z17
 	VCVTUQQ2PD   Z18, Z18
 	VCVTUQQ2PD   Z19, Z19
-	VBROADCASTSD constants<>+200(SB), Z21
-	VFMADD213PD  Z20, Z21, Z16
-	VFMADD213PD  Z20, Z21, Z17
-	VFMADD213PD  Z20, Z21, Z18
-	VFMADD213PD  Z20, Z21, Z19
-	VBROADCASTSD constants<>+192(SB), Z20
-	VMINPD       Z20, Z16, Z16
-	VMINPD       Z20, Z17, Z17
-	VMINPD       Z20, Z18, Z18
-	VMINPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+176(SB), Z20
+	VBROADCASTSD constants<>+184(SB), Z21
+	VFMADD213PD  Z21, Z20, Z16
+	VFMADD213PD  Z21, Z20, Z17
+	VFMADD213PD  Z21, Z20, Z18
+	VFMADD213PD  Z21, Z20, Z19
 	VMOVUPD      Z16, (DX)
 	VMOVUPD      Z17, 64(DX)
 	VMOVUPD      Z18, 128(DX)
@@ -2574,7 +2523,7 @@ loop1:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      logTable_fine+0(AX), Z22
@@ -2582,7 +2531,7 @@ loop1:
 	VPERMI2PD    logTable_fine+64(AX), Z22, Z19
 	VGETEXPPD    Z16, Z16
 	VGETEXPPD    Z17, Z17
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VFMADD213PD  Z18, Z22, Z16
 	VFMADD213PD  Z19, Z22, Z17
 	VMOVAPD      Z20, Z18
@@ -2624,7 +2573,7 @@ loop1:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      logTable_fine+0(AX), Z22
@@ -2632,7 +2581,7 @@ loop1:
 	VPERMI2PD    logTable_fine+64(AX), Z22, Z19
 	VGETEXPPD    Z16, Z16
 	VGETEXPPD    Z17, Z17
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VFMADD213PD  Z18, Z22, Z16
 	VFMADD213PD  Z19, Z22, Z17
 	VMOVAPD      Z20, Z18
@@ -2679,7 +2628,7 @@ test2:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      logTable_fine+0(AX), Z22
@@ -2687,7 +2636,7 @@ test2:
 	VPERMI2PD    logTable_fine+64(AX), Z22, Z19
 	VGETEXPPD    Z16, Z16
 	VGETEXPPD    Z17, Z17
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VFMADD213PD  Z18, Z22, Z16
 	VFMADD213PD  Z19, Z22, Z17
 	VMOVAPD      Z20, Z18
@@ -2729,7 +2678,7 @@ test2:
 	VMOVUPD      ·reciprocals+0(SB), Z24
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z22
 	VPERMI2PD    ·reciprocals+64(SB), Z24, Z23
-	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+208(SB), Z24
 	VFMADD213PD  Z24, Z22, Z20
 	VFMADD213PD  Z24, Z23, Z21
 	VMOVUPD      logTable_fine+0(AX), Z22
@@ -2737,7 +2686,7 @@ test2:
 	VPERMI2PD    logTable_fine+64(AX), Z22, Z19
 	VGETEXPPD    Z16, Z16
 	VGETEXPPD    Z17, Z17
-	VBROADCASTSD constants<>+240(SB), Z22
+	VBROADCASTSD constants<>+224(SB), Z22
 	VFMADD213PD  Z18, Z22, Z16
 	VFMADD213PD  Z19, Z22, Z17
 	VMOVAPD      Z20, Z18
@@ -3013,18 +2962,18 @@ loop1:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VBROADCASTSD constants<>+112(SB), Y2
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y3
 	VMAXPD       Y0, Y3, Y0
 	VMAXPD       Y1, Y3, Y1
 	VMINPD       Y0, Y2, Y0
 	VMINPD       Y1, Y2, Y1
 	VBROADCASTSD constants<>+128(SB), Y2
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y3
 	VMOVAPD      Y2, Y4
 	VMOVAPD      Y2, Y2
 	VFMADD213PD  Y3, Y0, Y4
 	VFMADD213PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y3
 	VSUBPD       Y3, Y4, Y5
 	VSUBPD       Y3, Y2, Y3
 	VBROADCASTSD constants<>+144(SB), Y6
@@ -3071,7 +3020,7 @@ loop1:
 	VFMADD213PD  Y3, Y1, Y6
 	VPSLLQ       $0x34, Y4, Y0
 	VPSLLQ       $0x34, Y2, Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y0, Y3
 	VSUBPD       Y2, Y1, Y2
 	VFMADD213PD  Y3, Y0, Y9
@@ -3106,7 +3055,7 @@ loop1:
 	VMOVUPD      128(AX), Z2
 	VMOVUPD      192(AX), Z3
 	VBROADCASTSD constants<>+112(SB), Z4
-	VBROADCASTSD constants<>+248(SB), Z5
+	VBROADCASTSD constants<>+232(SB), Z5
 	VMAXPD       Z0, Z5, Z0
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z5, Z2
@@ -3116,7 +3065,7 @@ loop1:
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
 	VBROADCASTSD constants<>+128(SB), Z4
-	VBROADCASTSD constants<>+256(SB), Z5
+	VBROADCASTSD constants<>+240(SB), Z5
 	VMOVAPD      Z4, Z6
 	VMOVAPD      Z4, Z7
 	VMOVAPD      Z4, Z8
@@ -3125,7 +3074,7 @@ loop1:
 	VFMADD213PD  Z5, Z1, Z7
 	VFMADD213PD  Z5, Z2, Z8
 	VFMADD213PD  Z5, Z3, Z4
-	VBROADCASTSD constants<>+256(SB), Z5
+	VBROADCASTSD constants<>+240(SB), Z5
 	VSUBPD       Z5, Z6, Z9
 	VSUBPD       Z5, Z7, Z10
 	VSUBPD       Z5, Z8, Z11
@@ -3206,7 +3155,7 @@ loop1:
 	VPSLLQ       $0x34, Z7, Z1
 	VPSLLQ       $0x34, Z8, Z2
 	VPSLLQ       $0x34, Z4, Z3
-	VBROADCASTSD constants<>+216(SB), Z4
+	VBROADCASTSD constants<>+200(SB), Z4
 	VSUBPD       Z4, Z0, Z5
 	VSUBPD       Z4, Z1, Z6
 	VSUBPD       Z4, Z2, Z7
@@ -3284,11 +3233,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      256(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3347,11 +3296,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      288(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3410,11 +3359,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      320(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3473,11 +3422,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      352(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3536,11 +3485,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      384(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3599,11 +3548,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      416(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3662,11 +3611,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      448(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3725,11 +3674,11 @@ loop1:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+72(SB), Y1
 	VFMADD213PD  Y6, Y1, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+248(SB), Y1
 	VMULPD       Y1, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      480(DX), Y1
-	VBROADCASTSD constants<>+216(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y2
 	VMULPD       Y2, Y2, Y3
@@ -3834,14 +3783,14 @@ loop1:
 	VBROADCASTSD constants<>+72(SB), Z2
 	VFMADD213PD  Z14, Z2, Z0
 	VFMADD213PD  Z11, Z2, Z1
-	VBROADCASTSD constants<>+264(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VSQRTPD      Z0, Z0
 	VSQRTPD      Z1, Z1
 	VMOVUPD      256(DX), Z2
 	VMOVUPD      320(DX), Z3
-	VBROADCASTSD constants<>+216(SB), Z4
+	VBROADCASTSD constants<>+200(SB), Z4
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z4, Z3, Z3
 	VMULPD       Z2, Z2, Z4
@@ -3943,14 +3892,14 @@ loop1:
 	VBROADCASTSD constants<>+72(SB), Z2
 	VFMADD213PD  Z14, Z2, Z0
 	VFMADD213PD  Z11, Z2, Z1
-	VBROADCASTSD constants<>+264(SB), Z2
+	VBROADCASTSD constants<>+248(SB), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VSQRTPD      Z0, Z0
 	VSQRTPD      Z1, Z1
 	VMOVUPD      384(DX), Z2
 	VMOVUPD      448(DX), Z3
-	VBROADCASTSD constants<>+216(SB), Z4
+	VBROADCASTSD constants<>+200(SB), Z4
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z4, Z3, Z3
 	VMULPD       Z2, Z2, Z4

@@ -40,15 +40,12 @@ func uniformGo(s *Strands, dst []float64) {
 	}
 }
 
-// unitInterval returns (n + 1/2)/2^64, rounded, but never 1. Each half of n is placed in the
+// unitInterval returns (n + 1/2)/2^64, less a last digit that keeps it below 1. Each half of n is placed in the
 // mantissa of a power of two, because converting a uint64 takes an unpredictable branch.
 func unitInterval(n uint64) float64 {
-	high := math.Float64frombits(n>>32|0x413<<mantissaBits) - (0x1p20 + 0x1p-12)
-	low := math.Float64frombits(n&math.MaxUint32 | 0x3f3<<mantissaBits)
-	if u := high + low + 0x1p-65; u < 1 {
-		return u
-	}
-	return 1 - 0x1p-53
+	high := math.Float64frombits(n>>32|0x453<<mantissaBits) - (0x1p84 + 0x1p52)
+	low := math.Float64frombits(n&math.MaxUint32 | 0x433<<mantissaBits)
+	return math.FMA(high+low, 0x1p-64*(1-0x1p-53), 0x1p-65)
 }
 
 // ScaledLog replaces each u with scale*log(u). It is faster than [Log] because every u must be

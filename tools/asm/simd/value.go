@@ -140,12 +140,8 @@ func (b *Builder) MinInto(variable, x, y Value) {
 	}
 }
 
-// MaxIntInto sets it to the greater of signed integers, which other units of the CPU work out than Min. It needs AVX-512.
-func (b *Builder) MaxIntInto(variable, x, y Value) {
-	for i := range x {
-		b.VPMAXSQ(y[i], x[i], variable[i])
-	}
-}
+// MaxInt returns the greater of signed integers, which other units of the CPU work out than Max. It needs AVX-512.
+func (b *Builder) MaxInt(x, y Value) Value { return b.binary(b.VPMAXSQ, x, y) }
 
 // And returns x & y.
 func (b *Builder) And(x, y Value) Value { return b.binary(b.VANDPD, x, y) }
@@ -187,14 +183,15 @@ func (b *Builder) RotateLeft(x Value, n uint8) Value {
 	return b.Or(b.ShiftLeft(x, n), b.ShiftRight(x, 64-n))
 }
 
-// Fraction returns the unsigned integer x over 2^64, correctly rounded, plus y.
-func (b *Builder) Fraction(x, y Value) Value {
+// ScaleUnsigned returns the unsigned integer x, correctly rounded, times a scale plus an offset.
+func (b *Builder) ScaleUnsigned(x Value, scale, offset float64) Value {
 	if b.avx512 {
-		return b.FMA(b.each(func(i int, dst reg.Register) { b.VCVTUQQ2PD(x[i], dst) }), b.Const(0x1p-64), y)
+		return b.FMA(b.each(func(i int, dst reg.Register) { b.VCVTUQQ2PD(x[i], dst) }), b.Const(scale), b.Const(offset))
 	}
 	// Each half of x is placed in the mantissa of a power of two.
-	high := b.Sub(b.Or(b.ShiftRight(x, 32), b.Const(0x1p20)), b.Const(0x1p20+0x1p-12))
+	high := b.Sub(b.Or(b.ShiftRight(x, 32), b.Const(0x1p84)), b.Const(0x1p84+0x1p52))
 	const highHalves = 0b10101010
-	power := b.Const(0x1p-12)
-	return b.Add(b.Add(high, b.each(func(i int, dst reg.Register) { b.VPBLENDD(operand.U8(highHalves), power[i], x[i], dst) })), y)
+	power := b.Const(0x1p52)
+	whole := b.Add(high, b.each(func(i int, dst reg.Register) { b.VPBLENDD(operand.U8(highHalves), power[i], x[i], dst) }))
+	return b.FMA(whole, b.Const(scale), b.Const(offset))
 }
