@@ -121,11 +121,18 @@ func laneSource(law dist.Distribution, variates *stream.Stream) lanes.Source {
 }
 
 func newLaneGroup(job Job, replication uint64) *lanes.Group {
-	// A backlog comes first, in whole blocks of rows and with services from a stream of its own.
+	// A backlog comes first, at the end of whole blocks of rows, and with services from a stream of its own.
 	const backlogServices = stream.Choices
 	source := func(law dist.Distribution, purpose stream.Purpose) lanes.Source {
 		usual, rows := laneSource(law, stream.New(job.Seed, replication, purpose)), 0
-		backlog := func(block []float64) { clear(block) }
+		backlog := func(block []float64) {
+			// The rows before it find the queue empty.
+			for i := range block {
+				if block[i] = 0; rows+i/lanes.Width <= backlogRows(job)-job.Backlog {
+					block[i] = math.Inf(1)
+				}
+			}
+		}
 		if purpose == stream.Services && job.Backlog > 0 {
 			backlog = laneSource(law, stream.New(job.Seed, replication, backlogServices))
 		}
@@ -152,6 +159,10 @@ func newLaneGroup(job Job, replication uint64) *lanes.Group {
 	return lanes.NewGeneral(general, gaps, source(queue.Service, stream.Services))
 }
 
+func backlogRows(job Job) int {
+	return (job.Backlog + lanes.BlockRows - 1) / lanes.BlockRows * lanes.BlockRows
+}
+
 // observe adds the delays and the controls that a job asks for.
 func observe(job Job, group *lanes.Group) {
 	queue := job.Queue
@@ -172,7 +183,7 @@ func observe(job Job, group *lanes.Group) {
 // runLaneGroup fills the tallies of as many lanes as they have room for.
 func runLaneGroup(ctx context.Context, job Job, group *lanes.Group, tallies []Tally) error {
 	var totals [lanes.Width]lanes.Totals
-	discarded := job.Warmup + uint64((job.Backlog+lanes.BlockRows-1)/lanes.BlockRows*lanes.BlockRows)
+	discarded := job.Warmup + uint64(backlogRows(job))
 	for batch := range job.Batches {
 		if err := group.Skip(ctx, discarded); err != nil {
 			return err

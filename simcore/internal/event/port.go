@@ -3,6 +3,7 @@ package event
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/tailsim/tailsim/simcore/internal/feed"
 	"github.com/tailsim/tailsim/simcore/internal/meter"
@@ -14,6 +15,8 @@ import (
 type port struct {
 	station *nonpreemptive
 	classes []portClass
+	// sole has the class of each line that has only one, which is then known before its first customer is.
+	sole [64]*portClass
 	// detailed says that some meter is.
 	detailed bool
 }
@@ -46,6 +49,11 @@ func newPort(r *Replication) *port {
 		}
 		p.detailed = p.detailed || v.class.Detailed()
 		p.classes = append(p.classes, portClass{v, v.flow, source, v.class, &source.gaps, v.services, v.line, s.direct.head(v.line), 1 << v.line})
+	}
+	for i, class := range p.classes {
+		if !slices.ContainsFunc(p.classes, func(other portClass) bool { return other.line == class.line && other.visit != class.visit }) {
+			p.sole[class.line] = &p.classes[i]
+		}
 	}
 	return p
 }
@@ -131,7 +139,9 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 				head := &customers[s.direct.firstHead+int32(line)]
 				id = head.next
 				c := &customers[id]
-				class, r.endings.events[endSlot].subject = &classes[c.hop], id
+				if class, r.endings.events[endSlot].subject = p.sole[line&63], id; class == nil {
+					class = &classes[c.hop]
+				}
 				head.next, customers[c.next].previous = c.next, c.previous
 				lengths[line]--
 				occupied &= occupied - meter.Count(lengths[line] == 0)

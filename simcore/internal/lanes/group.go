@@ -15,8 +15,8 @@ import (
 const Width = vector.Width
 
 const (
-	// BlockRows keeps the gaps, the services and a sampler's own scratch in the first-level cache.
-	BlockRows = 32
+	// BlockRows are enough to hide the start and the end of each kernel, and few enough to stay in the nearest caches.
+	BlockRows = 64
 	// spanRows is the most arrivals that a kernel sums before its sums move to the totals. Summing
 	// in two levels keeps the rounding of 2^35 terms near that of 2^24. It is also as many as a
 	// histogram cell can count.
