@@ -9,6 +9,6 @@ import (
 )
 
 func main() {
-	collectSeldom()
+	delayFirstCollection()
 	os.Exit(cli.Main(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

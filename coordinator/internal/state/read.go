@@ -28,7 +28,15 @@ func (m *Machine) Point(id string, index int) *statev1.PointRecord {
 	if index >= len(points) {
 		return nil
 	}
-	return detachPoint(points[index], proto.CloneOf)
+	return detachPoint(points[index], withBlocks)
+}
+
+// withBlocks shares the blocks themselves, which are replaced and never changed in place.
+func withBlocks(t *statev1.Track) *statev1.Track {
+	return &statev1.Track{
+		Round: proto.CloneOf(t.GetRound()), Simulated: t.GetSimulated(), Replications: t.GetReplications(),
+		Blocks: slices.Clone(t.GetBlocks()), RareBlocks: slices.Clone(t.GetRareBlocks()), EarlyBlocks: slices.Clone(t.GetEarlyBlocks()),
+	}
 }
 
 // Repeated returns the id of the study that was accepted under a request id, or nothing. It refuses another spec.

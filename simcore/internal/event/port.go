@@ -59,7 +59,7 @@ func newPort(r *Replication) *port {
 }
 
 // takeEvents is the replication's, but stops after an event that it leaves to the parts: a tie, or one that needs more memory or a move
-// of the origin. In a single queue, a customer's hop is the number of its class.
+// of the origin. In a single queue, a class's number is its customers' hop, and the slot of its source's timer.
 //
 //nolint:gocognit // One loop keeps its state in registers.
 func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64) {
@@ -69,8 +69,10 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 	for line, length := range lengths {
 		occupied |= meter.Count(length > 0) << line
 	}
-	_, due := comings.Earliest()
-	_, end := endings.Earliest()
+	// Times order as their bits do, which are the sooner compared.
+	_, firstDue := comings.Earliest()
+	_, firstEnd := endings.Earliest()
+	due, end := math.Float64bits(firstDue), math.Float64bits(firstEnd)
 	for customers := r.customers; most > 0 && *count < until; most-- {
 		var (
 			id, left int32 = none, none
@@ -78,15 +80,14 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			endSlot  int
 			now      float64
 		)
-		if end > due+tie {
-			if due > r.horizon || due < r.now || r.vacant.count == 0 {
+		if end > due {
+			if now = math.Float64frombits(due); math.Float64frombits(end) <= now+tie || now > r.horizon || now < r.now || r.vacant.count == 0 {
 				r.takeEventsByParts(1, count, until)
 				return
 			}
-			slot, _ := comings.Earliest()
-			hop := r.comings.events[slot].owner
-			class, now, r.now = &classes[hop], due, due
-			due = comings.Set(slot, now+class.gaps.Next())
+			hop, _ := comings.Earliest()
+			class, r.now = &classes[hop], now
+			due = math.Float64bits(comings.Set(hop, now+class.gaps.Next()))
 			r.books.arrived++
 			r.books.offered++
 			if class.source.fired = r.books.offered; node.Present >= s.node.room || class.visit.present >= class.visit.capacity {
@@ -106,7 +107,7 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			class.visit.present++
 			id = r.newCustomer()
 			c := &customers[id]
-			c.since, c.service, c.hop = now, -1, hop
+			c.since, c.service, c.hop = now, -1, int32(hop)
 			if s.count.free == 0 {
 				s.count.waiting++
 				head := &customers[class.head]
@@ -123,15 +124,15 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			endSlot = endings.Occupy()
 			r.endings.events = timers.Put(r.endings.events, endSlot, event{serviceEnd, 0, id})
 		} else {
-			if end > r.horizon || end < r.now || end >= due-tie {
+			if now = math.Float64frombits(end); now >= math.Float64frombits(due)-tie || now > r.horizon || now < r.now {
 				r.takeEventsByParts(1, count, until)
 				return
 			}
 			endSlot, _ = endings.Earliest()
-			now, r.now = end, end
+			r.now = now
 			if left = r.endings.events[endSlot].subject; occupied == 0 {
 				s.count.free++
-				end = endings.Set(endSlot, timers.Never)
+				end = math.Float64bits(endings.Set(endSlot, timers.Never))
 				endings.Vacate(endSlot)
 			} else {
 				s.count.waiting--
@@ -154,7 +155,7 @@ func (p *port) takeEvents(r *Replication, most int, count *uint64, until uint64)
 			if service < 0 {
 				service = class.services.Next()
 			}
-			end, c.service = endings.Set(endSlot, after(now, service)), service
+			end, c.service = math.Float64bits(endings.Set(endSlot, after(now, service))), service
 			wait := now - c.since
 			wait = math.Float64frombits(math.Float64bits(wait) & -meter.Count(wait > tie))
 			if recordService(class.meter, wait, service, service); node.Delays {
