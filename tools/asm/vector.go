@@ -134,10 +134,7 @@ func ofUniforms(b *simd.Builder, f func(simd.Value) simd.Value) {
 	}
 	g.next(dst.Mem)
 	b.Advance(dst, simd.RowBytes)
-	b.Loop(dst, simd.RowBytes, func() {
-		g.next(dst.Mem)
-		finishLastRow()
-	})
+	b.Loop(dst, simd.RowBytes, func() { b.Interleave(func() { g.next(dst.Mem) }, finishLastRow) })
 	finishLastRow()
 	g.store()
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
@@ -89,6 +90,9 @@ func (p Package) assembly() ([]byte, error) {
 	if err := pass.Compile.Execute(file); err != nil {
 		return nil, err
 	}
+	for _, function := range file.Functions() {
+		function.Nodes = slices.DeleteFunc(function.Nodes, movesNothing)
+	}
 	text, err := printer.NewGoAsm(printer.Config{Name: generator}).Print(file)
 	for function := range bytes.SplitSeq(text, []byte("\nTEXT ")) {
 		if name, _, _ := bytes.Cut(function, []byte("(")); upperRegister.Match(function) {
@@ -96,6 +100,12 @@ func (p Package) assembly() ([]byte, error) {
 		}
 	}
 	return text, err
+}
+
+// movesNothing finds the copies of a vector to which avo has given the same register.
+func movesNothing(node ir.Node) bool {
+	i, ok := node.(*ir.Instruction)
+	return ok && i.Opcode == "VMOVAPD" && len(i.Operands) == 2 && i.Operands[0].Asm() == i.Operands[1].Asm()
 }
 
 func (p Package) writeDispatch(path string, amd64 bool) error {

@@ -2,7 +2,10 @@
 package simd
 
 import (
+	"slices"
+
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -107,6 +110,23 @@ func (b *Builder) Loop(s Slice, step int, body func()) {
 	b.Label(test)
 	b.CMPQ(s.Base, s.end)
 	b.JB(operand.LabelRef(top))
+}
+
+// Interleave emits two independent stretches of code with no jumps, evenly mixed.
+func (b *Builder) Interleave(first, second func()) {
+	file, _ := b.Result()
+	f := file.Functions()[len(file.Functions())-1]
+	take := func(body func()) []ir.Node {
+		from := len(f.Nodes)
+		body()
+		nodes := slices.Clone(f.Nodes[from:])
+		f.Nodes = f.Nodes[:from]
+		return nodes
+	}
+	some, others := take(first), take(second)
+	for i := range some {
+		f.Nodes = append(append(f.Nodes, some[i]), others[i*len(others)/len(some):(i+1)*len(others)/len(some)]...)
+	}
 }
 
 // Columns emits body for the offset of each Value in a row.
