@@ -18,8 +18,9 @@ const (
 	SmallestLoss = 1e-305
 	// dominantShare of the squared weights in one of 64 blocks means that the largest weights are yet to come.
 	dominantShare = 0.25
-	// What controls leave of a sampler's noise lies in a few trials, so under this many episodes it is too skewed for an interval.
-	fewestToControlTrials = 4000
+	// What controls leave of a tilting's noise lies in a few trials, so under this many episodes it is too skewed for an interval.
+	// Those of hold-ups only take out the noise of the number of trials.
+	fewestToControlTilting, fewestToControlHoldups = 4000, 100
 )
 
 // Weighing is what one rare-event sampler has gathered.
@@ -51,8 +52,10 @@ func (e *Evidence) Weigh(m *metric.Metric, plan rare.Plan, event rare.Event, ser
 		return whole.Column(blocks, metric.Entry(func(t *tally.Tally) []float64 { return t.Weighted }, i))
 	}
 	sums, bases, offered := weighted(rare.Sum), weighted(rare.Base), part.Column(blocks, metric.Arrivals)
+	fewest := float64(fewestToControlTilting)
 	switch _, held := plan.(rare.Holdups); {
 	case held:
+		fewest = fewestToControlHoldups
 	case event.Kind == rare.Loss && !WeighsEveryService(plan):
 		// Blocks of format 1 have only these.
 		sums, bases = whole.Column(blocks, func(t *tally.Tally) float64 { return t.WeightedLosses.Sum }), offered
@@ -70,7 +73,7 @@ func (e *Evidence) Weigh(m *metric.Metric, plan rare.Plan, event rare.Event, ser
 		w.tail = newWeighedTail(w, service, blocks)
 		w.sample = w.tail.sample(w.tail.place(m))
 	}
-	if c := controlsOf(blocks); c != nil && w.Hit() && w.Episodes() >= fewestToControlTrials {
+	if c := controlsOf(blocks); c != nil && w.Hit() && w.Episodes() >= fewest {
 		if gain := w.sample.StandardError() / c.Apply(w.sample).StandardError(); gain*gain >= leastGain {
 			w.controls = c
 		}

@@ -9,9 +9,6 @@ import (
 	"github.com/tailsim/tailsim/simcore/internal/meter"
 )
 
-// Restore is Branch without fresh draws.
-func (s *Snapshot) Restore() { s.restore() }
-
 // LeaveShortCut makes the parts take every event, and reports whether they would not have.
 func (r *Replication) LeaveShortCut() bool {
 	had := r.port != nil
