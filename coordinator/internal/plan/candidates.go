@@ -30,7 +30,7 @@ type candidate struct {
 // importanceFor puts hold-ups first where the samplers of a single queue have no answer to a heavy tail.
 func (p *Point) importanceFor(m *metric.Metric, time float64) (candidates []candidate, err error) {
 	// The share of the precision that their bias may take.
-	const tolerable = 0.25
+	const tolerable = 0.125
 	own, tilted := p.events(m, time)
 	plans, err := p.importance(tilted)
 	for _, plan := range plans {
