@@ -107,11 +107,11 @@ func TestMeasuringMoreChangesNothing(t *testing.T) {
 // A new digest means that studies give other results than before, or that this CPU gives other results than the rest.
 func TestEventBitsAreRecorded(t *testing.T) {
 	recorded := map[model.Discipline]string{
-		model.FIFO:             "2df51b4f2fa59e1a",
-		model.LIFO:             "0c6367cb7cceda6b",
-		model.RandomOrder:      "321b07ad61fe13ca",
-		model.ProcessorSharing: "26bf8d2a61116d9f",
-		model.PreemptiveLIFO:   "05cc57dd969def3d",
+		model.FIFO:             "d9b38325d9bb8e5a",
+		model.LIFO:             "fb655bbbc31d08ab",
+		model.RandomOrder:      "a22bf0fc9ca7cd5f",
+		model.ProcessorSharing: "a4e8265f21880778",
+		model.PreemptiveLIFO:   "7b2fcb11a2d4ae12",
 	}
 	queues := assorted()
 	for discipline, want := range recorded {

@@ -195,7 +195,7 @@ func TestLanesRecordedBits(t *testing.T) {
 			fmt.Fprintln(digest, t.Lost, t.Delayed, t.Overflowed, t.Wait, t.Service, t.FullTime, t.OccupancyArrivals, t.OccupancyTime)
 		}
 	}
-	if got, want := digest.Sum64(), uint64(0xb84cfa13d5d493de); got != want {
+	if got, want := digest.Sum64(), uint64(0xee1a34033585d094); got != want {
 		t.Errorf("digest is %#x, want %#x", got, want)
 	}
 }

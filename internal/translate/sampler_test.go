@@ -29,4 +29,9 @@ func TestPlansAndTheirEventsSurviveTheWire(t *testing.T) {
 			t.Errorf("%s: %v, %v, %s", name, err, Event(message), cmp.Diff(plan, plans[0]))
 		}
 	}
+	e := rare.Event{Kind: rare.SojournAbove, Time: 100}
+	holdups, err := rare.NewHoldups(model.Queue{Arrival: poisson, Service: lomax, Servers: 1, Capacity: model.Unlimited}.Network(), e, 1e-3)
+	if plan, _ := Plan(PlanMessage(holdups, e)); err != nil || !cmp.Equal(plan, holdups) {
+		t.Errorf("hold-ups: %v, %s", err, cmp.Diff(plan, holdups))
+	}
 }

@@ -22,17 +22,17 @@ func TestRecordedBits(t *testing.T) {
 		"tilting, memoryless": {
 			model.Queue{Arrival: lomax, Service: unit, Servers: 2, Capacity: 20},
 			Tilting{Capacity: 20, Stages: []Stage{{From: 1, Gap: thinned, Service: Tilt{Theta: 0.5, LogMean: 0.69, Proposal: dist.Exponential{Rate: 0.5}}}}},
-			0x3fd54958a3e6d546,
+			0x3fd54958a3e6d526,
 		},
 		"tilting, Weibull": {
 			model.Queue{Arrival: lomax, Service: dist.Weibull{Shape: 2, Scale: 1}, Servers: 1, Capacity: 20},
 			Tilting{Capacity: 20, Stages: []Stage{{From: 1, Gap: thinned, Service: Tilt{
 				Theta: 0.7, LogMean: 0.68, Proposal: dist.Weibull{Shape: 2, Scale: 1.2}, Thinned: true, Peak: 0.41,
 			}}}},
-			0x40930e656917a79f,
+			0x40930e656917a7c5,
 		},
-		"big jump":            {heavy, BigJump{Reach: 10, Decay: 0.6, Jumps: 1}, 0x41a6014d6d77a6bc},
-		"big jump, lognormal": {lognormal, BigJump{Reach: 7, Decay: 0.7, Jumps: 2}, 0x4228942b11d1ed1d},
+		"big jump":            {heavy, BigJump{Reach: 10, Decay: 0.6, Jumps: 1}, 0x41a6014d6d77a6ba},
+		"big jump, lognormal": {lognormal, BigJump{Reach: 7, Decay: 0.7, Jumps: 2}, 0x4228942b11d1ed24},
 		"splitting":           {lognormal, Splitting{Thresholds: []Threshold{{6, 4}, {10, 4}, {14, 4}}}, 0x4070f00000000000},
 	} {
 		_, total := run(t, job(c.queue, 300), c.plan)

@@ -77,7 +77,7 @@ func (p Holdups) prepare(job simcore.Job, e Event) (starter, error) {
 	}
 	start := event.Start{Backlog: job.Backlog, Stays: job.Stays, Holdups: true}
 	if e.ofDelays() {
-		start.Promise = &event.Promise{Part: e.Class - 1, Sojourn: e.ofSojourns(), Paces: cmp.Or(p.Gauge, new(Target)).Paces, Look: math.Inf(1)}
+		start.Promise = &event.Promise{Part: e.Class - 1, Sojourn: e.ofSojourns(), Paces: cmp.Or(p.Gauge, new(Target)).Paces}
 	}
 	kernel := event.New(n, model.Measures{Delays: e.ofDelays()}, start)
 	return func(seed, number uint64) replication {
@@ -261,7 +261,7 @@ func (r *holding) try(depth int, w weights, d drawing) float64 {
 		return 0
 	}
 	r.controls[0], r.controls[1] = r.controls[0]+float64(w.base*odds*s.Length), r.controls[1]+float64(w.base*odds*s.Harm)
-	w = weights{w.base * odds * chance.base, w.sum * odds * chance.sum}
+	w = weights{float64(w.base * odds * chance.base), float64(w.sum * odds * chance.sum)}
 	first := r.count(progress, w)
 	_, sum := r.follow(depth, w, d.lasts, present)
 	if depth > 0 {

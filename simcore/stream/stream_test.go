@@ -115,7 +115,7 @@ func TestRecordedBits(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if got, want := digest.Sum64(), uint64(0xe4b94dee4034b8fc); got != want {
+	if got, want := digest.Sum64(), uint64(0xbefb935f687ab1b7); got != want {
 		t.Errorf("digest is %#x, want %#x", got, want)
 	}
 }

@@ -30,7 +30,7 @@ func (d *Diagnostics) largeSizes(r estimate.Reading) *Warning {
 		favour := func(size float64) float64 { return math.Exp(theta * (min(size*work, time) - time)) }
 		all, _ := dist.Expect(f.Size, favour, time/work)
 		unseen, _ := dist.Expect(f.Size, func(size float64) float64 { return max(favour(size)-favour(seldom), 0) }, seldom, time/work)
-		if unseen > tolerableBias*all*w.RelativeError() {
+		if unseen > tolerableBias*all*min(w.RelativeError(), d.Precision/2) {
 			return warning("too low", "The estimate may be too low: single large packets bring such delays about, and splitting cannot make those more common. "+
 				"Give the nodes a law of service in place of sizes and link rates, or use method plain.")
 		}

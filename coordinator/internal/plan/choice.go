@@ -16,52 +16,52 @@ import (
 )
 
 // choose decides between a metric's samplers and plain runs, once the trials of all its causes are over.
-func (a *Assessment) choose(loss *metric.Metric) {
+func (a *Assessment) choose(m *metric.Metric) {
 	p, targets := a.Point, a.Findings.GetRareTargets()
 	var (
 		measured  []*statev1.RareTarget
-		logLosses []float64
+		logValues []float64
 	)
-	for _, i := range a.causesOf(loss) {
+	for _, i := range a.causesOf(m) {
 		if best := bestTrial(targets[i]); best != nil && !targets[i].GetBounded() {
-			measured, logLosses = append(measured, targets[i]), append(logLosses, best.GetLogLoss())
+			measured, logValues = append(measured, targets[i]), append(logValues, best.GetLogLoss())
 		} else if !targets[i].GetBounded() {
 			measured = nil
 			break
 		}
 	}
 	if measured == nil {
-		a.usePlainRuns(loss, "no rare-event method reached the event within the budget of its pilot run")
+		a.usePlainRuns(m, "no rare-event method reached the event within the budget of its pilot run")
 		return
 	}
 	// With the effort shared by Neyman's allocation, the roots of the costs add up, each times its cause's share.
-	logLoss, spreads := floats.LogSumExp(logLosses), make([]float64, len(measured))
+	logValue, spreads := floats.LogSumExp(logValues), make([]float64, len(measured))
 	for i, target := range measured {
-		spreads[i] = math.Exp(logLosses[i]-logLoss) * math.Sqrt(bestTrial(target).GetCost())
+		spreads[i] = math.Exp(logValues[i]-logValue) * math.Sqrt(bestTrial(target).GetCost())
 	}
-	cost, main := floats.Sum(spreads)*floats.Sum(spreads), measured[floats.MaxIdx(logLosses)]
-	reason, worthwhile := a.reasonFor(loss, main, cost, logLoss)
-	if a.usePlainRuns(loss, reason); !worthwhile {
+	cost, main := floats.Sum(spreads)*floats.Sum(spreads), measured[floats.MaxIdx(logValues)]
+	reason, worthwhile := a.reasonFor(m, main, cost, logValue)
+	if a.usePlainRuns(m, reason); !worthwhile {
 		return
 	}
-	for _, i := range a.causesOf(loss) {
+	for _, i := range a.causesOf(m) {
 		targets[i].Bounded = !slices.Contains(measured, targets[i])
 	}
 	// Most of what the trials suggest, so that the next round rests on measured blocks.
-	effort := cmp.Or(p.FixedArrivals(), min(max(a.effortFor(loss, cost)/4, episodesToStop*cost), ampleEffort, float64(p.Budget())/2))
+	effort := cmp.Or(p.FixedArrivals(), min(max(a.effortFor(m, cost)/4, episodesToStop*cost), ampleEffort, float64(p.Budget())/2))
 	for i, target := range measured {
 		best := bestTrial(target)
 		target.Chosen, target.NextEffort = best.GetSampler(), effort*spreads[i]/floats.Sum(spreads)
 		if len(measured) > 1 {
 			target.NextEffort = max(target.GetNextEffort(), min(estimate.EpisodesToTrust*best.GetCost(), effort))
 		}
-		if logLoss < math.Log(estimate.SmallestLoss) {
+		if logValue < math.Log(estimate.SmallestLoss) {
 			target.NextEffort = firstTrialEffort * best.GetSampler().GetEffortPerArrival() / 4
 		}
 	}
 }
 
-func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, cost, logLoss float64) (reason string, worthwhile bool) {
+func (a *Assessment) reasonFor(m *metric.Metric, main *statev1.RareTarget, cost, logValue float64) (reason string, worthwhile bool) {
 	p := a.Point
 	// It could be read when it was tried.
 	plan, _ := translate.Plan(bestTrial(main).GetSampler())
@@ -69,17 +69,17 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	_, crowded := plan.(rare.Crowd)
 	importance, _ := p.importance(translate.Event(bestTrial(main).GetSampler()))
 	rarity := "losses are rare"
-	if !loss.IsLoss() {
-		rarity = string(loss.Name) + " rests on rare events"
+	if !m.IsLoss() {
+		rarity = string(m.Name) + " rests on rare events"
 	}
 	// A burst loses about a room's worth at most.
-	countable := 4*episodesToStop*loss.Part.EpisodeSize*math.Exp(-logLoss) <= float64(p.Budget())
-	switch gain, measured := a.Gain(loss, cost, logLoss); {
+	countable := 4*episodesToStop*m.Part.EpisodeSize*math.Exp(-logValue) <= float64(p.Budget())
+	switch gain, measured := a.Gain(m, cost, logValue); {
 	case p.forced():
 		return "the study asks for it", true
-	case countable && !estimate.WeighsEveryService(plan) && slices.ContainsFunc(importance, func(plan rare.Plan) bool { return estimate.SeveralMustStick(plan, logLoss) }):
+	case countable && !estimate.WeighsEveryService(plan) && slices.ContainsFunc(importance, func(plan rare.Plan) bool { return estimate.SeveralMustStick(plan, logValue) }):
 		return "several servers must be stuck at once, which rare-event methods sample poorly", false
-	case jumps(plan) && p.needsJumps(loss):
+	case jumps(plan) && p.needsJumps(m):
 		return "under this heavy-tailed service plain runs are too erratic for an interval", true
 	case measured && gain < 2*p.speed(p.Measures), gain < 1:
 		return fmt.Sprintf("a pilot run of %s showed that it would save no time", estimate.SamplerName(plan)), false
@@ -93,8 +93,8 @@ func (a *Assessment) reasonFor(loss *metric.Metric, main *statev1.RareTarget, co
 	return rarity + ", and importance sampling does not apply to this model", true
 }
 
-func (a *Assessment) usePlainRuns(loss *metric.Metric, reason string) {
-	for _, i := range a.causesOf(loss) {
+func (a *Assessment) usePlainRuns(m *metric.Metric, reason string) {
+	for _, i := range a.causesOf(m) {
 		target := a.Findings.GetRareTargets()[i]
 		target.Chosen, target.Bounded, target.Reason = nil, false, reason
 	}

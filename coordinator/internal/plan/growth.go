@@ -77,8 +77,8 @@ func (a *Assessment) Growth(r estimate.Reading) float64 {
 		growth = max(growth, episodesToStop/(1-r.Quantile.Probability)/a.Offered(r.Part))
 	}
 	if r.Dominated || r.Rare != nil && r.Rare.Degenerate() {
-		// More arrivals usually dilute one outsize episode. If not, the study ends with a warning.
-		growth = max(growth, min(4*max(ratio*ratio, episodesToStop/r.Episodes), 2))
+		// More arrivals usually dilute one outsize episode. If they do not while they are cheap, the study ends with a warning.
+		growth = max(growth, min(max(4*ratio*ratio, 4*episodesToStop/r.Episodes, quickEffort/4/float64(a.Spent)), 2))
 	}
 	return growth
 }

@@ -132,18 +132,18 @@ func try(target *statev1.RareTarget, sampler *pb.Sampler, effort float64) {
 }
 
 // nextTrialOf goes on with the cause that may be the largest, so that the others can be left as soon as they are known to be far smaller.
-func (a *Assessment) nextTrialOf(loss *metric.Metric) *statev1.Round {
-	targets, causes := a.Findings.GetRareTargets(), a.causesOf(loss)
-	next, logLosses := -1, []float64{math.Inf(-1)}
+func (a *Assessment) nextTrialOf(m *metric.Metric) *statev1.Round {
+	targets, causes := a.Findings.GetRareTargets(), a.causesOf(m)
+	next, logValues := -1, []float64{math.Inf(-1)}
 	for _, i := range causes {
 		if best := bestTrial(targets[i]); targets[i].GetTrying() == nil && best != nil && !targets[i].GetBounded() {
-			logLosses = append(logLosses, best.GetLogLoss())
+			logValues = append(logValues, best.GetLogLoss())
 		}
 	}
 	for _, i := range causes {
 		switch target := targets[i]; {
 		case target.GetTrying() == nil:
-		case target.GetLogBound() < floats.LogSumExp(logLosses)+math.Log(negligibleCause*a.Precision):
+		case target.GetLogBound() < floats.LogSumExp(logValues)+math.Log(negligibleCause*a.Precision):
 			target.Trying, target.Bounded = nil, true
 		case next < 0 || target.GetLogBound() > targets[next].GetLogBound():
 			next = i
@@ -153,7 +153,7 @@ func (a *Assessment) nextTrialOf(loss *metric.Metric) *statev1.Round {
 		return a.samplerRound(next, targets[next].GetTrying(), targets[next].GetNextEffort(), 0)
 	}
 	if len(causes) > 0 && targets[causes[0]].GetReason() == "" {
-		a.choose(loss)
+		a.choose(m)
 	}
 	for _, i := range causes {
 		if target := targets[i]; target.GetChosen() != nil && target.GetNextEffort() > 0 {
@@ -171,8 +171,8 @@ func (a *Assessment) afterTrial(index int) {
 	target.Effort += w.Total.Effort
 	a.Findings.PilotArrivals += w.Total.Effort
 	target.Trying.EffortPerArrival = max(float64(w.Total.Effort)/float64(w.Total.Arrivals), 1)
-	loss := a.Metric(model.Metric(target.GetMetric()))
-	if a.reaim(target, w, loss) || a.longerTrial(target, w, loss) {
+	m := a.Metric(model.Metric(target.GetMetric()))
+	if a.reaim(target, w, m) || a.longerTrial(target, w, m) {
 		return
 	}
 	trial := &statev1.Trial{Sampler: target.GetTrying(), Cost: math.Inf(1), RelativeError: math.Inf(1)}
@@ -186,14 +186,14 @@ func (a *Assessment) afterTrial(index int) {
 		}
 	}
 	target.Trials, target.Trying, target.Effort, target.NextEffort = append(target.Trials, trial), nil, 0, 0
-	causes := a.causesOf(loss)
+	causes := a.causesOf(m)
 	// A cause that could not be reached keeps its bound, provided that some other is measured.
 	target.Bounded = len(causes) > 1 && !w.Hit() && w.Total.Abandoned == 0
 	// Once the long services have been weighed, no other sampler is as sure to meet them all.
 	if w.Underflows() || trial.GetSampler().GetSplitting() != nil || estimate.WeighsEveryService(w.Plan) && w.Episodes() >= estimate.EpisodesToTrust {
 		return
 	}
-	byCause, _ := a.Point.candidates(loss, w.Event.Time)
+	byCause, _ := a.Point.candidates(m, w.Event.Time)
 	if len(byCause) != len(causes) || len(target.GetTrials()) >= len(byCause[slices.Index(causes, index)]) {
 		return
 	}
@@ -201,7 +201,7 @@ func (a *Assessment) afterTrial(index int) {
 	if next.GetSplitting() != nil {
 		ample *= splittingPrice
 	}
-	if best := bestTrial(target); best == nil || a.effortFor(loss, best.GetCost()) > ample || w.Degenerate() {
+	if best := bestTrial(target); best == nil || a.effortFor(m, best.GetCost()) > ample || w.Degenerate() {
 		try(target, next, firstTrialEffort)
 	}
 }
@@ -225,18 +225,18 @@ func (a *Assessment) reaim(target *statev1.RareTarget, w *estimate.Weighing, m *
 }
 
 // longerTrial reports false if the last trial has shown what there is to know of its sampler.
-func (a *Assessment) longerTrial(target *statev1.RareTarget, w *estimate.Weighing, loss *metric.Metric) bool {
+func (a *Assessment) longerTrial(target *statev1.RareTarget, w *estimate.Weighing, m *metric.Metric) bool {
 	p, last, spent := a.Point, float64(w.Total.Effort), float64(target.GetEffort())
 	if w.Total.Abandoned > 0 || w.Underflows() || samplerRounds(a.Findings) >= mostTrialRounds {
 		return false
 	}
 	if splitting, ok := w.Plan.(rare.Splitting); ok {
 		refined, reached := splitting.Refined(w.Total.OccupancyArrivals)
-		top := loss.Part.Capacity
+		top := m.Part.Capacity
 		if splitting.Target != nil {
 			top = splitting.Target.Top
 		}
-		target.LogBound = logBound(w, refined, loss.Part)
+		target.LogBound = logBound(w, refined, m.Part)
 		gained := splitting.LogScale() - refined.LogScale()
 		if spent < max(float64(p.Budget()), p.FixedArrivals())/4 && (reached < top && (gained >= 1 || last < stuckEffort) || gained > 2) {
 			next := translate.PlanMessage(refined, w.Event)

@@ -61,6 +61,37 @@ func hardQuestions() map[string]hardQuestion {
 		"a long wait behind a long service": {
 			queueOf(exponentialLaw, lomax(3.5), "load: 0.5"), tailTime(500) + "precision: 0.03", byLongServices, values{"wait_above_500": 1.776338578e-06},
 		},
+		"priorities behind long services": {
+			"queue: {scheduler: priority, load: 0.6, classes: [{name: high, arrival: {exponential: {}}, service: {deterministic: {}}, priority: 1}, " +
+				"{name: low, arrival: {exponential: {}}, service: {" + lomax(2.5) + "}}]}\n", "precision: 0.05", byLongServices, values{"high/mean_wait": 1.5, "low/mean_sojourn": 4.75},
+		},
+		"batches of long services": {queueOf(exponentialLaw, "pareto: {shape: 2.2, mean: 1}", "batch: {size: 3}, load: 0.5"), "precision: 0.05", byLongServices, values{"mean_wait": 40 / 11.0}},
+		"a class's long wait behind a long service": {
+			"queue: {service: {" + lomax(3.5) + "}, load: 0.5, classes: [{name: a, arrival: {exponential: {}}}, {name: b, arrival: {exponential: {mean: 3}}}]}\n",
+			tailTime(500) + "precision: 0.15", byLongServices, values{"b/wait_above_500": 1.776338578e-06},
+		},
+		"large packets": {
+			"queue: {link_rate: 2, capacity: 30, classes: [{name: a, arrival: {exponential: {rate: 0.6}}, size: {pareto: {shape: 1.4, mean: 2}}}]}\n",
+			"precision: 0.05", byLongServices, values{"loss_probability": 0.055578},
+		},
+		"several servers stuck for long": {queueOf(exponentialLaw, lomax(1.6), "servers: 4, capacity: 4, load: 0.5"), "precision: 0.05", byLongServices, values{"loss_probability": 2 / 21.0}},
+		"long services before a long link": {
+			"network: {nodes: [{name: a, service: {lomax: {shape: 2.5, mean: 0.5}}, link_delay: 100}, {name: b, service: {exponential: {mean: 0.4}}, capacity: 50}], " +
+				"flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}\n", "precision: 0.05", byLongServices, values{"a/mean_wait": 1.5},
+		},
+		"servers that never all idle": {
+			queueOf("erlang: {phases: 10}", constantLaw, "servers: 8, load: 0.9"), "measure: [quantiles], tail_times: [0.6], method: importance_sampling, precision: 0.05", byTilting,
+			values{"wait_above_0.6": 1.78421e-5},
+		},
+		"fifty servers": {queueOf(exponentialLaw, "erlang: {phases: 2, mean: 1}", "servers: 50, capacity: 100, load: 0.8"), "precision: 0.1", byTilting, values{"loss_probability": 1.1157e-08}},
+		"a queue that other traffic builds": {
+			"queue: {service: {exponential: {}}, classes: [{name: voice, arrival: {exponential: {rate: 0.025}}}, {name: data, arrival: {exponential: {rate: 0.475}}}]}\n",
+			tailTime(30) + "precision: 0.2", "multilevel splitting", values{"voice/wait_above_30": 0.5 * math.Exp(-15)},
+		},
+		"a long wait behind packets with sizes": {
+			"queue: {link_rate: 1, classes: [{name: a, arrival: {exponential: {rate: 0.7}}, size: {exponential: {}}}]}\n",
+			tailTime(50) + "precision: 0.2", "multilevel splitting", values{"wait_above_50": 0.7 * math.Exp(-15)},
+		},
 		"the time full":                        {markov("servers: 4, capacity: 60, load: 0.6"), "precision: 0.03", byTilting, values{"blocked_fraction": 4.329893952e-14, "loss_probability": 4.329893952e-14}},
 		"an overflow level":                    {markov("overflow_level: 40, load: 0.5"), "precision: 0.03", byTilting, values{"overflow_probability": 0x1p-40}},
 		"a long wait":                          {queueOf(lomax(2.5), exponentialLaw, "load: 0.8"), tailTime(200) + "precision: 0.03", byTilting, values{"wait_above_200": 2.482523036e-10}},
@@ -106,6 +137,38 @@ func TestHardQuestionsGetTrustedAnswers(t *testing.T) {
 				t.Errorf("by %q, want %s", by, q.by)
 			}
 		})
+	}
+}
+
+// Near saturation, a pilot may take an ordinary queue's memory for one that calls for short runs.
+func TestShortRunsKeepTheirControls(t *testing.T) {
+	t.Parallel()
+	for seed := 1; seed <= 3; seed++ {
+		p := simulated(t, "queue: {service: {exponential: {}}, scheduler: priority, load: 0.95, classes: [{name: hi, arrival: {exponential: {}}, priority: 1}, "+
+			fmt.Sprintf("{name: lo, arrival: {exponential: {}}}]}\nrun: {targets: [lo/mean_wait], seed: %d}", seed))
+		if wantTrusted(t, p, "lo/mean_wait", 19/0.525); p.GetArrivals() > 1e7 {
+			t.Errorf("seed %d takes %d arrivals", seed, p.GetArrivals())
+		}
+	}
+}
+
+// Nearly all such sojourns are those of one large file, which no run meets.
+func TestSplittingWarnsOfDelaysThatLargePacketsCause(t *testing.T) {
+	t.Parallel()
+	const files = "queue: {%s, classes: [{name: a, arrival: {exponential: {rate: 0.02}}%s}]}\nrun: {measure: [quantiles], tail_times: [16], targets: [sojourn_above_16], precision: 0.2, max_arrivals: 2e7}"
+	wantWarning(t, simulated(t, fmt.Sprintf(files, "link_rate: 1", ", size: {exponential: {}}")).GetMetrics()["sojourn_above_16"].GetWarnings(), "Give the nodes a law of service")
+	wantTrusted(t, simulated(t, fmt.Sprintf(files, "service: {exponential: {}}", "")), "sojourn_above_16", math.Exp(-0.98*16))
+}
+
+// Much of this loss comes from services so long that a short run has few trials of them.
+func TestAShortRunAllowsForLongServicesThatItHasNotTried(t *testing.T) {
+	t.Parallel()
+	for seed := 1; seed <= 3; seed++ {
+		m := simulated(t, queueOf(exponentialLaw, "lomax: {shape: 1.25, mean: 1}", "servers: 3, capacity: 3, load: 0.4")+
+			fmt.Sprintf("run: {targets: [loss_probability], method: importance_sampling, max_arrivals: 2e6, seed: %d}", seed)).GetMetrics()["loss_probability"]
+		if want := 0.288 / 3.208; m.GetUpper() < want {
+			t.Errorf("seed %d: at most %g, want %g", seed, m.GetUpper(), want)
+		}
 	}
 }
 

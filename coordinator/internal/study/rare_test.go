@@ -163,7 +163,7 @@ func TestALossThatNothingBringsAboutGetsASmallBudget(t *testing.T) {
   capacity: 5
   classes: [{name: a, arrival: {uniform: {min: 1, max: 2}}}, {name: b, arrival: {uniform: {min: 1, max: 2}}}]
 run: {targets: [loss_probability]}`)
-	wantWarning(t, p.GetWarnings(), "budget of 2e+07 arrivals")
+	wantWarning(t, p.GetWarnings(), "no method has met the event")
 	if loss := p.GetMetrics()["loss_probability"]; loss.GetEstimate() != 0 || loss.GetUpper() > 1e-6 || p.GetArrivals() > 21e6 {
 		t.Errorf("after %d arrivals the loss is %v", p.GetArrivals(), loss)
 	}

@@ -26,8 +26,8 @@ func remedyCases() map[string]remedyCase {
 			"cv_idle_period", "infinite", "lighter tail", "1.8", "12",
 		},
 		"a cut tail": {
-			poisson + "service: {?}, load: 0.5, batch: {size: 2}}\nrun: {precision: 0.1, max_arrivals: 1e7}", wait, "heavy tail", "bounded_pareto",
-			"pareto: {shape: 2.5}", "bounded_pareto: {shape: 2.5, max: 100}",
+			poisson + "service: {exponential: {}}, load: 0.5, vacation: {?}}\nrun: {precision: 0.1, max_arrivals: 1e7}", wait, "heavy tail", "bounded_pareto",
+			"pareto: {shape: 2.5, mean: 1}", "bounded_pareto: {shape: 2.5, max: 100, mean: 1}",
 		},
 		"a sampler for a heavy tail": {
 			poisson + "service: {lomax: {shape: 2.5}}, load: 0.5}\nrun: {precision: 0.1, targets: [?]}", wait, "heavy tail", "name it in targets", "utilization", wait,
@@ -53,7 +53,7 @@ func remedyCases() map[string]remedyCase {
 		"a capacity for a queue": {poisson + "service: {weibull: {shape: 0.6, mean: 0.8}}, token_bucket: {gap: {deterministic: {value: 0.9}}, depth: 2}?}", wait, "unstable", "give a capacity", "", ", capacity: 20"},
 		"a lower load in a band": {"queue: {arrival: {exponential: {rate: 0.4}}, service: {exponential: {}}, capacity: 100, workload_bands: [{above: 50, arrival: {exponential: {rate: ?}}}]}\nrun: {arrivals: 3e6}", wait, "two states", "Lower the load", "2", "0.5"},
 		"plain runs for several stuck servers": {
-			poisson + "service: {lomax: {shape: 1.5}}, servers: 3, load: 0.3, capacity: 12}\nrun: {precision: 0.2, targets: [loss_probability], ?}", loss, "too low",
+			poisson + "service: {weibull: {shape: 0.7}}, servers: 3, load: 0.3, capacity: 12}\nrun: {precision: 0.2, targets: [loss_probability], ?}", loss, "too low",
 			"method plain, with a max_arrivals of " + number + " or", "method: importance_sampling, max_arrivals: 1e6", "method: plain, max_arrivals: $1",
 		},
 		"another rare-event method": {poisson + "service: {lomax: {shape: 1.5}}, load: 0.2, capacity: 3000}\nrun: {arrivals: 1e6, method: ?}", loss, "", "importance_sampling|exact value", "splitting", "importance_sampling"},

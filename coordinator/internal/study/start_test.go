@@ -53,6 +53,10 @@ func TestSlowPartsGiveRightValuesWithNoWarning(t *testing.T) {
 		"periods that keep their phases": {
 			"queue: {service: {deterministic: {}}, classes: [" + periodic("a") + ", " + periodic("b") + ", " + periodic("c") + "]}", map[string]float64{"mean_wait": 0.3125},
 		},
+		"a round that keeps its phase": {
+			"queue: {scheduler: polling, polling: {switchover: {deterministic: {}}}, service: {deterministic: {value: 2}}, classes: [" +
+				"{name: a, arrival: {deterministic: {value: 20}}}, {name: b, arrival: {exponential: {mean: 1e9}}}]}", map[string]float64{"a/mean_wait": 1},
+		},
 		"a ring that no node can hold": {
 			`network: {nodes: [{name: a, service: {exponential: {mean: 2}}, capacity: 7, back_pressure: true},
 				{name: b, service: {exponential: {mean: 0.9}}, capacity: 5, back_pressure: true}], flows: [{name: f, population: 10, path: [a, b]}]}`,
@@ -145,7 +149,8 @@ func TestAnUnstableTokenBucketIsReported(t *testing.T) {
 }
 
 // The first value is from a chain over the active sources, with Takács's throughputs. The second's waits are a sawtooth from 0 to 1.
-// In the third, the places that back-pressure reserves circle in a bunch; its value is from a separate recursion.
+// In the third, the places that back-pressure reserves circle in a bunch; its value is from a separate recursion. The rest are from separate simulators,
+// or for the policer from its fluid limit.
 func TestWhatThePilotCannotSeeIsCoveredOrWarned(t *testing.T) {
 	for name, c := range map[string]struct {
 		model, metric string
@@ -158,6 +163,21 @@ func TestWhatThePilotCannotSeeIsCoveredOrWarned(t *testing.T) {
 		"credits in a bunch": {
 			`network: {nodes: [{name: a, service: {deterministic: {}}, capacity: 10, link_delay: 100}, {name: b, service: {deterministic: {value: 0.5}}, capacity: 40, back_pressure: true}],
 				flows: [{name: f, arrival: {exponential: {rate: 1.2}}, path: [a, b]}]}`, "a/mean_wait", 23.12,
+		},
+		"the same beside a ring": {
+			`network: {nodes: [{name: a, service: {deterministic: {}}, capacity: 10, link_delay: 200}, {name: b, service: {deterministic: {}}, capacity: 100, back_pressure: true},
+				{name: x, service: {deterministic: {}}, capacity: 50, back_pressure: true}, {name: y, service: {deterministic: {}}, capacity: 50, back_pressure: true}],
+				flows: [{name: f, arrival: {exponential: {mean: 0.8}}, path: [a, b]}, {name: g, arrival: {exponential: {mean: 100}}, path: [x, y]},
+				{name: h, arrival: {exponential: {mean: 100}}, path: [y, x]}]}`, "a/mean_wait", 18.02,
+		},
+		"long spells that drain a shaper": {
+			"queue: {population: 4, arrival: {hyperexponential: {rates: [1, 0.0001], probabilities: [0.9999, 0.0001]}}, service: {deterministic: {value: 0.05}}, shaper: {rate: 3.6, burst: 150}}",
+			"mean_wait", 0.008,
+		},
+		"a rare phase that drains a policer": {
+			"queue: {service: {exponential: {mean: 0.05}}, capacity: 3, classes: [{name: a, police: {rate: 2, burst: 400}, " +
+				"arrival: {mmpp: {rates: [1, 2.04], generator: [{rates: [0, 1e-6]}, {rates: [2e-5, 0]}]}}}]}",
+			"loss_probability", 1.65e-3,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -163,7 +163,7 @@ func references(t *testing.T, spec *pb.StudySpec, study *Study, result *pb.Point
 			if long == nil {
 				long = longRun(t, spec, study, min(max(3*float64(result.GetArrivals()), 5e6), *patience/2/float64(len(study.points[0].Model.Nodes))))
 			}
-			if r := long.Read(long.Metric(model.Metric(name))); r.Episodes >= 2*estimate.EpisodesToTrust && !r.Broken && !r.Dominated {
+			if r := long.Read(long.Metric(model.Metric(name))); r.Episodes >= 2*estimate.EpisodesToTrust && !r.Broken && !r.Dominated && r.TailIndex >= metric.SlowTailIndex {
 				i := r.Interval(stats.Sample.Jackknife, 0.95)
 				all[name] = reference{r.Estimate, max(i.Upper-r.Estimate, r.Estimate-i.Lower)}
 			}

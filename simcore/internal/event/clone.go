@@ -26,12 +26,12 @@ func (r *Replication) Step(part int, timed bool) (Progress, error) {
 		r.total.StartTiming(r.now)
 		m.StartTiming(r.now)
 	}
-	for until := r.books.offered + 1; r.books.offered < until && r.fault == nil; {
-		if r.kernel.start.Promise != nil {
-			r.takeEventsOrLook(until)
-		} else {
-			r.takeEvents(math.MaxInt, &r.books.offered, until)
-		}
+	until := r.books.offered + 1
+	if promise := r.kernel.start.Promise; promise != nil && promise.Look > 0 {
+		r.takeEventsOrLook(until)
+	}
+	for r.books.offered < until && r.fault == nil {
+		r.takeEvents(math.MaxInt, &r.books.offered, until)
 	}
 	p := Progress{Arrived: r.books.arrived - arrived, Offered: m.Sums.Arrivals, Lost: m.Sums.Lost, Overflowed: m.Sums.Overflowed, Delays: r.delays, Cause: r.cause}
 	if timed {

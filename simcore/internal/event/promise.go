@@ -13,7 +13,7 @@ type Promise struct {
 	Sojourn bool
 	// Paces has, for each node, the time that a customer ahead counts for.
 	Paces []float64
-	// Look is the longest that a step may last while anybody is present, so that a delay's growth is seen where nobody arrives.
+	// Look, if not zero, is the longest that a step may last while anybody is present, so that a delay's growth is seen where nobody arrives.
 	Look float64
 }
 
