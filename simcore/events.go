@@ -97,7 +97,7 @@ func runBatches(ctx context.Context, job *Job, run func(context.Context, uint64,
 				return err
 			}
 		}
-		if addState != nil {
+		if job.Watch {
 			batches[i].State = addState(batches[i].State)
 		}
 		if err := run(ctx, job.BatchSize, &batches[i]); err != nil {

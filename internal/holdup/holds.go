@@ -14,10 +14,13 @@ type Hold struct {
 	Flow int
 }
 
-// Holds returns the laws of a node's services, and every other law that the node has, such as that of its vacations.
+// Holds returns the laws of a node's services, the times that its shaper takes over sizes, and every other law that the node has, such as that of its vacations.
 func Holds(n *model.Network, traffic model.Traffic, node int) (holds []Hold) {
 	for _, offer := range traffic.Nodes[node].Flows {
 		holds = append(holds, Hold{offer.Service, offer.Flow})
+		if size, shaper := n.Flows[offer.Flow].Size, n.Nodes[node].Shaper; size != nil && shaper != nil {
+			holds = append(holds, Hold{size.Scaled(1 / shaper.Rate), offer.Flow})
+		}
 		for _, band := range n.Flows[offer.Flow].WorkloadBands {
 			holds = append(holds, Hold{band.Service, offer.Flow})
 		}

@@ -37,13 +37,13 @@ func newTailIndexes(n *model.Network, traffic model.Traffic) tailIndexes {
 	}
 	// A service of length x sees about x^pace arrivals.
 	pace := min(gap, 1)
-	for i, node := range n.Nodes {
-		service, overload := none, holdup.OverloadOf(node, traffic.Nodes[i].Load)
+	for i := range n.Nodes {
+		service, overload := none, holdup.OverloadOf(n, traffic, i)
 		for _, hold := range holdup.Holds(n, traffic, i) {
 			service = min(service, hold.Law.TailIndex())
 		}
 		t.service, t.length, t.area = min(t.service, service), min(t.length, service/pace), min(t.area, service)
-		if overload.Least > 0 && holdup.Unbounded(n, traffic, i) {
+		if overload.Least > 0 && holdup.Piles(n, traffic, i) {
 			t.wait = min(t.wait, overload.Most*(service-pace))
 			t.area = min(t.area, (overload.Least*(service-pace)+pace)/(1+pace))
 		}
@@ -59,7 +59,7 @@ func newTailIndexes(n *model.Network, traffic model.Traffic) tailIndexes {
 		t.wait = none
 	}
 	if t.departure = min(t.silence, max(t.service, math.Nextafter(2, 3))); textbook {
-		if t.departure = t.silence; node.Servers == 1 && holdup.OverloadOf(node, traffic.Nodes[0].Load).Least == 1 {
+		if t.departure = t.silence; node.Servers == 1 && holdup.OverloadOf(n, traffic, 0).Least == 1 {
 			t.departure = min(t.departure, t.service)
 		}
 	}

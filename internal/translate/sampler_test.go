@@ -30,7 +30,7 @@ func TestPlansAndTheirEventsSurviveTheWire(t *testing.T) {
 		}
 	}
 	e := rare.Event{Kind: rare.SojournAbove, Time: 100}
-	holdups, err := rare.NewHoldups(model.Queue{Arrival: poisson, Service: lomax, Servers: 1, Capacity: model.Unlimited}.Network(), e, 1e-3)
+	holdups, err := rare.NewHoldups(model.Queue{Arrival: poisson, Service: lomax, Servers: 1, Capacity: model.Unlimited}.Network(), e, 1e-3, 0)
 	if plan, _ := Plan(PlanMessage(holdups, e)); err != nil || !cmp.Equal(plan, holdups) {
 		t.Errorf("hold-ups: %v, %s", err, cmp.Diff(plan, holdups))
 	}

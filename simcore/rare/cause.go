@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/simcore/internal/event"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -105,7 +106,7 @@ func smoothCauses(n *model.Network, node int, offers []model.Offer) (causes []Ca
 			from = min(from, offer.Drop.From)
 		}
 		if bucket := offer.Police; bucket != nil {
-			causes = append(causes, Cause{Rule: Policer, Node: node, Flow: offer.Flow, Calm: bucket.Burst, Losing: min(meanCost(n.Flows[offer.Flow]), bucket.Burst)})
+			causes = append(causes, Cause{Rule: Policer, Node: node, Flow: offer.Flow, Calm: bucket.Burst, Losing: min(holdup.MeanCost(n.Flows[offer.Flow]), bucket.Burst)})
 		}
 	}
 	if from < float64(n.Nodes[node].Capacity) {

@@ -19,8 +19,8 @@ type congestion struct {
 	rate, steps float64
 	// present is the usual number of customers, and batch the largest mean size of a batch.
 	present, batch float64
-	// reach is the time by which a hold-up has filled every room and passed the event's time, and so goes on steadily.
-	reach float64
+	// reach is about the time by which a hold-up has filled every room and passed the event's time. From steady on, it surely goes on evenly.
+	reach, steady float64
 	// gapTail is the least tail index of the gaps.
 	gapTail float64
 	// alone says that nothing else is served during a hold-up.
@@ -39,18 +39,15 @@ type heavyDraws struct {
 	stretch   float64
 }
 
-func newCongestion(n *model.Network, e Event) (*congestion, error) {
+func newCongestion(n *model.Network, e Event, memory float64) (*congestion, error) {
 	traffic := n.Traffic()
 	c, rates := &congestion{Event: e, gapTail: math.Inf(1), alone: n.Single && n.Nodes[0].Servers == 1 && !n.Nodes[0].Interrupts()}, holdup.RoughRates(n, traffic)
-	spills := false
 	for i, f := range n.Flows {
 		if c.rate, c.batch = c.rate+rates[i], max(c.batch, f.Source().MeanBatch()); f.Arrival != nil {
 			c.gapTail = min(c.gapTail, f.Arrival.TailIndex())
 		}
-		spills = spills || f.Window != 0 && f.Population == 0
 	}
 	for i, at := range n.Nodes {
-		spills = spills || holdup.Unbounded(n, traffic, i) && slices.ContainsFunc(n.Nodes, func(at model.Node) bool { return at.BackPressure })
 		if (at.Discipline == model.LIFO || at.Discipline == model.PreemptiveLIFO || at.Prioritized() || at.Scheduler == model.ShortestQueue) && traffic.Nodes[i].Load >= 1 {
 			return nil, errors.New("an overloaded node may keep a customer for ever")
 		}
@@ -62,13 +59,20 @@ func newCongestion(n *model.Network, e Event) (*congestion, error) {
 		return nil, errors.New("the gaps have no mean")
 	}
 	for i := range n.Nodes {
-		c.addNode(n, traffic, rates, i, spills || holdup.Unbounded(n, traffic, i))
+		c.addNode(n, traffic, rates, i)
 	}
-	c.reach = max(c.reach, e.Time, (1+c.present)/c.rate)
+	credit := holdup.CreditTime(n, traffic, rates)
+	c.reach = max(c.reach, e.Time, (1+c.present)/c.rate, credit)
+	if c.steady = c.reach; !n.Single || credit > 0 {
+		// What a backlog releases may exceed what a later node or a bucket carries by only a little.
+		const slowly = 8
+		c.steady *= slowly
+	}
+	c.steady = max(c.steady, memory/c.rate)
 	return c, nil
 }
 
-func (c *congestion) addNode(n *model.Network, traffic model.Traffic, rates []float64, node int, unbounded bool) {
+func (c *congestion) addNode(n *model.Network, traffic model.Traffic, rates []float64, node int) {
 	const leastSlack, leastExcess = 0.02, 0.05
 	at, offers := &n.Nodes[node], traffic.Nodes[node].Flows
 	var rate, erlangs, room, filling float64
@@ -95,10 +99,21 @@ func (c *congestion) addNode(n *model.Network, traffic model.Traffic, rates []fl
 	c.steps, c.reach = c.steps+rate, max(c.reach, filling)
 	c.present += min(erlangs+c.batch*load/slack, room, float64(at.Capacity)) + rate*at.LinkDelay
 	for _, offer := range offers {
-		c.addDraws(n, offer, heavyDraws{
+		d := heavyDraws{
 			law: offer.Service, flow: offer.Flow, node: node, rate: rates[offer.Flow] * offer.Visits, time: 1,
-			overload: holdup.OverloadOf(*at, traffic.Nodes[node].Load), unbounded: unbounded, stretch: 1 / slack,
-		})
+			overload: holdup.OverloadOf(n, traffic, node), unbounded: holdup.Piles(n, traffic, node), stretch: 1 / slack,
+		}
+		f, sizes := n.Flows[offer.Flow], d
+		if sizes.law, sizes.node = f.Size, Total; !f.RedrawSize {
+			sizes.rate = rates[offer.Flow]
+		}
+		if sizes.time = 1 / at.LinkRate; n.Sized(offer.Flow, node) {
+			d = sizes
+		}
+		if c.addDraws(d); at.Shaper != nil && f.Size != nil {
+			sizes.time, sizes.stretch = 1/at.Shaper.Rate, 1/max(1-rate*f.Size.Mean()/at.Shaper.Rate, leastSlack)
+			c.addDraws(sizes)
+		}
 	}
 }
 
@@ -119,15 +134,9 @@ func limitsOf(at *model.Node, offers []model.Offer, overflows bool) (limits []fl
 }
 
 // addDraws joins those of a flow's sizes, which hold up every node on its way.
-func (c *congestion) addDraws(n *model.Network, offer model.Offer, d heavyDraws) {
+func (c *congestion) addDraws(d heavyDraws) {
 	if !HeavyTailed(d.law) {
 		return
-	}
-	f := n.Flows[offer.Flow]
-	if n.Sized(offer.Flow, d.node) {
-		if d.law, d.node, d.time = f.Size, Total, 1/n.Nodes[d.node].LinkRate; !f.RedrawSize {
-			d.rate /= offer.Visits
-		}
 	}
 	i := slices.IndexFunc(c.draws, func(known heavyDraws) bool { return known.flow == d.flow && known.node == d.node })
 	if i < 0 {
@@ -190,14 +199,18 @@ func (c *congestion) mostArrivals(d heavyDraws) float64 {
 // nears that as the inverse of its length, or more slowly where heavy tails make the arrivals or the other services meanwhile settle slowly.
 func (c *congestion) scalingBias(d heavyDraws, longest float64) float64 {
 	const margin = 2
-	reach, power, index := min(c.reach/d.time, longest), c.power(d), d.law.TailIndex()
+	reach, power, index := min(c.steady/d.time, longest), c.power(d), d.law.TailIndex()
 	settling := min(1, c.gapTail-1)
 	if !c.alone || d.unbounded {
 		settling = min(settling, index-1)
 	}
-	if c.IsMean() && d.unbounded && d.overload.Most > 1 {
-		// Near a whole number of erlangs, or where the power is about to change, it is not approached at all.
-		settling = min(settling, math.Abs(1-(d.overload.Most-1)*(index-1)), 1-(d.overload.Most-d.overload.Least))
+	// At a whole number of erlangs, or where the power is about to change, it is not approached at all.
+	switch stuck := d.overload.Least; {
+	case !c.IsMean() || !d.unbounded:
+	case d.overload.Most == stuck+1:
+		settling = 0
+	case stuck > 1:
+		settling = min(settling, math.Abs(1-(stuck-1)*(index-1)))
 	}
 	scaled := beyond(d.law, longest, power)
 	if scaled == 0 {
@@ -206,5 +219,5 @@ func (c *congestion) scalingBias(d heavyDraws, longest float64) float64 {
 	share := scaled * math.Pow(longest/reach, power) / beyond(d.law, reach, power)
 	// The event's part may suffer only in proportion to the length, whatever others do.
 	overstated := (scaled - beyond(d.law, longest, 1)) * longest / reach / beyond(d.law, reach, 1)
-	return margin*max(d.overload.Most, 1)*share*math.Pow(reach/longest, settling) + overstated
+	return margin*max(d.overload.Least, 1)*share*math.Pow(reach/longest, settling) + overstated
 }

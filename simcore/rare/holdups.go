@@ -47,7 +47,7 @@ type Stratum struct {
 	Rate float64
 	// Length and Harm are roughly what it adds, for each draw, to the Base and to the Sum. They make controls of the number of its trials.
 	Length, Harm float64
-	// Share is about the most that it has of either, and Trials about its number for each arrival of the ordinary run.
+	// Share is about the most that it adds: to a chance, or as a share of a mean. Trials is about its number for each arrival of the ordinary run.
 	Share, Trials float64
 }
 
@@ -60,12 +60,13 @@ var holdupFeatures = slices.DeleteFunc(slices.Clone(splittingFeatures), func(nam
 func (Holdups) LogScale() float64 { return 0 }
 
 // NewHoldups returns the plan for an event in a valid model, or why there is none. Its Bias is within the tolerance if that is affordable.
-func NewHoldups(n *model.Network, e Event, tolerance float64) (Holdups, error) {
+// Memory is the most arrivals for which a source stays in one phase.
+func NewHoldups(n *model.Network, e Event, tolerance, memory float64) (Holdups, error) {
 	const mostBias, mostLaws = 0.05, 64
 	if err := cmp.Or(e.check(), holdupFeatures.Supports(feature.Of(n))); err != nil {
 		return Holdups{}, err
 	}
-	c, err := newCongestion(n, e)
+	c, err := newCongestion(n, e, memory)
 	switch {
 	case err != nil:
 		return Holdups{}, err
@@ -85,7 +86,7 @@ func NewHoldups(n *model.Network, e Event, tolerance float64) (Holdups, error) {
 	if !(plan.Bias <= mostBias) {
 		return Holdups{}, errors.New("too much depends on services that are too long to run")
 	}
-	if plan.allocate(octaves, c.steps/c.rate); len(plan.Laws) == 0 {
+	if plan.allocate(octaves, c); len(plan.Laws) == 0 {
 		return Holdups{}, errors.New("long services are not rare")
 	}
 	if splittings, _ := Splittings(n, e.Class-1, e); len(splittings) == 1 && !slices.ContainsFunc(c.draws, func(d heavyDraws) bool { return d.overload.Most != 1 }) {
@@ -100,8 +101,8 @@ type octave struct {
 	law int
 	// chance is the share of the law's draws that it has, perStep their number in a step, and cost the steps of one hold-up.
 	chance, perStep, cost float64
-	// aim is its part in the Sum, as far as the effort should go by that.
-	aim float64
+	// aim is its part in the Sum, as far as the effort should go by that, and busy the steps that it takes up for each draw.
+	aim, busy float64
 }
 
 // cut finds the length from which a law's hold-ups are scaled up, and the octaves up to there.
@@ -109,7 +110,7 @@ func (c *congestion) cut(d heavyDraws, tolerance float64) (law HeavyLaw, octaves
 	t, _ := tailOf(d.law)
 	reach, power := c.reach/d.time, c.power(d)
 	most := min(c.mostArrivals(d)/c.rate/d.time, t.time(t.deepest))
-	longest := min(max(16*reach, 2*t.time(shallowest)), most)
+	longest := min(max(16*c.steady/d.time, 2*t.time(shallowest)), most)
 	for bias = c.scalingBias(d, longest); bias > tolerance && longest < most; bias = c.scalingBias(d, longest) {
 		longest = min(2*longest, most)
 	}
@@ -121,7 +122,7 @@ func (c *congestion) cut(d heavyDraws, tolerance float64) (law HeavyLaw, octaves
 			base, sum, x = law.BaseBeyond, law.SumBeyond, from
 		}
 		o.cost, o.Length, o.Harm = c.cost(d, x*d.time), base*x*d.time, sum*c.harm(d, x*d.time)
-		if o.aim = o.Harm; !c.IsMean() && x < 2*reach && len(octaves) > 0 {
+		if o.aim, o.busy = o.Harm, base*o.cost; !c.IsMean() && x < 2*reach && len(octaves) > 0 {
 			// Those too short to bring the event about alone still help it along.
 			o.aim = max(o.aim, octaves[len(octaves)-1].aim*0.7)
 		}
@@ -149,7 +150,7 @@ func beyond(law dist.Distribution, x, power float64) float64 {
 
 // allocate leaves the cheapest octaves to the ordinary run, until the others take up little of it. They share the effort by Neyman's
 // allocation, half for the Sum and half for the Base. Trials cost less than the run that they start from, so that their nesting comes to an end.
-func (p *Holdups) allocate(octaves []octave, stepsPerArrival float64) {
+func (p *Holdups) allocate(octaves []octave, c *congestion) {
 	const mostNatural, budget, leastGain, attemptCost = 0.15, 0.5, 1.5, 3
 	slices.SortStableFunc(octaves, func(a, b octave) int { return cmp.Compare(a.cost, b.cost) })
 	first := len(octaves)
@@ -162,9 +163,9 @@ func (p *Holdups) allocate(octaves []octave, stepsPerArrival float64) {
 	}
 	octaves = octaves[first:]
 	costs, aims, lengths := make([]float64, len(octaves)), make([]float64, len(octaves)), make([]float64, len(octaves))
-	var length, harm float64
+	harm := 0.0
 	for i, o := range octaves {
-		length, harm = length+o.perStep*o.Length, harm+o.perStep*o.Harm
+		harm += o.perStep * o.Harm
 		costs[i] = o.cost + attemptCost*(p.Spread+1)/o.perStep
 		aims[i], lengths[i] = o.perStep*o.aim*math.Sqrt(costs[i]), o.perStep*o.Length*math.Sqrt(costs[i])
 	}
@@ -174,13 +175,15 @@ func (p *Holdups) allocate(octaves []octave, stepsPerArrival float64) {
 			share = (share + aims[i]/floats.Sum(aims)) / 2
 		}
 		o.Rate = max(budget*share/costs[i]/o.perStep, leastGain*o.chance) * (p.Spread + 1)
-		o.Share, o.Trials = o.perStep*max(o.Length/length, o.Harm/cmp.Or(harm, 1)), ordinaryBoost*o.Rate*o.perStep*stepsPerArrival/(p.Spread+1)
+		if o.Share, o.Trials = o.perStep*o.busy, ordinaryBoost*o.Rate*o.perStep*c.steps/c.rate/(p.Spread+1); c.IsMean() {
+			o.Share = max(o.Share, o.perStep*o.Harm/harm)
+		}
 		p.Laws[o.law].Strata = append(p.Laws[o.law].Strata, o.Stratum)
 	}
 	p.Laws = slices.DeleteFunc(p.Laws, func(law HeavyLaw) bool { return law.Strata == nil })
 }
 
-// Untried is the share of the estimate that a run of so many arrivals may lack from strata of which it has had few trials. The spread does not show that.
+// Untried is the Share that a run of so many arrivals may lack from strata of which it has had few trials. The spread does not show that.
 func (p Holdups) Untried(arrivals uint64) (share float64) {
 	const few = 4
 	for _, law := range p.Laws {

@@ -3,6 +3,7 @@ package rare
 import (
 	"slices"
 
+	"github.com/tailsim/tailsim/internal/holdup"
 	"github.com/tailsim/tailsim/simcore/internal/event"
 	"github.com/tailsim/tailsim/simcore/model"
 )
@@ -32,7 +33,7 @@ func findReserves(n *model.Network, traffic model.Traffic, itineraries []model.I
 		if i > 0 {
 			add(Reserve{Node: chain[i], Weight: float64(n.Nodes[chain[i]].Capacity)})
 		}
-		add(Reserve{Node: chain[i], Gate: true, Weight: gateDepth(n, traffic, chain[i])})
+		add(Reserve{Node: chain[i], Gate: true, Weight: holdup.GateDepth(n, traffic, chain[i])})
 		for _, next := range successors(itineraries, chain[i]) {
 			if n.Nodes[next].BackPressure && !slices.Contains(chain, next) {
 				chain = append(chain, next)
@@ -54,31 +55,6 @@ func successors(itineraries []model.Itinerary, node int) (nodes []int) {
 		}
 	}
 	return nodes
-}
-
-// gateDepth is the customers that a node's gate lets pass at once, or zero if it has none.
-func gateDepth(n *model.Network, traffic model.Traffic, node int) float64 {
-	switch at, offers := &n.Nodes[node], traffic.Nodes[node].Flows; {
-	case at.TokenBucket != nil:
-		return float64(at.TokenBucket.Depth)
-	case at.Window != nil:
-		return float64(at.Window.Limit)
-	case at.Shaper != nil:
-		costs := 0.0
-		for _, offer := range offers {
-			costs += meanCost(n.Flows[offer.Flow])
-		}
-		return at.Shaper.Burst * float64(len(offers)) / costs
-	}
-	return 0
-}
-
-// meanCost is what a flow's customers take from a bucket.
-func meanCost(f model.Flow) float64 {
-	if f.Size == nil {
-		return 1
-	}
-	return f.Size.Mean()
 }
 
 func (r Reserve) fits(n *model.Network) bool {

@@ -43,7 +43,7 @@ type Tally struct {
 	// Interdeparture, Interloss, Idle and Busy are kept with Measures.Processes.
 	Interdeparture, Interloss, Idle, Busy stats.Moments
 
-	// State is the numbers that the general kernel's parts held as the batch began: without Job.Watch, only those of buckets and averages.
+	// State, with Job.Watch, is the numbers that the kernel's parts held as the batch began. Lanes leave it empty.
 	State []float64 `by:"state" signed:"true"`
 	// Controls, with Job.Controls, are sums of mean zero that move with the others.
 	Controls []float64 `by:"control" signed:"true"`

@@ -32,8 +32,6 @@ type Run struct {
 	Unchecked bool
 	// Alternate says that the odd blocks started in another way than the even ones.
 	Alternate bool
-	// ShortRuns says that their length does not grow with the study.
-	ShortRuns bool
 	// Spent counts against Budget, in arrivals.
 	Spent, Budget uint64
 	// Limit is what ended the run, or fixed its length.

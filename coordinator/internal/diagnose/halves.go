@@ -10,7 +10,6 @@ import (
 	"github.com/tailsim/tailsim/coordinator/internal/estimate"
 	"github.com/tailsim/tailsim/internal/metric"
 	"github.com/tailsim/tailsim/simcore/model"
-	"github.com/tailsim/tailsim/simcore/tally"
 	"github.com/tailsim/tailsim/stats"
 )
 
@@ -45,7 +44,7 @@ func (b Bias) Concerns(m *metric.Metric) bool {
 // Biases holds the measured runs' first halves against their second, one start against the other, and their sums against the model.
 func (d *Diagnostics) Biases() []Bias {
 	if d.biases == nil {
-		d.biases = slices.Concat([]Bias{}, d.compareHalves(), d.hiddenDrift(), d.audit(), d.longPeriods())
+		d.biases = slices.Concat([]Bias{}, d.compareHalves(), d.audit(), d.longPeriods())
 	}
 	return d.biases
 }
@@ -78,31 +77,6 @@ func (d *Diagnostics) compareHalves() (biases []Bias) {
 		}
 	}
 	return biases
-}
-
-// hiddenDrift finds a bucket or an average that is still moving while short runs are measured. A source's long spell can move it in a way
-// that the pilot's few replications never met, and short runs would all end before it had any effect.
-func (d *Diagnostics) hiddenDrift() []Bias {
-	const negligible = 0.2
-	if !d.ShortRuns || d.Early == nil || len(d.Early.Blocks) != len(d.Blocks) || !d.LongMemory(float64(d.Arrivals)/float64(d.Replications)) {
-		return nil
-	}
-	// If a share of the runs drifts, their mean moves by its root times their deviation.
-	share := 0.01
-	for _, p := range d.phases() {
-		share = min(share, p.share)
-	}
-	whole, numbers := d.Whole(), len(d.Blocks[0].State)
-	for i := range numbers {
-		state := metric.Entry(func(t *tally.Tally) []float64 { return t.State }, i)
-		both, first := whole.Column(d.Blocks, state), whole.Column(d.Early.Blocks, state)
-		drift := stats.Ratio(floats.AddScaledTo(first, both, -2, first), whole.Column(d.Blocks, metric.Arrivals))
-		least := negligible*math.Sqrt(share*float64(d.Replications))*drift.StandardError() + 1e-9*math.Abs(floats.Sum(both))/float64(d.Arrivals)
-		if interval := drift.Jackknife(1 - falseAlarms/float64(numbers)); interval.Lower*interval.Upper > 0 && math.Abs(drift.Estimate()) > least {
-			return []Bias{{Part: whole, Symptom: d.stateName(i) + " still moves while the runs are measured"}}
-		}
-	}
-	return nil
 }
 
 func everyOther(s stats.Sample, first int) stats.Sample {

@@ -60,13 +60,6 @@ func NewHazards(n *model.Network, parts []*metric.Part) *Hazards {
 	return h
 }
 
-func (h *Hazards) stateName(index int) string {
-	if names := h.stateNames(); index < len(names) {
-		return names[index]
-	}
-	return "the state"
-}
-
 // StandsIn reports whether the warm-up shortens some population's long silences.
 func (h *Hazards) StandsIn() bool {
 	return slices.ContainsFunc(h.model.Flows, func(f model.Flow) bool { return f.Population > 1 && feature.Erratic(f.Arrival) })
@@ -90,6 +83,10 @@ func (h *Hazards) SilenceWarmup() (warmup uint64) {
 // LongMemory reports whether one of several sources stays silent, or any stays in a phase, for more than so many arrivals often
 // enough to matter. Short runs from equilibrium then sample such spells better than long runs do.
 func (h *Hazards) LongMemory(arrivals float64) bool {
+	return h.longSilences(arrivals) || h.LongestPhase() > arrivals
+}
+
+func (h *Hazards) longSilences(arrivals float64) bool {
 	const negligible = 1e-3
 	for _, f := range h.model.Flows {
 		if gaps := f.Arrival; (len(h.model.Flows) > 1 || f.Population > 1) && feature.Erratic(gaps) {
@@ -99,5 +96,26 @@ func (h *Hazards) LongMemory(arrivals float64) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(h.phases(), func(p phases) bool { return p.arrivalsPerEpisode*p.share > arrivals })
+	return false
+}
+
+// LongestPhase is about the arrivals for which a Markovian source stays in one.
+func (h *Hazards) LongestPhase() (arrivals float64) {
+	for _, p := range h.phases() {
+		arrivals = max(arrivals, p.arrivalsPerEpisode*p.share)
+	}
+	return arrivals
+}
+
+// CreditWarmup is the time in which a long spell of a source drains every bucket whose rate it exceeds by a hundredth. The pilot's few replications
+// may meet no such spell, and short runs would all end before it had any effect.
+func (h *Hazards) CreditWarmup(long float64) uint64 {
+	const excess, spells = 0.01, 3
+	warmup := holdup.CreditTime(h.model, h.traffic, h.rates) * h.rate / excess
+	if warmup == 0 || !h.LongMemory(long) {
+		return 0
+	} else if !h.longSilences(long) {
+		warmup = min(warmup, spells*h.LongestPhase())
+	}
+	return uint64(min(warmup, 1<<50))
 }

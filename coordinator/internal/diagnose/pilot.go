@@ -52,9 +52,11 @@ func (h *Hazards) NewPilot(usual, opposite []tally.Tally) *Pilot {
 }
 
 func (p *Pilot) name(w *watched) string {
-	switch {
+	switch names := p.hazards.stateNames; {
+	case w.part == nil && w.index < len(names()):
+		return names()[w.index]
 	case w.part == nil:
-		return p.hazards.stateName(w.index)
+		return "the state"
 	case w.part.Name != "":
 		return w.what + " of " + w.part.Name
 	}

@@ -145,8 +145,8 @@ func (h *Hazards) component(node int, hold holdup.Hold) component {
 	if tokens := at.TokenBucket; tokens != nil && hold.Flow < 0 && reflect.DeepEqual(hold.Law, tokens.Gap) {
 		c.grace = float64(tokens.Depth) / rate
 	}
-	if room = min(room, float64(at.Capacity)); holdup.OverloadOf(at, traffic.Load).Least == 1 && traffic.CanWait {
-		if c.piles = room / rate; room == model.Unlimited {
+	if holdup.OverloadOf(h.model, h.traffic, node).Least == 1 && (traffic.CanWait || holdup.Piles(h.model, h.traffic, node) && h.traffic.CanWait) {
+		if c.piles = min(room, float64(at.Capacity)) / rate; holdup.Piles(h.model, h.traffic, node) {
 			c.piles = math.Inf(1)
 		}
 	}

@@ -152,7 +152,7 @@ func (w *Weighing) unseen(m *metric.Metric) float64 {
 	if w.Event.Kind == rare.Full {
 		counted *= m.Part.Rate
 	}
-	return holdups.Untried(w.Total.Arrivals) + holdups.Unseen(w.Total.OccupancyArrivals)/counted/w.sample.Estimate()
+	return (holdups.Untried(w.Total.Arrivals) + holdups.Unseen(w.Total.OccupancyArrivals)/counted) / w.sample.Estimate()
 }
 
 // DrawsEveryService reports whether trials span whole busy periods or service times, so that no service escapes the sampler.

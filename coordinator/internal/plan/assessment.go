@@ -49,7 +49,7 @@ func (p *Point) Assess(t *statev1.Track, f *statev1.Findings, reason pb.StopReas
 		e.UseControls()
 	}
 	run := diagnose.Run{
-		Warmup: f.GetDesign().GetWarmup(), NeededWarmup: f.GetWarmup(), Replications: t.GetReplications(), WarmupGiven: p.warmup != nil, ShortRuns: f.GetShortRun() > 0,
+		Warmup: f.GetDesign().GetWarmup(), NeededWarmup: f.GetWarmup(), Replications: t.GetReplications(), WarmupGiven: p.warmup != nil,
 		Precision: p.Precision, Limit: limits[reason], Targets: p.Targets, Thorough: reason != pb.StopReason_STOP_REASON_UNSPECIFIED,
 		RareEventsUnused: p.Hazards.Lap == 0 && !p.forced() && (p.method == pb.Method_METHOD_PLAIN || p.FixedArrivals() != 0),
 	}

@@ -40,7 +40,9 @@ func (p *Point) importanceFor(m *metric.Metric, time float64) (candidates []cand
 		return candidates, nil
 	}
 	own.Class = tilted.Class
-	find, _ := p.holdups.LoadOrStore(own, sync.OnceValues(func() (rare.Holdups, error) { return rare.NewHoldups(p.Model, own, tolerable*p.Precision) }))
+	find, _ := p.holdups.LoadOrStore(own, sync.OnceValues(func() (rare.Holdups, error) {
+		return rare.NewHoldups(p.Model, own, tolerable*p.Precision, p.Hazards.LongestPhase())
+	}))
 	if holdups, err := find.(func() (rare.Holdups, error))(); err == nil {
 		return append([]candidate{{holdups, own}}, candidates...), nil
 	}

@@ -69,6 +69,9 @@ func (p *Point) leastWarmup() (warmup uint64, cause string, affordable bool) {
 	if silences := p.Hazards.SilenceWarmup(); silences > warmup {
 		warmup, cause = silences, "the number of sources in a long silence"
 	}
+	if credit := p.Hazards.CreditWarmup(firstLevelLength); credit > warmup {
+		warmup, cause = credit, "a bucket that a source's long spells may drain"
+	}
 	if replay := p.Hazards.ReplayWarmup(); replay > warmup {
 		warmup, cause = replay, "the longest backlog of the trace"
 	}

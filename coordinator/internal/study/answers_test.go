@@ -79,6 +79,19 @@ func hardQuestions() map[string]hardQuestion {
 			"network: {nodes: [{name: a, service: {lomax: {shape: 2.5, mean: 0.5}}, link_delay: 100}, {name: b, service: {exponential: {mean: 0.4}}, capacity: 50}], " +
 				"flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}\n", "precision: 0.05", byLongServices, values{"a/mean_wait": 1.5},
 		},
+		// The next three are M/G/1 in disguise.
+		"long services behind a window": {
+			"network: {nodes: [{name: way, infinite_servers: true, service: {" + lomax(2.5) + "}}], flows: [{name: f, arrival: {exponential: {rate: 0.5}}, window: 1, path: [way]}]}\n",
+			"precision: 0.07", byLongServices, values{"mean_wait": 3},
+		},
+		"long services that take every server": {
+			"queue: {servers: 4, scheduler: egalitarian, classes: [{name: a, arrival: {exponential: {rate: 0.5}}, service: {lomax: {shape: 2.5, mean: 4}}}]}\n",
+			"precision: 0.07", byLongServices, values{"mean_wait": 3},
+		},
+		"long services under back-pressure": {
+			"network: {nodes: [{name: a, service: {deterministic: {value: 1e-5}}}, {name: b, discipline: processor_sharing, capacity: 1, back_pressure: true, service: {" + lomax(2.5) +
+				"}}], flows: [{name: f, arrival: {exponential: {rate: 0.5}}, path: [a, b]}]}\n", "precision: 0.07", byLongServices, values{"mean_wait": 3},
+		},
 		"servers that never all idle": {
 			queueOf("erlang: {phases: 10}", constantLaw, "servers: 8, load: 0.9"), "measure: [quantiles], tail_times: [0.6], method: importance_sampling, precision: 0.05", byTilting,
 			values{"wait_above_0.6": 1.78421e-5},

@@ -827,7 +827,7 @@ type Stratum struct {
 	Length float64 `protobuf:"fixed64,3,opt,name=length,proto3" json:"length,omitempty"`
 	// The same for the sum.
 	Harm float64 `protobuf:"fixed64,4,opt,name=harm,proto3" json:"harm,omitempty"`
-	// About the most that it has of the base or of the sum, as a share.
+	// About the most that it adds: to a chance, or as a share of a mean.
 	Share float64 `protobuf:"fixed64,5,opt,name=share,proto3" json:"share,omitempty"`
 	// About its number of trials for each arrival of the ordinary run.
 	Trials        float64 `protobuf:"fixed64,6,opt,name=trials,proto3" json:"trials,omitempty"`

@@ -143,7 +143,7 @@ func newAverage(r *Replication, n *node) *average {
 		return nil
 	}
 	a := &average{Averaging: *n.Averaging, logKept: vector.ScalarLog1p(-n.Averaging.Weight)}
-	keepHidden(r, "the average", &a.value)
+	keep(r, "the average", &a.value)
 	r.keepTime(&a.since)
 	r.whenLoaded(func() { a.value = float64(min(n.notable, n.Capacity)) })
 	n.observers = append(n.observers, a)

@@ -14,7 +14,7 @@ type bucket struct {
 
 func newBucket(r *Replication, m model.Bucket) *bucket {
 	b := &bucket{Bucket: m, level: m.Burst}
-	keepHidden(r, "the bucket", &b.level)
+	keep(r, "the bucket", &b.level)
 	r.keepTime(&b.since)
 	r.whenLoaded(func() { b.level = 0 })
 	return b

@@ -63,7 +63,7 @@ type tokens struct {
 func newTokens(r *Replication, n *node) *tokens {
 	depth := n.TokenBucket.Depth
 	t := &tokens{depth: depth, held: depth, gaps: feed.Of(n.TokenBucket.Gap, r.stream(tokenDraws, 0, n.number))}
-	keepHidden(r, "the token bucket", &t.held)
+	keep(r, "the token bucket", &t.held)
 	r.keepTime(&t.due)
 	r.whenLoaded(func() { t.held, t.due = 0, t.gaps.Next() })
 	return t

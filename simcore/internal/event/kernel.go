@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/tailsim/tailsim/internal/feature"
 	"github.com/tailsim/tailsim/simcore/internal/control"
@@ -120,7 +119,7 @@ func (k *Kernel) assemble(seed, replication uint64) *Replication {
 	if r.port = newPort(r); k.start.Controls != nil {
 		r.controls = newControls(r)
 	}
-	if k.start.Watch || slices.ContainsFunc(r.watched, func(w watchedNumber) bool { return w.hidden }) {
+	if k.start.Watch {
 		r.placeWatched()
 	}
 	return r

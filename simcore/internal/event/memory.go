@@ -38,12 +38,6 @@ func keep[T any](r *Replication, what string, x *T) {
 	r.watch(what, reflect.ValueOf(x).Elem())
 }
 
-// keepHidden is keep for a number that may move for long before any sum shows it.
-func keepHidden[T int | float64](r *Replication, what string, x *T) {
-	keep(r, what, x)
-	r.watched[len(r.watched)-1].hidden = true
-}
-
 // keepList is keep for a slice of numbers.
 func keepList[T int | int32 | float64](r *Replication, what string, x *[]T) {
 	keepUnwatchedList(r, x)

@@ -17,7 +17,7 @@ type Start struct {
 	Backlog int
 	// Stays may give, for each node, the mean time that an arrival spends there over the mean service time.
 	Stays []float64
-	// Watch is for comparing starts. It has AddState report every number, and draws service times on arrival, so that both starts have the same.
+	// Watch is for comparing starts. It allows AddState, and draws service times on arrival, so that both starts have the same.
 	Watch bool
 	// Controls and Alternate are as in a simcore.Job.
 	Controls  []float64

@@ -14,8 +14,7 @@ type watchedNumber struct {
 	what, owner string
 	value       reflect.Value
 	// place is its index in what State reports.
-	place  int
-	hidden bool
+	place int
 }
 
 func (r *Replication) watch(what string, v reflect.Value) {
@@ -57,12 +56,9 @@ func (r *Replication) placeWatched() (names []string) {
 // StateNames says what each number is that AddState reports.
 func (k *Kernel) StateNames() []string { return k.assemble(0, 0).placeWatched() }
 
-// AddState adds the numbers that the parts now hold to a list, which may be nil. Without Start.Watch, it adds only the hidden ones.
+// AddState adds the numbers that the parts now hold to a list, which may be nil. It needs Start.Watch.
 func (r *Replication) AddState(sums []float64) []float64 {
 	for _, w := range r.watched {
-		if !w.hidden && !r.kernel.start.Watch {
-			continue
-		}
 		for len(sums) <= w.place {
 			sums = append(sums, 0)
 		}
