@@ -216,7 +216,7 @@ func (r *holding) pass(depth int, w weights) (arrived uint64, passed, sum float6
 	switch {
 	case depth == 0:
 		d.backlog = 0
-	case depth == deepestTrial || w.base == 0:
+	case depth == deepestTrial:
 		d.backlog = math.Inf(1)
 	}
 	if w.base != 0 && depth < deepestTrial {

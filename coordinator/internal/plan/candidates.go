@@ -39,7 +39,6 @@ func (p *Point) importanceFor(m *metric.Metric, time float64) (candidates []cand
 	if slices.ContainsFunc(candidates, func(c candidate) bool { return c.tail(m) >= metric.SlowTailIndex }) {
 		return candidates, nil
 	}
-	own.Class = tilted.Class
 	find, _ := p.holdups.LoadOrStore(own, sync.OnceValues(func() (rare.Holdups, error) {
 		return rare.NewHoldups(p.Model, own, tolerable*p.Precision, p.Hazards.LongestPhase())
 	}))
@@ -57,8 +56,6 @@ func (c candidate) tail(m *metric.Metric) float64 {
 	return estimate.SamplerTail(m, c.plan)
 }
 
-func (c candidate) jumps() bool { return jumps(c.plan) }
-
 // weighedFor returns the metric whose samplers would serve for one, or nil.
 func (p *Point) weighedFor(m *metric.Metric) *metric.Metric {
 	switch {
@@ -70,15 +67,15 @@ func (p *Point) weighedFor(m *metric.Metric) *metric.Metric {
 	return nil
 }
 
-// events returns what splitting and importance sampling weigh for a metric. The time is for a quantile.
+// events returns what the samplers on the event kernel, and those of a single queue, weigh for a metric. The time is for a quantile.
 func (p *Point) events(m *metric.Metric, time float64) (split, tilted rare.Event) {
 	if split = *m.Event; split.Binned {
 		split.Time = time
 	}
+	split.Class = m.Part.Index
 	if tilted = split; split.Kind == rare.SojournAbove && !p.waitsHaveAtoms() {
 		tilted.Kind, tilted.Binned = rare.WaitAbove, true
 	}
-	tilted.Class = m.Part.Index
 	return split, tilted
 }
 
@@ -118,7 +115,7 @@ func (p *Point) candidates(m *metric.Metric, time float64) (byCause [][]*pb.Samp
 		return [][]*pb.Sampler{importance}, nil
 	}
 	for _, splitting := range splittings {
-		byCause = append(byCause, append(importance, first(splitting, split)))
+		byCause = append(byCause, append(slices.Clip(importance), first(splitting, split)))
 	}
 	return byCause, err
 }
@@ -183,7 +180,7 @@ func (p *Point) needsJumps(m *metric.Metric) bool {
 		return false
 	}
 	candidates, _ := p.importanceFor(m, p.someLongDelay())
-	return slices.ContainsFunc(candidates, func(c candidate) bool { return c.jumps() && c.tail(m) > max(m.TailIndex, 2) })
+	return slices.ContainsFunc(candidates, func(c candidate) bool { return jumps(c.plan) && c.tail(m) > max(m.TailIndex, 2) })
 }
 
 func jumps(plan rare.Plan) bool {

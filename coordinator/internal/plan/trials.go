@@ -104,7 +104,7 @@ func (a *Assessment) wantsSamplers(m *metric.Metric, n need) bool {
 		share = a.ReadPlain(a.Metric(model.WaitProbability.Of(m.Part.Name))).Estimate
 	}
 	candidates, _ := p.importanceFor(m, p.someLongDelay())
-	return share < rareDelay || slices.ContainsFunc(candidates, candidate.jumps)
+	return share < rareDelay || slices.ContainsFunc(candidates, func(c candidate) bool { return jumps(c.plan) })
 }
 
 func (a *Assessment) addRareTargets(m *metric.Metric) {
@@ -181,7 +181,7 @@ func (a *Assessment) afterTrial(index int) {
 		if trial.GetSampler().GetSplitting() != nil && bestTrial(target) != nil {
 			trial.Cost *= splittingPrice
 		}
-		if w.Degenerate() || w.Episodes() < estimate.EpisodesToTrust {
+		if misses(w) || w.Episodes() < estimate.EpisodesToTrust {
 			trial.Cost *= degeneratePenalty
 		}
 	}
@@ -205,6 +205,9 @@ func (a *Assessment) afterTrial(index int) {
 		try(target, next, firstTrialEffort)
 	}
 }
+
+// misses reports whether a trial's weights show that its sampler misses some way to the event. In a short trial, the longest of the long services always stand out.
+func misses(w *estimate.Weighing) bool { return w.Degenerate() && !estimate.WeighsEveryService(w.Plan) }
 
 // reaim starts a quantile's trial afresh if its sampler aims at a delay that is too short, or needlessly long.
 func (a *Assessment) reaim(target *statev1.RareTarget, w *estimate.Weighing, m *metric.Metric) bool {
@@ -248,7 +251,7 @@ func (a *Assessment) longerTrial(target *statev1.RareTarget, w *estimate.Weighin
 		}
 	}
 	budget := min(trialEffort, float64(p.Budget())/4)
-	if w.Episodes() >= trialEpisodes && !w.Degenerate() || 2*spent >= budget {
+	if w.Episodes() >= trialEpisodes && !misses(w) || 2*spent >= budget {
 		return false
 	}
 	try(target, target.GetTrying(), min(8*last, budget-spent))
