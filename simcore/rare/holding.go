@@ -212,18 +212,14 @@ func (r *holding) count(progress event.Progress, w weights) float64 {
 // the step's arrivals, the time that has passed, and what it adds to the Sum.
 func (r *holding) pass(depth int, w weights) (arrived uint64, passed, sum float64) {
 	present := r.run.Present()
-	d := drawing{backlog: 2 * float64(present)}
-	switch {
-	case depth == 0:
-		d.backlog = 0
-	case depth == deepestTrial:
+	d, boost := drawing{backlog: 2 * float64(present)}, 1.0
+	switch depth {
+	case 0:
+		d.backlog, boost = 0, ordinaryBoost
+	case deepestTrial:
 		d.backlog = math.Inf(1)
 	}
 	if w.base != 0 && depth < deepestTrial {
-		boost := 1.0
-		if depth == 0 {
-			boost = ordinaryBoost
-		}
 		for r.due[depth] -= float64(boost * r.lottery.Total()); r.due[depth] < 0 && r.meter.spend(); r.due[depth] += r.exponential() {
 			sum += r.try(depth, weights{w.base / boost, w.sum / boost}, d)
 		}

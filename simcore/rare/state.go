@@ -60,7 +60,8 @@ func (s *servers) busy() *servers { return s }
 
 // take has the other's state, and keeps its own memory.
 func (s *servers) take(other *servers) {
-	ends, recorded := append(s.ends[:0], other.ends...), s.recorded[:0]
+	ends, recorded := s.ends[:0], s.recorded[:0]
+	ends = append(ends, other.ends...)
 	*s = *other
 	s.ends, s.recorded = ends, recorded
 }

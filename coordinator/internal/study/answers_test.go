@@ -79,7 +79,7 @@ func hardQuestions() map[string]hardQuestion {
 			"network: {nodes: [{name: a, service: {lomax: {shape: 2.5, mean: 0.5}}, link_delay: 100}, {name: b, service: {exponential: {mean: 0.4}}, capacity: 50}], " +
 				"flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}\n", "precision: 0.05", byLongServices, values{"a/mean_wait": 1.5},
 		},
-		// The next three are M/G/1 in disguise.
+		// The next four are M/G/1 in disguise.
 		"long services behind a window": {
 			"network: {nodes: [{name: way, infinite_servers: true, service: {" + lomax(2.5) + "}}], flows: [{name: f, arrival: {exponential: {rate: 0.5}}, window: 1, path: [way]}]}\n",
 			"precision: 0.07", byLongServices, values{"mean_wait": 3},
@@ -89,8 +89,18 @@ func hardQuestions() map[string]hardQuestion {
 			"precision: 0.07", byLongServices, values{"mean_wait": 3},
 		},
 		"long services under back-pressure": {
-			"network: {nodes: [{name: a, service: {deterministic: {value: 1e-5}}}, {name: b, discipline: processor_sharing, capacity: 1, back_pressure: true, service: {" + lomax(2.5) +
+			"network: {nodes: [{name: a, service: {deterministic: {value: 1e-5}}}, {name: b, capacity: 1, back_pressure: true, service: {" + lomax(2.5) +
 				"}}], flows: [{name: f, arrival: {exponential: {rate: 0.5}}, path: [a, b]}]}\n", "precision: 0.07", byLongServices, values{"mean_wait": 3},
+		},
+		"large packets through a shaper": {
+			"network: {nodes: [{name: a, shaper: {rate: 1, burst: 1e-4}, service: {deterministic: {value: 1e-3}}}], " +
+				"flows: [{name: f, arrival: {exponential: {rate: 0.5}}, size: {pareto: {shape: 2.2, mean: 1}}, path: [a]}]}\n", "precision: 0.07", byLongServices, values{"mean_wait": 18 / 11.0},
+		},
+		// The value is from a separate simulator, to 2%.
+		"a policer behind long services": {
+			"network: {nodes: [{name: host, service: {pareto: {shape: 1.8, mean: 1}}}, {name: edge, service: {deterministic: {value: 0.1}}}], " +
+				"flows: [{name: f, arrival: {exponential: {rate: 0.5}}, path: [host, edge], at: [{node: edge, police: {rate: 0.8, burst: 30}}]}]}\n",
+			"precision: 0.15", byLongServices, values{"loss_probability": 1.49e-3},
 		},
 		"servers that never all idle": {
 			queueOf("erlang: {phases: 10}", constantLaw, "servers: 8, load: 0.9"), "measure: [quantiles], tail_times: [0.6], method: importance_sampling, precision: 0.05", byTilting,

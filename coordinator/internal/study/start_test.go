@@ -150,7 +150,7 @@ func TestAnUnstableTokenBucketIsReported(t *testing.T) {
 
 // The first value is from a chain over the active sources, with Takács's throughputs. The second's waits are a sawtooth from 0 to 1.
 // In the third, the places that back-pressure reserves circle in a bunch; its value is from a separate recursion. The rest are from separate simulators,
-// or for the policer from its fluid limit.
+// or from fluid limits.
 func TestWhatThePilotCannotSeeIsCoveredOrWarned(t *testing.T) {
 	for name, c := range map[string]struct {
 		model, metric string
@@ -173,6 +173,10 @@ func TestWhatThePilotCannotSeeIsCoveredOrWarned(t *testing.T) {
 		"long spells that drain a shaper": {
 			"queue: {population: 4, arrival: {hyperexponential: {rates: [1, 0.0001], probabilities: [0.9999, 0.0001]}}, service: {deterministic: {value: 0.05}}, shaper: {rate: 3.6, burst: 150}}",
 			"mean_wait", 0.008,
+		},
+		"two spells that drain a shaper together": {
+			"queue: {service: {deterministic: {value: 0.2}}, shaper: {rate: 2, burst: 1000}, classes: [{name: a, arrival: {exponential: {}}}, " +
+				"{name: b, arrival: {ipp: {rate: 0.55, mean_on: 5e4, mean_off: 1e6}}}, {name: c, arrival: {ipp: {rate: 0.55, mean_on: 5e4, mean_off: 1e6}}}]}", "mean_wait", 4,
 		},
 		"a rare phase that drains a policer": {
 			"queue: {service: {exponential: {mean: 0.05}}, capacity: 3, classes: [{name: a, police: {rate: 2, burst: 400}, " +

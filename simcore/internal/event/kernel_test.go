@@ -71,7 +71,7 @@ func TestBitsAreRecorded(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		fmt.Fprint(digest, run(t, simcore.Job{Network: all[name], Seed: 7, Replications: 1, Batches: 2, BatchSize: 5000, Measures: everything}))
 	}
-	if got, want := fmt.Sprintf("%x", digest.Sum(nil)[:8]), "2bbcba5d17f8148d"; got != want {
+	if got, want := fmt.Sprintf("%x", digest.Sum(nil)[:8]), "fbad687669fe7a54"; got != want {
 		t.Errorf("the digest is %s, want %s", got, want)
 	}
 }
