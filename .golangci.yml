@@ -45,7 +45,7 @@ linters:
         libraries:
           files: ["**/stats/**", "**/simcore/**", "**/analytic/**"]
           list-mode: lax
-          allow: [github.com/tailsim/tailsim/internal/feature, github.com/tailsim/tailsim/internal/root]
+          allow: [github.com/tailsim/tailsim/internal/feature, github.com/tailsim/tailsim/internal/holdup, github.com/tailsim/tailsim/internal/root]
           deny:
             - {pkg: google.golang.org, desc: the libraries know nothing of gRPC or protobuf}
             - {pkg: github.com/tailsim/tailsim/proto, desc: the libraries know nothing of gRPC or protobuf}
@@ -59,7 +59,7 @@ linters:
             - {pkg: github.com/tailsim/tailsim/coordinator, desc: internal lies below the coordinator}
             - {pkg: github.com/tailsim/tailsim/worker, desc: internal lies below the worker}
         mathematics:
-          files: ["**/coordinator/internal/estimate/**", "**/coordinator/internal/diagnose/**", "${config-path}/internal/metric/**", "${config-path}/internal/feature/**"]
+          files: ["**/coordinator/internal/estimate/**", "**/coordinator/internal/diagnose/**", "${config-path}/internal/metric/**", "${config-path}/internal/feature/**", "${config-path}/internal/holdup/**"]
           deny:
             - {pkg: google.golang.org, desc: estimating and diagnosing know nothing of protobuf}
             - {pkg: github.com/tailsim/tailsim/proto, desc: estimating and diagnosing know nothing of protobuf}

@@ -17,8 +17,8 @@ type congestion struct {
 	draws []heavyDraws
 	// rate and steps are the arrivals per time unit from the sources, and at the nodes.
 	rate, steps float64
-	// present is the usual number of customers, and batch the largest mean size of a batch.
-	present, batch float64
+	// present and linked are the usual numbers of customers at the nodes and on the links, and batch is the largest mean size of a batch.
+	present, linked, batch float64
 	// reach is about the time by which a hold-up has filled every room and passed the event's time. From steady on, it surely goes on evenly.
 	reach, steady float64
 	// gapTail is the least tail index of the gaps.
@@ -97,7 +97,8 @@ func (c *congestion) addNode(n *model.Network, traffic model.Traffic, rates []fl
 		filling *= erlangs / max(erlangs-math.Floor(erlangs), leastExcess*erlangs)
 	}
 	c.steps, c.reach = c.steps+rate, max(c.reach, filling)
-	c.present += min(erlangs+c.batch*load/slack, room, float64(at.Capacity)) + rate*at.LinkDelay
+	c.present += min(erlangs+c.batch*load/slack, room, float64(at.Capacity))
+	c.linked += rate * at.LinkDelay
 	for _, offer := range offers {
 		d := heavyDraws{
 			law: offer.Service, flow: offer.Flow, node: node, rate: rates[offer.Flow] * offer.Visits, time: 1,
@@ -184,7 +185,7 @@ func (c *congestion) cost(d heavyDraws, time float64) float64 {
 	if !d.unbounded {
 		grows = min(time, c.reach)
 	}
-	return least + c.steps*(2*c.present/c.rate+time+grows*(d.stretch-1))
+	return least + c.steps*(2*(c.present+c.linked)/c.rate+time+grows*(d.stretch-1))
 }
 
 // mostArrivals is the longest hold-up that is run. A few in a row must not leave a larger backlog than the kernel holds.
@@ -219,5 +220,7 @@ func (c *congestion) scalingBias(d heavyDraws, longest float64) float64 {
 	share := scaled * math.Pow(longest/reach, power) / beyond(d.law, reach, power)
 	// The event's part may suffer only in proportion to the length, whatever others do.
 	overstated := (scaled - beyond(d.law, longest, 1)) * longest / reach / beyond(d.law, reach, 1)
+	// Waiting for the links to clear takes the same time after any hold-up.
+	overstated += scaled * d.rate * 2 * c.linked / c.rate
 	return margin*max(d.overload.Least, 1)*share*math.Pow(reach/longest, settling) + overstated
 }

@@ -29,6 +29,8 @@ type excursions struct {
 	// perWait is the height that a unit of waiting time stands for. Decay, if not zero, is the fall in the logarithm of a
 	// trial's worth with each unit of height below the level.
 	perWait, decay float64
+	// exceeded is the least wait that does not tie with the time.
+	exceeded float64
 	// peak is the greatest height that the trial has had since its last roulette, and boost what roulettes have added to its weight.
 	peak, boost float64
 	starts      starts
@@ -94,7 +96,7 @@ func (s *subject) excursions(base int, logScale float64) excursions {
 		e.ordinary = newWorkload(s)
 	}
 	if s.ofDelays() {
-		e.perWait = control.Round(1/s.Arrival.Mean(), 12)
+		e.perWait, e.exceeded = control.Round(1/s.Arrival.Mean(), 12), s.Time+counts.tie()
 	}
 	if poisson, ok := s.Arrival.(dist.Exponential); ok && counts.rate == 0 {
 		e.poissonRate = poisson.Rate
@@ -188,7 +190,7 @@ func (e *excursions) climb(m *meter, t *tally.Tally) bool {
 
 func (e *excursions) reached(q state) bool {
 	if e.ofDelays() {
-		return q.wait() > e.Time+q.tie()
+		return q.wait() > e.exceeded
 	}
 	return q.found() >= e.level
 }

@@ -267,23 +267,30 @@ func (r *holding) try(depth int, w weights, d drawing) float64 {
 	return 0
 }
 
-// follow goes on until the long service has ended, those who were present then have gone, and about as few are present as before.
+// follow goes on until the long service has ended, those who were present then have gone, and about as few are present as before. Any
+// rule to stop keeps the estimate unbiased, so it gives up on customers who are starved, and on a backlog that has come to stay.
 func (r *holding) follow(depth int, w weights, lasts float64, before int) (passed, sum float64) {
-	while := func(holds func() bool) {
-		for holds() && r.meter.spend() {
+	const leastPatience, perCustomer = 1 << 14, 256
+	while := func(customers float64, holds func() bool) (steps float64) {
+		for ; steps < leastPatience+perCustomer*customers && holds() && r.meter.spend(); steps++ {
 			_, further, more := r.pass(depth+1, w)
 			passed, sum = passed+further, sum+more
 		}
+		return steps
 	}
-	for range 2 {
-		r.run.Muster(depth)
-		// Some may be held by an earlier long service, whose hold-up waits for them.
-		patience := passed + 2*lasts
-		while(func() bool {
-			return passed < lasts || r.run.Left(depth) > 0 && (depth == 0 || r.run.Left(depth) > r.run.Left(depth-1) && passed < patience)
-		})
+	present := func() float64 { return float64(r.run.Present()) }
+	// Some may be held by an earlier long service, whose hold-up waits for them.
+	lingers := func(until float64) func() bool {
+		return func() bool {
+			return r.run.Left(depth) > 0 && (depth == 0 || r.run.Left(depth) > r.run.Left(depth-1) && passed < until)
+		}
 	}
+	r.run.Muster(depth)
+	meanwhile := while(math.Inf(1), func() bool { return passed < lasts })
+	while(meanwhile+present(), lingers(2*lasts))
+	r.run.Muster(depth)
+	while(present(), lingers(passed+2*lasts))
 	calm := before + 1 + int(math.Sqrt(float64(before)))
-	while(func() bool { return r.run.Present() > calm })
+	while(present(), func() bool { return r.run.Present() > calm })
 	return passed, sum
 }

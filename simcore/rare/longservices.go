@@ -37,8 +37,8 @@ const (
 	slowTail    = 2.5
 	mostNesting = 5
 	// An event is rare if its stuck servers take up less than rareShare of the time.
-	rareShare                          = 1e-2
-	firstBoost, nestedBoost, lastBoost = 8, 2, 0.25
+	rareShare                           = 1e-2
+	firstBoost, nestedBoost, spareBoost = 8, 2, 0.5
 )
 
 // LogScale is zero, since power tails leave no weight out of range.
@@ -126,10 +126,12 @@ func (s *subject) planLongServices() (LongServices, error) {
 	plan.Boosts = slices.Repeat([]float64{1}, k.nesting())
 	// Where the ordinary run never meets the event, the effort belongs to the trials that do.
 	if k.filling > 0 && math.Pow(k.filling/s.Arrival.Mean()*s.Service.Survival(k.filling), float64(k.needed)) < rareShare {
-		for level := range plan.Boosts {
+		for level := range k.nesting() - 1 {
 			plan.Boosts[level] = nestedBoost
 		}
-		plan.Boosts[0], plan.Boosts[k.nesting()-1] = min(firstBoost, 0.5/floats.Sum(plan.Rates)), lastBoost
+		if plan.Boosts[0] = min(firstBoost, 0.5/floats.Sum(plan.Rates)); k.needed > 1 && k.nesting() < mostNesting {
+			plan.Boosts = append(plan.Boosts, spareBoost)
+		}
 	}
 	return plan, nil
 }
@@ -153,7 +155,7 @@ func (s *subject) surgesMatter(k stuckness) bool {
 // stratify gives each octave of lengths a share of the effort by Neyman's allocation: its part in the count times the root of its
 // cost. Where several trials must nest, each takes a root of that. Trials cost about as much as the run that they start from.
 func (p *LongServices) stratify(s *subject, t tail, k stuckness, load float64) {
-	const octaves, longest, leastCost, ramp = 24, 1e200, 8, 1.5
+	const octaves, longest, leastCost = 24, 1e200, 8
 	gap, nested := s.Arrival.Mean(), float64(k.nesting()-1)
 	// An episode outlasts its service only if that leaves a backlog.
 	stretch := 1.0
@@ -176,10 +178,14 @@ func (p *LongServices) stratify(s *subject, t tail, k stuckness, load float64) {
 		p.Depths, chances, costs = append(p.Depths, to), append(chances, chance), append(costs, cost)
 		own, plain = append(own, math.Pow(count*math.Sqrt(cost), 1/nested)), append(plain, chance*arrivals*math.Sqrt(cost))
 	}
-	// Services too short to bring the event about alone still help it along.
+	// Services too short to bring the event about alone still help it along. Where several servers must be stuck, more of them for shorter times do as well.
+	ramp := math.Pow(2, -1.5)
+	if k.needed > 1 {
+		ramp = 1
+	}
 	for i := len(own) - 2; i >= 0; i-- {
 		if t.time(p.Depths[i+1]) < k.filling {
-			own[i] = own[i+1] * math.Pow(2, -ramp/nested)
+			own[i] = own[i+1] * ramp
 		}
 	}
 	for ; len(own) > 0; own, plain, chances, costs, p.Depths = own[1:], plain[1:], chances[1:], costs[1:], p.Depths[1:] {

@@ -79,6 +79,8 @@ func hardQuestions() map[string]hardQuestion {
 			"network: {nodes: [{name: a, service: {lomax: {shape: 2.5, mean: 0.5}}, link_delay: 100}, {name: b, service: {exponential: {mean: 0.4}}, capacity: 50}], " +
 				"flows: [{name: f, arrival: {exponential: {}}, path: [a, b]}]}\n", "precision: 0.05", byLongServices, values{"a/mean_wait": 1.5},
 		},
+		// The room fills for good as the run starts, and the server never idles.
+		"long services in overload": {queueOf(exponentialLaw, lomax(1.8), "load: 2, capacity: 100"), "precision: 0.05", byLongServices, values{"loss_probability": 0.5}},
 		// The next four are M/G/1 in disguise.
 		"long services behind a window": {
 			"network: {nodes: [{name: way, infinite_servers: true, service: {" + lomax(2.5) + "}}], flows: [{name: f, arrival: {exponential: {rate: 0.5}}, window: 1, path: [way]}]}\n",
