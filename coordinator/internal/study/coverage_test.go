@@ -124,6 +124,9 @@ var unsolved = map[string]float64{
 // misleading lists the cases in which every run must warn. In all others, few may.
 var misleading = []string{"M/Lomax(2.2)/1/30, load 0.7, plain", "M/Lomax(2.5)/1, load 0.5, plain"}
 
+// cautious lists those whose intervals include bounds on what the sampler may miss, and so may cover more often than stated.
+var cautious = []string{"Two priority classes, Lomax(2.5), long services", "Pareto(1.5) sizes, 20 places, long services"}
+
 // hits counts the intervals that held the exact value, by method.
 type hits struct {
 	runs    int
@@ -206,7 +209,7 @@ func measureCoverage(t *testing.T, c coverageCase, all *pooled) {
 		}
 		fmt.Printf("| %s | `%s` | %d | %s | %s | %s | %s | %d |\n", c.name, name, clean.runs, clean.percent(headline),
 			clean.percent(pb.IntervalMethod_INTERVAL_METHOD_BATCH_MEANS), clean.percent(pb.IntervalMethod_INTERVAL_METHOD_BOOTSTRAP), warned.percent(headline), alarms)
-		if least, most := coverageRange(clean.runs); clean.covered[headline] < least || clean.covered[headline] > most {
+		if least, most := coverageRange(clean.runs); clean.covered[headline] < least || clean.covered[headline] > most && !slices.Contains(cautious, c.name) {
 			t.Errorf("%s: %d of %d intervals cover, want %d to %d", name, clean.covered[headline], clean.runs, least, most)
 		}
 		if slices.Contains(misleading, c.name) {
